@@ -1,0 +1,78 @@
+"""How bad input is reported: every fault at once, each with its place and its mend."""
+
+import difflib
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+
+SHOWN_PER_CAUSE = 10
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `faults` holds one sentence for each thing to mend."""
+
+    def __init__(self, faults: str | Iterable[str]) -> None:
+        self.faults = [faults] if isinstance(faults, str) else list(faults)
+        super().__init__(self.faults)
+
+    def __str__(self) -> str:
+        return "\n".join(self.faults)
+
+
+class StudyWarning(UserWarning):
+    """Something that did not stop the work, but that the modeler should know."""
+
+
+class Faults:
+    """Gathers faults and warnings, so that one pass over the input reports them all."""
+
+    def __init__(self) -> None:
+        self.found: list[str] = []
+        self.warnings: list[str] = []
+
+    def add(self, fault: str) -> None:
+        self.found.append(fault)
+
+    def add_many(self, faults: Iterable[str], count: int, place: str) -> None:
+        """Add the first few of `count` faults of one cause, and say how many more there are."""
+        self.found.extend(fault for _, fault in zip(range(SHOWN_PER_CAUSE), faults, strict=False))
+        if count > SHOWN_PER_CAUSE:
+            self.add(f"{place}: and {count - SHOWN_PER_CAUSE:,} more like these.")
+
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Keep the faults of a step that fails, and go on to the next step."""
+        try:
+            yield
+        except InputError as error:
+            self.found.extend(error.faults)
+
+    def stop_if_any(self) -> None:
+        if self.found:
+            raise InputError(dict.fromkeys(self.found))
+
+
+def suggest(word: str, known: Sequence[str]) -> str:
+    """A sentence that offers the known word nearest to `word`, or else lists them."""
+    folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), folded, n=1)
+    if nearest:
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    if not known:
+        return "There are none."
+    return f"Choose from {listing(known)}."
+
+
+def listing(names: Sequence[object], most: int = 12) -> str:
+    """Names for a message, quoted, and cut short when there are many."""
+    shown = ", ".join(repr(str(name)) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def emit(messages: Iterable[str]) -> None:
+    """Raise each message as a `StudyWarning`, attributed to whoever called the public function."""
+    for message in messages:
+        warnings.warn(message, StudyWarning, stacklevel=3)

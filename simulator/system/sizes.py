@@ -1,0 +1,15 @@
+"""Limits on size. Each lies well above real studies, and input past one is refused at once."""
+
+MAX_FILE_BYTES = 2 * 1024**3
+MAX_STUDY_FILE_BYTES = 10 * 1024**2
+MAX_TABLE_FILE_BYTES = 100 * 1024**2
+MAX_TABLE_ROWS = 100_000
+MAX_HOURS = 400 * 8766
+MAX_SERIES_VALUES = 200_000_000
+MAX_SCENARIOS = 10_000
+MAX_SCENARIO_HOURS = 100_000_000
+MAX_YEARS = 100_000_000
+MAX_EVENTS = 50_000_000
+MAX_JOBS = 1024
+MAX_MW = 1e8
+"""Of any one figure or fleet. Outages are summed as whole milliwatts in 64 bits, which hold 9e9 MW."""
