@@ -1,0 +1,113 @@
+"""From a path to text, whatever its encoding and line endings."""
+
+import codecs
+import stat
+from pathlib import Path
+
+from simulator.system.faults import InputError, suggest
+from simulator.system.sizes import MAX_STUDY_FILE_BYTES
+
+# UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_CONTROL_BYTES = bytes(sorted(set(range(32)) - set(b"\t\n\r\f\x1a")))
+
+
+def read_text(path: Path) -> tuple[str, list[str]]:
+    """A study file's text, with `\\n` line endings, and any warnings."""
+    return decode(read_bytes(path, MAX_STUDY_FILE_BYTES), str(path), mend="save it as UTF-8")
+
+
+def read_bytes(path: Path, most_bytes: int) -> bytes:
+    """The file's content, or an InputError that says why it cannot be had."""
+    try:
+        status = path.stat()
+        if stat.S_ISDIR(status.st_mode):
+            raise InputError(f"{path}: this is a folder. Name a file in it.")
+        if status.st_size <= most_bytes:
+            with path.open("rb") as file:
+                # A pipe or a device has no size, and may never end.
+                data = file.read() if stat.S_ISREG(status.st_mode) else file.read(most_bytes + 1)
+            if len(data) <= most_bytes:
+                return data
+    except (FileNotFoundError, NotADirectoryError):
+        raise InputError(no_such_file(path)) from None
+    except OSError as error:
+        raise InputError(
+            f"{path}: cannot be read ({error.strerror}). Check its permissions, and close it in other programs."
+        ) from None
+    except ValueError as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{str(path)!r} is not a valid file name.") from None
+    raise too_large(str(path), most_bytes)
+
+
+def too_large(place: str, most_bytes: int) -> InputError:
+    return InputError(
+        f"{place}: larger than the limit of {most_bytes / 1024**2:,.0f} MB. Check that it is the right file."
+    )
+
+
+def no_such_file(path: Path) -> str:
+    """The fault for a missing file, with the nearest name in its folder."""
+    try:
+        names = sorted(entry.name for entry in path.parent.iterdir() if not entry.name.startswith("."))
+    except OSError:
+        return f"{path}: no such file; the folder {path.parent} does not exist."
+    return f"{path}: no such file. {suggest(path.name, names) if names else 'Its folder is empty.'}"
+
+
+def decode(data: bytes, place: str, encoding: str | None = None, *, mend: str) -> tuple[str, list[str]]:
+    """Text and warnings. `mend` says what to do about a code page that was guessed wrongly."""
+    # What the bytes mark wins over the key, which may be meant for other files of a glob.
+    stated = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    stated = stated or _unmarked_wide(data) or encoding
+    head = data[:4096].rstrip(b"\0")
+    if stated is None and len(head.translate(None, _CONTROL_BYTES)) < 0.98 * len(head):
+        raise _binary(place)
+    warnings = []
+    try:
+        text = data.decode(stated or "utf-8")
+    except LookupError:
+        raise InputError(f"{place}: {stated!r} is no text encoding. Try 'utf-8' or 'cp1252'.") from None
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        if stated:
+            raise InputError(f"{place}, line {line}: this is not {stated} text; {mend}.") from None
+        text = data.decode("cp1252", errors="replace")
+        sample = text[max(text.rfind("\n", 0, error.start) + 1, error.start - 15) : error.start + 15]
+        warnings.append(
+            f"{place}: not UTF-8, so read as Windows-1252; line {line} has {sample.splitlines()[0]!r}. "
+            f"If that looks wrong, {mend}."
+        )
+    # Files that were joined keep a mark for each part, and DOS tools end theirs with Ctrl-Z.
+    text = text.replace("\ufeff", "").rstrip("\0\x1a")
+    if "\0" in text:
+        raise _binary(place)
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text, warnings
+
+
+def _binary(place: str) -> InputError:
+    return InputError(f"{place}: this is not a text file, or it is damaged. Save it again as UTF-8 text.")
+
+
+def _unmarked_wide(data: bytes) -> str | None:
+    """UTF-16 or UTF-32 without a mark, known by where the zero bytes of its ASCII characters fall."""
+    head = data[:4096]
+    if b"\0" not in head or len(head) < 4:
+        return None
+    zeros = tuple(head[start::4].count(0) > 0.6 * len(head[start::4]) for start in range(4))
+    return {
+        (False, True, False, True): "utf-16-le",
+        (True, False, True, False): "utf-16-be",
+        (False, True, True, True): "utf-32-le",
+        (True, True, True, False): "utf-32-be",
+    }.get(zeros)  # type: ignore[arg-type]

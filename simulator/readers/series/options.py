@@ -1,0 +1,156 @@
+"""The keys that say how an hourly series is read. No pandas here: the command line imports this."""
+
+import math
+from typing import Any, Literal, Self
+
+from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
+
+from simulator.readers.files.options import Decimal, check_encoding
+from simulator.readers.series.zone_names import check_zone
+
+Unit = Literal["kW", "MW", "GW", "C", "F", "K"]
+
+_UNITS = {"kw": "kW", "kwh": "kW", "mw": "MW", "mwh": "MW", "gw": "GW", "gwh": "GW"}
+_UNITS |= {"c": "C", "celsius": "C", "f": "F", "fahrenheit": "F", "k": "K", "kelvin": "K"}
+
+
+def _as_text(value: Any) -> Any:
+    """TOML reads `column = 2021` as a number, though the header holds it as text."""
+    if isinstance(value, list | tuple):
+        return [_as_text(item) for item in value]
+    return str(value) if isinstance(value, int | float) else value
+
+
+class SourceOptions(BaseModel):
+    """Where dated figures are, and how they are spelled."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    file: str | list[str] | None = Field(
+        None, description="A path, a list of paths or a glob: CSV, TSV, workbook, Parquet or NetCDF."
+    )
+    sheet: str | None = Field(None, description="The workbook's sheet. Default: the one that holds times.")
+    column: str | list[str] | None = Field(
+        None,
+        description="One name or several. Default: every numeric column, in a file that holds only those "
+        "and the time.",
+    )
+    where: dict[str, str | list[str]] = Field(
+        default_factory=dict, description='Rows to keep in a long file, such as `{ zone = "RTO" }`.'
+    )
+    time_column: str | list[str] | None = Field(
+        None,
+        description="The column of times, or the columns of date and hour. Default: found from the headers "
+        "and values, UTC preferred.",
+    )
+    timezone: str | None = Field(
+        None,
+        description="The zone of stamps that do not state their own, such as `America/New_York` or "
+        "`UTC-05:00`. Default: the study's.",
+    )
+    date_order: Literal["mdy", "dmy", "ymd"] | None = Field(
+        None, description="How to read a date like 01/02/2024. Needed only where no row settles it."
+    )
+    unit: Unit | None = Field(
+        None,
+        description="The file's unit, converted to MW or to degrees C. Default: the unit that the header "
+        "states, else no conversion.",
+    )
+    decimal: Decimal | None = Field(
+        None, description="The decimal mark. Needed only where no number settles it."
+    )
+    encoding: str | None = Field(
+        None,
+        description="The text encoding, such as `cp1250`. Default: UTF-8, UTF-16 or UTF-32, else cp1252.",
+    )
+
+    @field_validator("file", mode="before")
+    @classmethod
+    def _paths_as_text(cls, value: Any) -> Any:
+        if isinstance(value, list | tuple):
+            return [cls._paths_as_text(item) for item in value]
+        return value.__fspath__() if hasattr(value, "__fspath__") else value
+
+    @field_validator("sheet", "column", "time_column", mode="before")
+    @classmethod
+    def _names_as_text(cls, value: Any) -> Any:
+        return _as_text(value)
+
+    @field_validator("file", "column", "time_column")
+    @classmethod
+    def _not_empty(cls, value: str | list[str] | None) -> str | list[str] | None:
+        if value is not None and not value:
+            raise ValueError("is empty; give a name, or leave the key out")
+        return value
+
+    @field_validator("where", mode="before")
+    @classmethod
+    def _wanted_as_text(cls, value: Any) -> Any:
+        if isinstance(value, dict):
+            return {str(name): _as_text(wanted) for name, wanted in value.items()}
+        return value
+
+    @field_validator("unit", mode="before")
+    @classmethod
+    def _unit_in_any_case(cls, value: Any) -> Any:
+        return _UNITS.get(value.strip(" °").lower(), value) if isinstance(value, str) else value
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str | None) -> str | None:
+        return None if value is None else check_zone(value)
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        return None if value is None else check_encoding(value)
+
+
+class SeriesOptions(SourceOptions):
+    """How to read one hourly series."""
+
+    stamp: Literal["beginning", "ending"] | None = Field(
+        None,
+        description="Whether a time marks its hour's beginning or ending. Default: as the header or the "
+        "values tell, else beginning.",
+    )
+    fill_gaps_hours: int = Field(
+        0, ge=0, description="Fill gaps up to this long, and list them. With 0, a gap is an error."
+    )
+    valid_range: tuple[float, float] | None = Field(
+        None, description="Lowest and highest valid value, in the file's unit. Values outside count as gaps."
+    )
+    divide_by: float | SourceOptions | None = Field(
+        None,
+        description="Installed MW, to turn output into a profile: a number, or a table `{ file, column, "
+        "where }` of MW by date, each holding until the next.",
+    )
+
+    @field_validator("valid_range")
+    @classmethod
+    def _lowest_first(cls, value: tuple[float, float] | None) -> tuple[float, float] | None:
+        if value is not None and not value[0] <= value[1]:
+            raise ValueError("must be [lowest, highest]")
+        return value
+
+    @field_validator("divide_by", mode="before")
+    @classmethod
+    def _number_or_table(cls, value: Any) -> float | SourceOptions | None:
+        # Choosing the branch here gives one fault for a mistake, where the union would give two.
+        if value is None or isinstance(value, SourceOptions):
+            return value
+        if isinstance(value, dict):
+            return SourceOptions.model_validate(value)
+        try:
+            installed_mw = math.nan if isinstance(value, bool) else float(value)
+        except (TypeError, ValueError):
+            installed_mw = math.nan
+        if not 0 < installed_mw < math.inf:
+            raise ValueError('must be installed MW above 0, or a table such as { file = "capacity.csv" }')
+        return installed_mw
+
+    @model_validator(mode="after")
+    def _divides_power(self) -> Self:
+        if self.divide_by is not None and self.unit in ("C", "F", "K"):
+            raise ValueError("divide_by is installed MW, which cannot divide a temperature")
+        return self

@@ -1,0 +1,52 @@
+"""An hourly series as it was read, and where each hour came from."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+@dataclass(frozen=True, eq=False)
+class Series:
+    """Columns of float64 on a gapless index of hour beginnings in UTC."""
+
+    frame: pd.DataFrame
+    place: str
+    files: tuple[Path, ...]
+    notes: tuple[str, ...]
+    """What was understood or assumed."""
+    warnings: tuple[str, ...]
+    """What looks wrong, was filled or was left out."""
+    _locate: Callable[[int], str] = field(repr=False)
+
+    def locate(self, position: int) -> str:
+        """The file and row behind the frame's row at `position`, such as "load.csv, row 17"."""
+        return self._locate(int(position))
+
+    def summary(self) -> dict[str, Any]:
+        """The object that `rasim series --json` prints."""
+        return {
+            "hours": len(self.frame),
+            "first": self.frame.index[0].isoformat(),
+            "last": self.frame.index[-1].isoformat(),
+            "columns": {name: _column_summary(values) for name, values in self.frame.items()},
+            "notes": list(self.notes),
+            "warnings": list(self.warnings),
+        }
+
+
+def _column_summary(values: pd.Series) -> dict[str, Any]:
+    if math.isnan(highest := float(values.max())):
+        return dict.fromkeys(("max", "max_at", "min", "mean"))
+    return {
+        "max": highest,
+        "max_at": values.idxmax().isoformat(),
+        "min": float(values.min()),
+        "mean": float(values.mean()),
+    }
