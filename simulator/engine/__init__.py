@@ -1,0 +1,1 @@
+"""Random streams, outage sampling, dispatch and the year loop. Arrays in, arrays out."""

@@ -12,4 +12,4 @@ MAX_YEARS = 100_000_000
 MAX_EVENTS = 50_000_000
 MAX_JOBS = 1024
 MAX_MW = 1e8
-"""Of any one figure or fleet. Outages are summed as whole milliwatts in 64 bits, which hold 9e9 MW."""
+"""Of any one figure or fleet: outages are summed as 64-bit integers, which hold 8e9 MW."""

@@ -1,0 +1,135 @@
+"""How a shortfall is met: the one dispatch rule, which runs, replays and searches all call."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.engine.demand import NEGLIGIBLE_MW, Demand, call_demand, forget_calls
+from simulator.engine.kernel import inline, kernel
+from simulator.engine.stores import (
+    Stores,
+    all_full,
+    charge,
+    discharge_by_duration,
+    discharge_by_time_to_go,
+    generate,
+)
+
+
+class Rules(NamedTuple):
+    """What responds to a shortfall, and in which order. It holds state, so threads never share one."""
+
+    stores: Stores
+    demand: Demand
+    demand_first: bool
+    time_to_go: bool
+    day: NDArray[np.int64]
+    day_bounds: NDArray[np.int64]
+
+
+class Scenario(NamedTuple):
+    """One load scenario, hour by hour."""
+
+    load_mw: NDArray[np.float64]
+    """Before forecast error."""
+    supply_mw: NDArray[np.float64]
+    """Units with no forced outage, `weather_mw` and firm MW."""
+    weather_mw: NDArray[np.float64]
+    """Variable output and combinations' direct output."""
+    profiles: NDArray[np.float64]
+
+
+class Hours(NamedTuple):
+    """Scratch: some of a year's hours, in order, each with a figure in MW."""
+
+    hour: NDArray[np.int32]
+    mw: NDArray[np.float64]
+
+
+class Trace(NamedTuple):
+    """Hourly states, for a replay. A run passes arrays of no hours."""
+
+    demand_response_mw: NDArray[np.float64]
+    output_mw: NDArray[np.float64]
+    """By (store, hour), as is `stored_mwh`."""
+    stored_mwh: NDArray[np.float64]
+
+
+def make_hours(size: int) -> Hours:
+    return Hours(np.zeros(size, np.int32), np.zeros(size))
+
+
+def make_trace(stores: int = 0, hours: int = 0) -> Trace:
+    return Trace(np.zeros(hours), np.zeros((stores, hours)), np.zeros((stores, hours)))
+
+
+def ample_margin_mw(stores: Stores) -> float:
+    """A margin that lets every store charge at its limit. Above it, the margin's size changes nothing."""
+    return float(stores["charge_mw"].sum() * (1 + 1e-9))
+
+
+@kernel
+def dispatch_year(
+    rules: Rules, scenario: Scenario, load_factor: float, tight: Hours, count: int, lost: Hours, trace: Trace
+) -> int:
+    """Walk a year. Writes the unserved hours to `lost`, and returns how many there are.
+
+    The first `count` entries of `tight` hold the margin of every hour that has less than an ample one.
+    While all stores are full nothing can happen before the next shortfall, so the walk jumps to it.
+    """
+    stores = rules.stores
+    for i in range(len(stores)):
+        stores[i].stored_mwh = stores[i].initial_mwh
+    forget_calls(rules.demand)
+    tracing = len(trace.demand_response_mw) > 0
+
+    hour = position = losses = 0
+    while hour < len(rules.day):
+        if not tracing and all_full(stores):
+            while position < count and tight.mw[position] >= -NEGLIGIBLE_MW:
+                position += 1
+            if position == count:
+                break
+            hour = tight.hour[position]
+        margin_mw = np.inf
+        if position < count and tight.hour[position] == hour:
+            margin_mw = tight.mw[position]
+            position += 1
+
+        generate(stores, scenario.profiles, hour)
+        response_mw = 0.0
+        if margin_mw < -NEGLIGIBLE_MW:
+            load_mw = scenario.load_mw[hour] * load_factor
+            response_mw, unserved_mw = _meet_shortfall(rules, hour, load_mw, -margin_mw)
+            if unserved_mw > NEGLIGIBLE_MW:
+                lost.hour[losses], lost.mw[losses] = hour, unserved_mw
+                losses += 1
+        elif margin_mw > 0:
+            charge(stores, margin_mw)
+
+        if tracing:
+            trace.demand_response_mw[hour] = response_mw
+            for i in range(len(stores)):
+                trace.output_mw[i, hour] = stores[i].output_mw
+                trace.stored_mwh[i, hour] = stores[i].stored_mwh
+        hour += 1
+    return losses
+
+
+@inline
+def _meet_shortfall(rules: Rules, hour: int, load_mw: float, need_mw: float) -> tuple[float, float]:
+    """Returns the demand response given, and the need that is left."""
+    response_mw = 0.0
+    if rules.demand_first:
+        response_mw = call_demand(rules.demand, hour, rules.day[hour], load_mw, need_mw)
+        need_mw -= response_mw
+    if need_mw > NEGLIGIBLE_MW:
+        if rules.time_to_go:
+            need_mw = discharge_by_time_to_go(rules.stores, need_mw)
+        else:
+            need_mw = discharge_by_duration(rules.stores, need_mw)
+    if not rules.demand_first:
+        response_mw = call_demand(rules.demand, hour, rules.day[hour], load_mw, need_mw)
+        need_mw -= response_mw
+    return response_mw, need_mw

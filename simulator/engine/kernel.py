@@ -1,0 +1,73 @@
+"""How the engine's functions are compiled, and where the compiled code is kept."""
+
+import hashlib
+import logging
+import os
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+from numba.core import event
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+log = logging.getLogger(__name__)
+
+
+def _cache_folder() -> str:
+    """A folder of the user's own, named for the engine's source.
+
+    numba checks only the file that defines a function, so after a change to a function that it calls it
+    would run stale code. Here any change to the engine starts a new cache, and the install may be read-only.
+    """
+    digest = hashlib.sha256()
+    for source in sorted(Path(__file__).parent.glob("*.py")):
+        digest.update(source.read_bytes())
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("rasim", appauthor=False)
+    return str(Path(root) / f"engine-{digest.hexdigest()[:16]}")
+
+
+_CACHE_FOLDER = _cache_folder()
+
+
+def kernel(function: Function) -> Function:
+    """Compile `function`. A kernel allocates nothing, so it is spared reference counting (`_nrt`).
+
+    Fast-math stays off: a seed must give the same bits on every processor.
+    """
+    compile_ = numba.njit(nogil=True, error_model="numpy", _nrt=False)
+    compiled = compile_(function)
+    users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
+    try:
+        compiled.enable_caching()
+    except RuntimeError:
+        log.debug("No folder can be written, so %s is compiled on every start.", function.__name__)
+    finally:
+        numba.config.CACHE_DIR = users_choice
+    return compiled
+
+
+def inline(function: Function) -> Function:
+    """Compile `function` into the kernels that call it."""
+    return numba.njit(nogil=True, error_model="numpy", _nrt=False, forceinline=True, no_cfunc_wrapper=True)(
+        function
+    )
+
+
+class _Announcer(event.Listener):
+    """Says once why the first run is slow."""
+
+    said = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith(__package__):
+            self.said = True
+            log.info("Compiling the engine for this machine. Later runs start without this wait.")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to say."""
+
+
+event.register("numba:compile", _Announcer())

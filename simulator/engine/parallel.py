@@ -1,0 +1,58 @@
+"""Cutting a run into chunks, and spreading them over cores."""
+
+from collections.abc import Callable, Iterable, Iterator
+from typing import NamedTuple, TypeVar
+
+import joblib
+
+from simulator.system.faults import InputError
+from simulator.system.sizes import MAX_JOBS
+from simulator.system.study import System
+from simulator.system.units import chain
+
+Answer = TypeVar("Answer")
+
+_CHUNK_STEPS = 20_000_000
+"""State changes and hours in a chunk: some tens of milliseconds, so that Ctrl-C is prompt."""
+
+
+class Chunk(NamedTuple):
+    scenario: int
+    first_draw: int
+    draws: int
+
+
+def job_count(jobs: int | None) -> int:
+    """The number of workers: all cores, unless `jobs` says otherwise."""
+    if jobs is None or jobs == -1:
+        return int(joblib.cpu_count())
+    if not 1 <= jobs <= MAX_JOBS:
+        raise InputError(f"jobs is {jobs}. Give 1 to {MAX_JOBS}, or leave it out to use all cores.")
+    return jobs
+
+
+def chunks(system: System, draws: range, jobs: int) -> Iterator[Chunk]:
+    """Cover `draws` of every scenario, in order. No result depends on where the cuts fall."""
+    rates, resources = chain(system.resources.units), system.resources
+    changes_an_hour = 2 * float(rates.out @ rates.repair)
+    stores = len(resources.storage) + len(resources.combination)
+    steps_a_year = 100 + system.calendar.hours * (0.5 + changes_an_hour + 0.05 * stores)
+    scenarios = len(system.load.names)
+    even_share = -(-len(draws) * scenarios // jobs)
+    size = max(1, min(int(_CHUNK_STEPS / steps_a_year), even_share))
+    for scenario in range(scenarios):
+        for first in draws[::size]:
+            yield Chunk(scenario, first, min(size, draws.stop - first))
+
+
+def in_order(work: Callable[[Chunk], Answer], pieces: Iterable[Chunk], jobs: int) -> Iterator[Answer]:
+    """`work` of each chunk, in the chunks' order. Kernels release the GIL, so threads fill the cores.
+
+    The first chunk is done here, so that compiling happens once and where Ctrl-C can reach it.
+    """
+    pieces = iter(pieces)
+    for first in pieces:
+        yield work(first._replace(draws=1))
+        rest = [first._replace(first_draw=first.first_draw + 1, draws=first.draws - 1)] * (first.draws > 1)
+        parallel = joblib.Parallel(jobs, backend="threading", return_as="generator", batch_size=1)
+        yield from parallel(joblib.delayed(work)(piece) for group in (rest, pieces) for piece in group)

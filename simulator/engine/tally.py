@@ -1,0 +1,117 @@
+"""Sums per hour and per month, season and clock hour, and the event log.
+
+Years are added one at a time and in order, so the sums have the same bits however a run was cut up.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.engine.dispatch import Hours
+from simulator.engine.kernel import kernel
+from simulator.engine.model import Years
+from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, starts_day, starts_event
+from simulator.system.calendar import SEASONS, Calendar
+from simulator.system.faults import InputError
+from simulator.system.sizes import MAX_EVENTS
+
+BINNED = YEAR_TOTALS[: ENERGY + 1]
+"""The totals that are broken down. A day counts in the clock hour of its first unserved hour."""
+BINS = {"season": slice(0, 2), "month": slice(2, 14), "clock_hour": slice(14, 38)}
+BIN_LABELS = {"season": list(SEASONS), "month": list(range(1, 13)), "clock_hour": list(range(24))}
+
+EVENT = np.dtype(
+    [("scenario", "i4"), ("draw", "i4"), ("start", "i4"), ("hours", "i4"), ("mwh", "f8"), ("deepest_mw", "f8")]
+)
+
+
+class Sums(NamedTuple):
+    """Sums over draws. In a `Tally` each array has the scenario as its first axis."""
+
+    hour_losses: NDArray[np.int32]
+    hour_mwh: NDArray[np.float64]
+    hour_mwh_squared: NDArray[np.float64]
+    bin_totals: NDArray[np.float64]
+    """By (bin, `BINNED`), as is `bin_totals_squared`."""
+    bin_totals_squared: NDArray[np.float64]
+
+
+class Tally:
+    """All that a run keeps of its years."""
+
+    def __init__(self, calendar: Calendar, scenarios: int, draws: int) -> None:
+        self._day = calendar.day
+        self._bins = np.stack(
+            [
+                BINS["season"].start + calendar.winter,
+                BINS["month"].start + calendar.month - 1,
+                BINS["clock_hour"].start + calendar.clock_hour,
+            ]
+        )
+        by_hour, by_bin = (scenarios, calendar.hours), (scenarios, BINS["clock_hour"].stop, len(BINNED))
+        self.sums = Sums(
+            np.zeros(by_hour, np.int32), np.zeros(by_hour), np.zeros(by_hour), np.zeros(by_bin), np.zeros(by_bin)
+        )
+        self.totals = np.zeros((len(YEAR_TOTALS), scenarios, draws))
+        self._events = [np.zeros(0, EVENT)]
+        self._event_count = 0
+
+    def add(self, years: Years) -> None:
+        self.totals[:, years.scenario, years.first_draw : years.first_draw + len(years.totals)] = years.totals.T
+        events = np.zeros(int(years.totals[:, EVENTS].sum()), EVENT)
+        self._event_count += len(events)
+        if self._event_count > MAX_EVENTS:
+            raise InputError(
+                f"The run passed the limit of {MAX_EVENTS:,} loss-of-load events. Lower study.draws: "
+                "a system this short needs few. If it should not be short, see `rasim check`."
+            )
+        sums = Sums(*(array[years.scenario] for array in self.sums))
+        year_bins = np.zeros_like(sums.bin_totals)
+        _add_years(years.totals, years.lost, self._day, self._bins, year_bins, sums, events)
+        events["scenario"] = years.scenario
+        events["draw"] += years.first_draw
+        self._events.append(events)
+
+    def events(self) -> NDArray[Any]:
+        """An array of `EVENT`, by scenario, draw and start."""
+        events = np.concatenate(self._events)
+        return events[np.argsort(events["scenario"], kind="stable")]
+
+
+@kernel
+def _add_years(
+    totals: NDArray[np.float64],
+    lost: Hours,
+    day: NDArray[np.int64],
+    bins: NDArray[np.int64],
+    year_bins: NDArray[np.float64],
+    sums: Sums,
+    events: NDArray[Any],
+) -> None:
+    last, count = 0, 0
+    for draw in range(len(totals)):
+        first, last = last, last + int(totals[draw, HOURS])
+        if first == last:
+            continue
+        for i in range(first, last):
+            hour, mw = lost.hour[i], lost.mw[i]
+            sums.hour_losses[hour] += 1
+            sums.hour_mwh[hour] += mw
+            sums.hour_mwh_squared[hour] += mw * mw
+            for axis in range(len(bins)):
+                year_bins[bins[axis, hour], DAYS] += starts_day(lost.hour, i, first, day)
+                year_bins[bins[axis, hour], HOURS] += 1
+                year_bins[bins[axis, hour], ENERGY] += mw
+            if starts_event(lost.hour, i, first):
+                events[count].draw, events[count].start = draw, hour
+                count += 1
+            event = events[count - 1]
+            event.hours += 1
+            event.mwh += mw
+            event.deepest_mw = max(event.deepest_mw, mw)
+        for row in range(year_bins.shape[0]):
+            for column in range(year_bins.shape[1]):
+                sums.bin_totals[row, column] += year_bins[row, column]
+                sums.bin_totals_squared[row, column] += year_bins[row, column] ** 2
+                year_bins[row, column] = 0

@@ -1,0 +1,111 @@
+"""The year loop: sample, find the tight hours, dispatch, record."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, dispatch_year, make_hours
+from simulator.engine.kernel import inline, kernel
+from simulator.engine.outages import QUANTUM_MW, Fleet, Lanes, make_lanes, sample_outages
+from simulator.engine.streams import Key, named_key, number, substream, uniform
+from simulator.engine.totals import total_year
+
+_FORECAST_ERROR_KEY = named_key("load forecast error")
+
+
+class Chance(NamedTuple):
+    """Everything that is random in the years of one scenario."""
+
+    key: np.uint64
+    fleet: Fleet
+    load_factors: NDArray[np.float64]
+    load_factor_cumulative: NDArray[np.float64]
+
+
+class Scratch(NamedTuple):
+    """One thread's working arrays. `changes` is all zero between years."""
+
+    lanes: Lanes
+    changes: NDArray[np.int64]
+    tight: Hours
+    lost: Hours
+
+
+def make_scratch(fleet: Fleet) -> Scratch:
+    hours = len(fleet.period)
+    return Scratch(make_lanes(fleet), np.zeros(hours + 1, np.int64), make_hours(hours), make_hours(hours))
+
+
+@kernel
+def simulate_years(
+    chance: Chance,
+    rules: Rules,
+    scenario: Scenario,
+    ample_mw: float,
+    first_draw: int,
+    scratch: Scratch,
+    trace: Trace,
+    totals: NDArray[np.float64],
+    log: Hours,
+) -> tuple[int, int, float]:
+    """Simulate a draw for each row of `totals`, and append its unserved hours to `log`.
+
+    Stops early once `log` might not hold another year. Returns the number of years done, the length of
+    the log, and the last year's load factor.
+    """
+    years = logged = 0
+    load_factor = 1.0
+    while years < len(totals) and logged + len(rules.day) <= len(log.hour):
+        year_key = number(chance.key, first_draw + years)
+        load_factor = draw_load_factor(chance, year_key)
+        sample_outages(chance.fleet, year_key, scratch.lanes, scratch.changes)
+        count = _find_tight_hours(scenario, load_factor, ample_mw, scratch.changes, scratch.tight)
+        losses = dispatch_year(rules, scenario, load_factor, scratch.tight, count, scratch.lost, trace)
+        total_year(rules, scenario, load_factor, scratch.lost, losses, totals[years])
+        for i in range(losses):
+            log.hour[logged + i], log.mw[logged + i] = scratch.lost.hour[i], scratch.lost.mw[i]
+        logged += losses
+        years += 1
+    return years, logged, load_factor
+
+
+@kernel
+def sample_year(chance: Chance, draw: int, scratch: Scratch, outage_mw: NDArray[np.float64]) -> None:
+    """Write the MW on forced outage in each hour of one draw."""
+    sample_outages(chance.fleet, number(chance.key, draw), scratch.lanes, scratch.changes)
+    quanta = 0
+    for hour in range(len(outage_mw)):
+        quanta += scratch.changes[hour]
+        outage_mw[hour] = quanta * QUANTUM_MW
+    scratch.changes[:] = 0
+
+
+@inline
+def draw_load_factor(chance: Chance, year_key: Key) -> float:
+    drawn = uniform(number(substream(year_key, _FORECAST_ERROR_KEY), 0))
+    level = 0
+    while level < len(chance.load_factors) - 1 and drawn >= chance.load_factor_cumulative[level]:
+        level += 1
+    return chance.load_factors[level]
+
+
+@inline
+def margin_mw(scenario: Scenario, hour: int, load_factor: float, outage_mw: float) -> float:
+    return scenario.supply_mw[hour] - scenario.load_mw[hour] * load_factor - outage_mw
+
+
+@inline
+def _find_tight_hours(
+    scenario: Scenario, load_factor: float, ample_mw: float, changes: NDArray[np.int64], tight: Hours
+) -> int:
+    """List the hours whose margin is less than ample, and clear `changes` for the next year."""
+    count = quanta = 0
+    for hour in range(len(scenario.load_mw)):
+        quanta += changes[hour]
+        margin = margin_mw(scenario, hour, load_factor, quanta * QUANTUM_MW)
+        if margin < ample_mw:
+            tight.hour[count], tight.mw[count] = hour, margin
+            count += 1
+    changes[:] = 0
+    return count

@@ -1,0 +1,96 @@
+"""The study's hours, and the local days, months and seasons that they fall in."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+from pandas.tseries import holiday
+
+SEASONS = ("summer", "winter")
+WINTER_MONTHS = (11, 12, 1, 2, 3, 4)
+SUMMER_MONTHS = (5, 6, 7, 8, 9, 10)
+DELIVERY_YEAR_FIRST_MONTH = 6
+
+_NERC_HOLIDAYS = (
+    holiday.Holiday("New Year's Day", month=1, day=1, observance=holiday.sunday_to_monday),
+    holiday.USMemorialDay,
+    holiday.Holiday("Independence Day", month=7, day=4, observance=holiday.sunday_to_monday),
+    holiday.USLaborDay,
+    holiday.USThanksgivingDay,
+    holiday.Holiday("Christmas Day", month=12, day=25, observance=holiday.sunday_to_monday),
+)
+
+
+def delivery_year_label(year: int) -> str:
+    """`2027/28` for the delivery year that begins in 2027."""
+    return f"{year}/{(year + 1) % 100:02d}"
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Consecutive hours from `start` (UTC). Every array has one value an hour, in local prevailing time."""
+
+    start: pd.Timestamp
+    hours: int
+    timezone: str
+
+    @cached_property
+    def time(self) -> pd.DatetimeIndex:
+        """The beginning of each hour, in UTC."""
+        return pd.date_range(self.start, periods=self.hours, freq="h", unit="s")
+
+    @cached_property
+    def local(self) -> pd.DatetimeIndex:
+        """The beginning of each hour, as a local clock shows it."""
+        return self.time.tz_convert(self.timezone).tz_localize(None)
+
+    @cached_property
+    def date(self) -> pd.DatetimeIndex:
+        return self.local.normalize()
+
+    @cached_property
+    def day(self) -> NDArray[np.int64]:
+        """The number of the hour's day, from 0."""
+        return np.concatenate([[0], np.cumsum(self.date[1:] != self.date[:-1])])
+
+    @cached_property
+    def day_bounds(self) -> NDArray[np.int64]:
+        """Day `d` holds the hours from `day_bounds[d]` up to `day_bounds[d + 1]`."""
+        return np.searchsorted(self.day, np.arange(self.day[-1] + 2))
+
+    @cached_property
+    def month(self) -> NDArray[np.int64]:
+        return self.local.month.to_numpy(np.int64)
+
+    @cached_property
+    def clock_hour(self) -> NDArray[np.int64]:
+        return self.local.hour.to_numpy(np.int64)
+
+    @cached_property
+    def weekday(self) -> NDArray[np.int64]:
+        """0 for Monday to 6 for Sunday."""
+        return self.local.weekday.to_numpy(np.int64)
+
+    @cached_property
+    def winter(self) -> NDArray[np.bool_]:
+        return np.isin(self.month, WINTER_MONTHS)
+
+    @cached_property
+    def holiday(self) -> NDArray[np.bool_]:
+        """Whether the day is one of NERC's six holidays, kept on the Monday if it falls on a Sunday."""
+        days = [day for rule in _NERC_HOLIDAYS for day in rule.dates(self.date[0], self.date[-1])]
+        return self.date.isin(days)
+
+    @cached_property
+    def delivery_year(self) -> NDArray[np.int64]:
+        """The year in which the hour's delivery year, June to May, begins."""
+        return self.local.year.to_numpy(np.int64) - (self.month < DELIVERY_YEAR_FIRST_MONTH)
+
+    def label(self, hour: int) -> str:
+        """An hour's beginning, for a message."""
+        return f"{self.time[hour].tz_convert(self.timezone):%Y-%m-%d %H:%M %Z}"
+
+    def span(self) -> str:
+        return f"{self.label(0)} to {self.label(-1)}"

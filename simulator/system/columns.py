@@ -1,0 +1,88 @@
+"""The columns of every table: type, unit, default and meaning. Checks and the manual follow from these."""
+
+from dataclasses import dataclass
+from math import inf, nan
+from typing import Literal
+
+from simulator.system.sizes import MAX_MW
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column is required unless it has a `default`, or takes the value of the column `default_from`."""
+
+    name: str
+    meaning: str
+    kind: Literal["text", "number", "rate"] = "number"
+    unit: str = ""
+    default: float | str | None = None
+    default_from: str | None = None
+    least: float = 0.0
+    most: float = MAX_MW
+    choices: tuple[str, ...] = ()
+
+    @property
+    def required(self) -> bool:
+        return self.default is None and self.default_from is None
+
+    @property
+    def scales(self) -> bool:
+        """Whether `[scale]` multiplies it."""
+        return self.unit in ("MW", "MWh")
+
+
+def _rate(name: str, meaning: str, default: float | None = None, least: float = 0.0) -> Column:
+    return Column(name, meaning, "rate", "fraction", default, least=least, most=1.0)
+
+
+def _identity(table: str) -> tuple[Column, ...]:
+    return (
+        Column("name", "Unique in the study, whatever the letter case", "text"),
+        Column("class", "The group that it is scaled and rated with", "text", default=table),
+    )
+
+
+def _store(power: str) -> tuple[Column, ...]:
+    return (
+        Column("mwh", "Energy that it can deliver when full", unit="MWh", most=1e4 * MAX_MW),
+        _rate("eford", "Lowers the limits on hourly output and recharge", 0.0),
+        Column("charge_mw", "Limit on charging", unit="MW", default_from=power),
+        _rate("efficiency", "MWh stored for each MWh drawn", 0.85, least=0.01),
+        _rate("initial_charge", "Share of `mwh` held at the first hour", 1.0),
+    )
+
+
+_PROFILE = Column("profile", "The `[profiles.NAME]` that gives its hourly output per MW", "text")
+
+RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
+    "units": (
+        *_identity("units"),
+        Column("mw", "Capacity", unit="MW"),
+        _rate("eford", "Equivalent forced outage rate"),
+        Column("mttr_hours", "Mean length of a forced outage", unit="h"),
+        Column("derate_mw", "Capacity that it lacks in its derated state", unit="MW", default=nan),
+        _rate("derate_rate", "Probability of the derated state", nan),
+        Column("winter_mw", "Capacity from November to April", unit="MW", default_from="mw"),
+    ),
+    "variable": (
+        *_identity("variable"),
+        Column("mw", "Installed capacity", unit="MW"),
+        _PROFILE,
+        Column("limit_mw", "Interconnection limit", unit="MW", default=inf),
+    ),
+    "storage": (*_identity("storage"), Column("mw", "Limit on discharging", unit="MW"), *_store("mw")),
+    "combination": (
+        *_identity("combination"),
+        Column("mw", "The facility's limit on output", unit="MW"),
+        Column("generation_mw", "Installed capacity of its generator", unit="MW"),
+        _PROFILE,
+        Column("storage_mw", "Limit on discharging", unit="MW"),
+        Column("loop", "Only an open loop may charge from the grid", "text", choices=("open", "closed")),
+        *_store("storage_mw"),
+    ),
+    "demand": (
+        *_identity("demand"),
+        Column("mw", "Nominated value", unit="MW"),
+        Column("product", "Sets its window and call limits", "text", default="capacity-performance"),
+    ),
+}

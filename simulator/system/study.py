@@ -1,0 +1,76 @@
+"""A system, and a study of it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.system.calendar import Calendar
+from simulator.system.products import Product
+from simulator.system.resources import Resources
+from simulator.system.scenarios import Load, ScenarioSeries
+
+StoragePolicy = Literal["duration", "time-to-go"]
+
+
+class Ratings(NamedTuple):
+    """What each unit can give when it has no forced outage. Within a period, no rating changes."""
+
+    bounds: NDArray[np.int64]
+    """Period `p` holds the hours from `bounds[p]` up to `bounds[p + 1]`."""
+    mw: NDArray[np.float64]
+    """By (unit, period)."""
+
+
+@dataclass(frozen=True, eq=False)
+class System:
+    """One area: its load, what can serve it, and the rules of dispatch."""
+
+    calendar: Calendar
+    load: Load
+    profiles: Mapping[str, ScenarioSeries]
+    resources: Resources
+    firm_mw: float
+    products: Mapping[str, Product]
+    winter_factors: tuple[float, ...] | None
+    demand_first: bool
+    storage_policy: StoragePolicy
+
+    @cached_property
+    def ratings(self) -> Ratings:
+        units, winter = self.resources.units, self.calendar.winter
+        starts = np.concatenate([[0], np.flatnonzero(np.diff(winter)) + 1])
+        mw = np.where(winter[starts], units["winter_mw"][:, None], units["mw"][:, None])
+        return Ratings(np.append(starts, self.calendar.hours), mw)
+
+    @property
+    def products_in_use(self) -> dict[str, Product]:
+        return {name: self.products[name] for name in sorted(set(self.resources.demand["product"]))}
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Study:
+    """A validated study. Get one from `load_study` or `build_study`."""
+
+    name: str
+    system: System
+    draws: int
+    """For each scenario."""
+    seed: int
+    hourly_years: int | Literal["all"]
+    """How many of the worst years keep their hourly states."""
+    window_threshold: float
+    settings: Mapping[str, Any]
+    """The study file with overrides and defaults filled in."""
+    inputs: Mapping[str, str]
+    """The SHA-256 of each input."""
+    notes: tuple[str, ...]
+    """How the inputs were understood."""
+    warnings: tuple[str, ...]
+
+    def __repr__(self) -> str:
+        scenarios, hours = len(self.system.load.names), self.system.calendar.hours
+        return f"<Study {self.name!r}: {scenarios} scenarios of {hours} hours, {self.draws} draws each>"

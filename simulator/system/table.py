@@ -1,0 +1,147 @@
+"""A checked table, and the checks that turn a user's cells into one."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simulator.system.columns import Column
+from simulator.system.faults import Faults, InputError, listing, suggest
+from simulator.system.names import find, fold
+from simulator.system.sizes import MAX_TABLE_ROWS
+
+
+@dataclass(frozen=True, eq=False)
+class Table:
+    """Read-only columns by name, with each row's place in its file for messages."""
+
+    place: str
+    rows: NDArray[Any]
+    columns: Mapping[str, NDArray[Any]]
+
+    def __post_init__(self) -> None:
+        for values in self.columns.values():
+            values.setflags(write=False)
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __getitem__(self, column: str) -> NDArray[Any]:
+        return self.columns[column]
+
+    def select(self, which: NDArray[Any] | list[int]) -> "Table":
+        """The rows picked by a mask or by positions."""
+        return Table(self.place, self.rows[which], {name: self[name][which] for name in self.columns})
+
+    def with_columns(self, changed: Mapping[str, NDArray[Any]]) -> "Table":
+        return replace(self, columns={**self.columns, **changed})
+
+    def locate(self, position: int) -> str:
+        return f"{self.place}, row {self.rows[position]}"
+
+    def refuse(self, faults: Faults, wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
+        """Add a fault for each row that is `wrong`; `why` words it from the row's position."""
+        positions = np.flatnonzero(wrong)
+        faults.add_many((f"{self.locate(i)}, {why(i)}" for i in positions), len(positions), self.place)
+
+    def respelled(self, column: str, known: Sequence[str], what: str, faults: Faults) -> "Table":
+        """With each cell of `column` in its known spelling. A cell that has none is a fault."""
+        cells = self[column]
+        spelling = {cell: find(cell, known) for cell in set(cells)}
+        self.refuse(
+            faults,
+            np.array([bool(cell) and spelling[cell] is None for cell in cells], bool),
+            lambda i: f"column {column}: {cells[i]!r} is not {what}. {suggest(cells[i], known)}",
+        )
+        return self.with_columns({column: np.array([spelling[cell] or cell for cell in cells], object)})
+
+
+def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, faults: Faults) -> Table:
+    """Check `frame`, whose index labels its rows, against the declared columns, and fill in defaults.
+
+    A bad cell is added to `faults` and becomes NaN, so that later checks of its row stay silent.
+    """
+    if len(frame) > MAX_TABLE_ROWS:
+        raise InputError(
+            f"{place}: {len(frame):,} rows are past the limit of {MAX_TABLE_ROWS:,}. Merge small resources."
+        )
+    frame = _with_known_headers(frame, columns, place, faults)
+    table = Table(place, frame.index.to_numpy(), {})
+    for column in columns:
+        given = frame.get(column.name, [""] * len(frame))
+        cells = np.array(["" if pd.isna(cell) else str(cell).strip() for cell in given], object)
+        blank = cells == ""
+        if column.required:
+            table.refuse(faults, blank, _blank_cell(column))
+        values = cells if column.kind == "text" else _numbers(cells, column, table, faults)
+        if not column.required:
+            default = table[column.default_from] if column.default_from else column.default
+            values = np.where(blank, np.asarray(default, values.dtype), values)
+        table = table.with_columns({column.name: values})
+        if column.choices:
+            table = table.respelled(column.name, column.choices, "a choice", faults)
+    return table
+
+
+def empty_table(columns: Sequence[Column]) -> Table:
+    return parse_table(pd.DataFrame(columns=[column.name for column in columns]), columns, "", Faults())
+
+
+def _blank_cell(column: Column) -> Callable[[int], str]:
+    return lambda _: f"column {column.name}: the cell is empty or NaN. Fill it in ({column.meaning.lower()})."
+
+
+def _with_known_headers(
+    frame: pd.DataFrame, columns: Sequence[Column], place: str, faults: Faults
+) -> pd.DataFrame:
+    known = [column.name for column in columns]
+    headers = [find(fold(str(header)).replace(" ", "_"), known) or str(header) for header in frame.columns]
+    unknown = [header for header in headers if header not in known]
+    problems = [
+        f"{place}: the column {header!r} is there {headers.count(header)} times. Keep one."
+        for header in known
+        if headers.count(header) > 1
+    ] + [
+        f"{place}: the column {column.name!r} ({column.meaning.lower()}) is missing; the header has "
+        f"{listing(headers) or 'no names'}. Add it, or rename the one that holds it."
+        for column in columns
+        if column.required and column.name not in headers
+    ]
+    if problems:
+        raise InputError(problems)
+    for header in unknown:
+        faults.warn(f"{place}: the column {header!r} is unknown, and is not used. {suggest(header, known)}")
+    return frame.set_axis(headers, axis="columns")
+
+
+def _numbers(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> NDArray[np.float64]:
+    values = np.array([_number(cell, percent=column.kind == "rate") for cell in cells], float)
+    unreadable = ~np.isfinite(values) & (cells != "")
+    low, high = ~unreadable & (values < column.least), ~unreadable & (values > column.most)
+
+    def cell(i: int) -> str:
+        return f"column {column.name}: {cells[i]!r}"
+
+    def too_high(i: int) -> str:
+        if column.kind == "rate" and values[i] <= 100 and not cells[i].endswith("%"):
+            return (
+                f"{cell(i)} is above 1. Rates are fractions, or carry a percent sign: "
+                f"write {values[i] / 100:g} or {values[i]:g}%."
+            )
+        return f"{cell(i)} is above the limit. Give at most {column.most:g} ({column.unit})."
+
+    table.refuse(faults, unreadable, lambda i: f"{cell(i)} is not a number. Give one ({column.unit}).")
+    table.refuse(faults, low, lambda i: f"{cell(i)} is too low. Give {column.least:g} or more.")
+    table.refuse(faults, high, too_high)
+    return np.where(unreadable | low | high, np.nan, values)
+
+
+def _number(cell: str, *, percent: bool) -> float:
+    try:
+        # Moving the exponent, unlike dividing by 100, gives 7.3% the very bits of 0.073.
+        return float(f"{cell[:-1].strip()}e-2" if percent and cell.endswith("%") else cell)
+    except ValueError:
+        return np.nan
