@@ -1,8 +1,42 @@
-"""The keys that tables and series share."""
+"""The keys that tables and series share, and how a message names a key."""
 
+import json
+from dataclasses import dataclass
 from typing import Literal
 
 Decimal = Literal[".", ","]
+
+
+@dataclass(frozen=True)
+class Keys:
+    """Spells a setting as its user would type it: in the study file's `table`, or with None as an option."""
+
+    table: str | None
+
+    def name(self, key: str) -> str:
+        if self.table is None:
+            return "--" + key.replace("_", "-")
+        return f"{self.table}.{key}" if self.table else key
+
+    def set(self, key: str, value: str | int | list[str] | dict[str, str]) -> str:
+        if self.table is not None:
+            return f"{self.name(key)} = {_toml(value)}"
+        if isinstance(value, dict):
+            value = [f"{column}={wanted}" for column, wanted in value.items()]
+        words = value if isinstance(value, list) else [str(value)]
+        return " ".join(f"{self.name(key)} {_toml(word) if ' ' in word else word}" for word in words)
+
+    def within(self, key: str) -> "Keys":
+        return Keys(key if self.table is None else self.name(key))
+
+
+def _toml(value: object) -> str:
+    if isinstance(value, dict):
+        pairs = (
+            f"{key if key.isidentifier() else _toml(key)} = {_toml(item)}" for key, item in value.items()
+        )
+        return f"{{ {', '.join(pairs)} }}"
+    return json.dumps(value, ensure_ascii=False)
 
 
 def check_encoding(name: str) -> str:

@@ -1,21 +1,40 @@
-"""A resource table as text cells under known headers."""
+"""A table of resources or the like, as text cells under known headers."""
 
-import io
+import math
+import re
 from collections.abc import Collection
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
 
-from simulator.readers.files.text import decode, read_bytes
-from simulator.system.sizes import MAX_TABLE_FILE_BYTES
+import numpy as np
+import pandas as pd
 
-if TYPE_CHECKING:
-    import pandas as pd
+from simulator.readers.files.cells import Head, shown, texts, tidy
+from simulator.readers.files.formats import open_grid
+from simulator.readers.files.headed import (
+    Headed,
+    check_distinct,
+    check_row_lengths,
+    fold,
+    title_rows,
+    under_header,
+)
+from simulator.readers.files.numbers import Spelled, choose_decimal, is_number
+from simulator.readers.files.options import Decimal, Keys
+from simulator.system.faults import Faults, InputError
+from simulator.system.sizes import MAX_TABLE_FILE_BYTES, MAX_TABLE_ROWS
+
+_KEYS = Keys("")
+_PERCENT = re.compile(r"(?:in)?(?:%|percent|pct)$")
+_NEUTRAL_UNITS = {"", "fraction", "pu", "p.u.", "text"}
+_UNIT_SPELLINGS = {"h": "hours", "hr": "hours", "hrs": "hours", "°c": "c", "degc": "c"}
+_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class RawTable:
-    frame: "pd.DataFrame"
+    frame: pd.DataFrame
+    """Stripped text, "" where empty. The index is the row number that the user sees."""
     place: str
     warnings: tuple[str, ...]
 
@@ -29,9 +48,134 @@ def read_table(
     decimal: str | None = None,
     encoding: str | None = None,
 ) -> RawTable:
-    import pandas as pd
+    """Read a table whose known headers are `columns`; other columns keep their own header.
 
-    text, warnings = decode(read_bytes(path, MAX_TABLE_FILE_BYTES), str(path), encoding, mend="set encoding")
-    frame = pd.read_csv(io.StringIO(text), dtype=object, na_filter=False)
-    frame.index += 2
-    return RawTable(frame, str(path), tuple(warnings))
+    Numbers in the `numeric` columns are respelled for `float`, a percentage with one trailing "%".
+    A cell that is no number is left as typed.
+    """
+    known = {fold(name): name for name in columns}
+
+    def matches(head: Head) -> list[int]:
+        return [len({_known_name(cell, known) for cell in row if cell} - {None}) for row in head]
+
+    grid = open_grid(
+        path,
+        lambda head: max(matches(head), default=0),
+        sheet=sheet,
+        encoding=encoding,
+        keys=_KEYS,
+        most_bytes=MAX_TABLE_FILE_BYTES,
+        keep_text=True,
+    )
+    scores = [count + any(row) for count, row in zip(matches(grid.head), grid.head, strict=True)]
+    if not any(scores):
+        raise InputError(f"{grid.place}: has no header row. Its columns may be {', '.join(columns)}.")
+    header = scores.index(max(scores))
+    table = under_header(grid, header)
+    if len(table.rows) > MAX_TABLE_ROWS:
+        raise InputError(f"{table.place}: {len(table.rows):,} rows pass the limit of {MAX_TABLE_ROWS:,}.")
+
+    faults = Faults()
+    faults.warnings += [*grid.warnings, *title_rows(grid, header)]
+    percent = {_known_name(name, known) or name for name in table.names if _PERCENT.search(fold(name))}
+    percent -= {name for name in columns if _PERCENT.search(fold(name))}
+    table = replace(table, names=[_known_name(name, known) or name for name in table.names])
+    table = _without_comments(table, faults)
+    check_distinct(table.names, table.place, faults)
+    check_row_lengths(table, faults)
+    faults.stop_if_any()
+    table = _without_units_row(table, numeric, percent, faults)
+
+    spelled = [Spelled(*pair) for pair in zip(table.names, table.columns, strict=True) if pair[0] in numeric]
+    mark, assumed = choose_decimal(
+        spelled, table.locate, given=decimal, usual=table.usual_decimal, keys=_KEYS
+    )
+    faults.warnings += assumed
+    cells = {
+        name or f"column {at + 1}": np.array([tidy(cell) for cell in texts(column)], dtype=object)
+        for at, (name, column) in enumerate(zip(table.names, table.columns, strict=True))
+    }
+    for column in spelled:
+        at, respelled = column.respelled(mark)
+        cells[column.name][at] = respelled
+        if column.name in percent:
+            _mark_percentages(column, cells[column.name], mark, table.place, faults)
+    frame = pd.DataFrame(cells, index=table.rows, dtype=object)
+    if _ends_with_total(table, spelled, mark, faults):
+        frame = frame.iloc[:-1]
+    faults.stop_if_any()
+    return RawTable(frame, table.place, tuple(faults.warnings))
+
+
+def _known_name(header: str, known: dict[str, str]) -> str | None:
+    folded = fold(header)
+    if name := known.get(folded) or known.get(_PERCENT.sub("", folded)):
+        return name
+    if with_unit := re.fullmatch(r"(.+?)[(\[](.*)[)\]]", header):
+        stem, unit = fold(with_unit[1]), fold(with_unit[2])
+        if (name := known.get(stem)) and _is_own_unit(unit, name):
+            return name
+        return known.get(stem + _UNIT_SPELLINGS.get(unit, unit))
+    return None
+
+
+def _is_own_unit(unit: str, name: str) -> bool:
+    """Column names carry their unit, so any other unit would be misread."""
+    return unit in _NEUTRAL_UNITS or _UNIT_SPELLINGS.get(unit, unit) == name.rpartition("_")[2]
+
+
+def _without_comments(table: Headed, faults: Faults) -> Headed:
+    if len(table.columns) < 2:
+        return table
+    starts = [at for at, cell in enumerate(texts(table.columns[0])) if cell.startswith(("#", "```"))]
+    # "#2 turbine" with its figures is a unit, not a comment.
+    comments = [at for at in starts if not any(map(is_number, table.row(at)))]
+    for at in comments:
+        faults.warn(f"{table.locate(at)}: the comment {table.quote(at)} is left out.")
+    return table.take(np.delete(np.arange(len(table.rows)), comments))
+
+
+def _without_units_row(table: Headed, numeric: Collection[str], percent: set[str], faults: Faults) -> Headed:
+    """Drop a row of units below the header, and add the columns that it marks "%" to `percent`."""
+    if not len(table.rows):
+        return table
+    cells = {name: fold(cell) for name, cell in zip(table.names, table.row(0), strict=True)}
+    units = {name: unit for name, unit in cells.items() if name in numeric and unit}
+    if not units or not all(unit == "%" or _is_own_unit(unit, name) for name, unit in units.items()):
+        return table
+    percent.update(name for name, unit in units.items() if unit == "%")
+    faults.warn(f"{table.locate(0)}: {table.quote(0)} is read as the columns' units.")
+    return table.take(np.arange(1, len(table.rows)))
+
+
+def _mark_percentages(column: Spelled, cells: np.ndarray, mark: Decimal, place: str, faults: Faults) -> None:
+    bare = np.flatnonzero([is_number(cell) and not cell.endswith("%") for cell in cells])
+    if len(bare) and 0 < column.values(mark)[bare].max() <= 1:
+        doubt = (
+            f"{place}, column {column.name!r}: the header says percent, yet no value is above 1. "
+            "If they are fractions, take the percent sign out of the header."
+        )
+        # A workbook stores a cell that shows 5% as 0.05, so there the doubt is the likelier reading.
+        if isinstance(column.column[bare[0]], float):
+            faults.add(f"{doubt} Do so too if the cells are formatted as percentages.")
+        else:
+            faults.warn(doubt)
+    cells[bare] += "%"
+
+
+def _ends_with_total(table: Headed, spelled: list[Spelled], mark: Decimal, faults: Faults) -> bool:
+    """Whether the last row adds up the others. Read as a resource, it would double the fleet."""
+    label = next(filter(_TOTAL.fullmatch, table.row(-1)), None) if len(table.rows) > 1 else None
+    if label is None:
+        return False
+    columns = [column.values(mark) for column in spelled]
+    if any(
+        math.isclose(values[-1], np.nansum(values[:-1]), rel_tol=5e-3) for values in columns if values[-1]
+    ):
+        faults.warn(f"{table.locate(-1)}: the row of totals is left out.")
+    else:
+        faults.add(
+            f"{table.locate(-1)}: {shown(label)} looks like a row of totals, but is not the sum of those "
+            "above. Delete the row, or rename it."
+        )
+    return True

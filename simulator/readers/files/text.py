@@ -11,7 +11,6 @@ from simulator.system.sizes import MAX_STUDY_FILE_BYTES
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
@@ -25,6 +24,8 @@ def read_text(path: Path) -> tuple[str, list[str]]:
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     """The file's content, or an InputError that says why it cannot be had."""
+    if "\0" in str(path):
+        raise InputError(f"{str(path)!r} is not a valid file name.")
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -38,13 +39,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(no_such_file(path)) from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Check its permissions, and close it in other programs."
-        ) from None
-    except ValueError as error:
-        if isinstance(error, InputError):
-            raise
-        raise InputError(f"{str(path)!r} is not a valid file name.") from None
+        mend = "Check its permissions, and close it in other programs."
+        raise InputError(f"{path}: cannot be read ({error.strerror}). {mend}") from None
     raise too_large(str(path), most_bytes)
 
 
@@ -67,6 +63,8 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, mend: str) -
     """Text and warnings. `mend` says what to do about a code page that was guessed wrongly."""
     # What the bytes mark wins over the key, which may be meant for other files of a glob.
     stated = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if data.startswith(codecs.BOM_UTF8):
+        encoding = None
     stated = stated or _unmarked_wide(data) or encoding
     head = data[:4096].rstrip(b"\0")
     if stated is None and len(head.translate(None, _CONTROL_BYTES)) < 0.98 * len(head):
@@ -80,19 +78,33 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, mend: str) -
         line = data.count(b"\n", 0, error.start) + 1
         if stated:
             raise InputError(f"{place}, line {line}: this is not {stated} text; {mend}.") from None
-        text = data.decode("cp1252", errors="replace")
-        sample = text[max(text.rfind("\n", 0, error.start) + 1, error.start - 15) : error.start + 15]
+        text = _as_windows_text(data)
+        shown = text.split("\n", line)[line - 1].strip()[:60]
         warnings.append(
-            f"{place}: not UTF-8, so read as Windows-1252; line {line} has {sample.splitlines()[0]!r}. "
+            f"{place}: not UTF-8, so read as Windows-1252; line {line} reads {shown!r}. "
             f"If that looks wrong, {mend}."
         )
     # Files that were joined keep a mark for each part, and DOS tools end theirs with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
-        raise _binary(place)
+        line = text.count("\n", 0, text.index("\0")) + 1
+        raise InputError(f"{place}, line {line}: holds a NUL character, so it is damaged. Export it again.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, warnings
+
+
+def _as_windows_text(data: bytes) -> str:
+    """Line by line, since a UTF-8 file that was edited in an older program holds both encodings."""
+
+    def decoded(line: bytes) -> str:
+        try:
+            return line.decode("utf-8")
+        except UnicodeDecodeError:
+            # Five bytes are unassigned. Escaping them keeps different names different.
+            return line.decode("cp1252", errors="backslashreplace")
+
+    return "\n".join(map(decoded, data.split(b"\n")))
 
 
 def _binary(place: str) -> InputError:
@@ -104,10 +116,5 @@ def _unmarked_wide(data: bytes) -> str | None:
     head = data[:4096]
     if b"\0" not in head or len(head) < 4:
         return None
-    zeros = tuple(head[start::4].count(0) > 0.6 * len(head[start::4]) for start in range(4))
-    return {
-        (False, True, False, True): "utf-16-le",
-        (True, False, True, False): "utf-16-be",
-        (False, True, True, True): "utf-32-le",
-        (True, True, True, False): "utf-32-be",
-    }.get(zeros)  # type: ignore[arg-type]
+    zeros = "".join("0" if head[at::4].count(0) > 0.6 * len(head[at::4]) else "x" for at in range(4))
+    return {"x0x0": "utf-16-le", "0x0x": "utf-16-be", "x000": "utf-32-le", "000x": "utf-32-be"}.get(zeros)

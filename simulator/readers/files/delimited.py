@@ -1,0 +1,131 @@
+"""From text to cells: separators and quotes."""
+
+import csv
+import io
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import chain, islice, zip_longest
+
+import numpy as np
+import pandas as pd
+
+from simulator.readers.files.cells import HEAD_ROWS, Column, Grid, Head
+from simulator.readers.files.numbers import is_number, marks_shown
+from simulator.system.faults import InputError
+from simulator.system.sizes import MAX_SERIES_VALUES
+
+_SEPARATORS = ",;\t|"
+_SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
+_QUOTED_COMMA = re.compile(r'"[^",\n]*\d,\d[^"a-zA-Z\n]*"')
+_END = "\0end"
+
+
+def text_grids(text: str, place: str, warnings: list[str], *, keep_text: bool) -> list[Grid]:
+    """The text cut at each separator that it may have, the likeliest first.
+
+    Without `keep_text`, columns of plainly spelled numbers come as floats, which is several times faster.
+    """
+    if stated := _SEPARATOR_LINE.match(text):
+        separators, text = [stated[1]], text[stated.end() - 1 :]
+    else:
+        counts = {separator: text.count(separator, 0, 200_000) for separator in _SEPARATORS}
+        separators = sorted(filter(counts.get, counts), key=lambda separator: -counts[separator]) or [","]
+    grids = []
+    for separator in separators:
+        head, starts = _head(text, separator)
+        body = partial(_body, text, separator, head, starts, place, keep_text)
+        # Where the decimal mark is a comma, spreadsheets separate with semicolons.
+        grids.append(Grid(place, head, body, "." if separator == "," else None, warnings=tuple(warnings)))
+    return grids
+
+
+def _head(text: str, separator: str) -> tuple[Head, list[int]]:
+    """The first rows, and where in the text each one starts."""
+    position = 0
+
+    def lines() -> Iterator[str]:
+        nonlocal position
+        while position < len(text):
+            start, position = position, text.find("\n", position) + 1 or len(text)
+            yield text[start:position]
+
+    head, starts = [], [0]
+    try:
+        for row in islice(csv.reader(lines(), delimiter=separator, skipinitialspace=True), HEAD_ROWS):
+            head.append([cell.strip() for cell in row])
+            starts.append(position)
+    except csv.Error:
+        pass  # A wrong separator can cause this. With the right one, reading the body names the row.
+    return head, starts
+
+
+def _body(
+    text: str, separator: str, head: Head, starts: list[int], place: str, keep_text: bool, start: int
+) -> list[Column]:
+    text = text[starts[start] :]
+    if keep_text or start >= len(head):
+        return _split_carefully(text, separator, place, start)
+    width = max(map(len, head[max(start - 1, 0) :]))
+    _check_size(width, text.count("\n"), place)
+    sample = [cell for row in head[start : start + 20] for cell in row]
+    if separator == ",":
+        plain = '"' not in text or not _QUOTED_COMMA.search(text)
+    else:
+        plain = "," not in text and ("." not in text or marks_shown(sample) == {"."})
+    first = head[start] + [""] * (width - len(head[start]))
+    as_text = {at: object for at, cell in enumerate(first) if not plain or (cell and not is_number(cell))}
+    try:
+        frame = pd.read_csv(
+            io.BytesIO(text.encode()),
+            sep=separator,
+            header=None,
+            names=range(width),
+            dtype=as_text,
+            keep_default_na=False,
+            na_values=[""],
+            skip_blank_lines=False,
+            skipinitialspace=True,
+            low_memory=False,
+        )
+    except ValueError:
+        return _split_carefully(text, separator, place, start)
+    return [_column(values) for _, values in frame.items()]
+
+
+def _column(values: pd.Series) -> Column:
+    if values.dtype.kind in "iuf":
+        return values.to_numpy(dtype=float)
+    cells = values.to_numpy(dtype=object, na_value="")
+    return np.array([str(cell).strip() for cell in cells], dtype=object)
+
+
+def _split_carefully(text: str, separator: str, place: str, start: int) -> list[Column]:
+    """Takes rows of any length, and finds the quote that was never closed."""
+    rows: list[list[str]] = []
+    try:
+        lines = chain(io.StringIO(text), [_END])
+        for row in csv.reader(lines, delimiter=separator, skipinitialspace=True):
+            rows.append(row)
+            if any("\n" in cell and cell.count(separator) >= max(len(row) - 1, 2) for cell in row):
+                break
+    except csv.Error:
+        rows.append([])
+    if rows[-1] != [_END]:
+        raise InputError(
+            f'{place}, row {start + len(rows)}: a quotation mark (") opens a cell and is not closed in its '
+            "row. Close it or remove it."
+        )
+    rows.pop()
+    _check_size(max(map(len, rows), default=0), len(rows), place)
+    return [
+        np.array([cell.strip() for cell in cells], dtype=object) for cells in zip_longest(*rows, fillvalue="")
+    ]
+
+
+def _check_size(columns: int, rows: int, place: str) -> None:
+    if columns * rows > MAX_SERIES_VALUES:
+        raise InputError(
+            f"{place}: {rows:,} rows of {columns:,} cells pass the limit of {MAX_SERIES_VALUES:,} cells. "
+            "Export fewer columns."
+        )
