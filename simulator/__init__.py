@@ -1,0 +1,63 @@
+"""Monte Carlo resource adequacy simulation by PJM's rules.
+
+>>> study = simulator.load_study("study.toml", {"study.draws": 1000})
+>>> simulator.run(study).summary["metrics"]["lole_days"]
+
+The names in `__all__` are the public interface. The subpackages may change between versions.
+"""
+
+import importlib
+from typing import TYPE_CHECKING, Any
+
+from simulator.version import __version__
+
+if TYPE_CHECKING:
+    from simulator.analytic.exact import exact
+    from simulator.readers.examples import init
+    from simulator.readers.overview import check
+    from simulator.readers.study import build_study, load_study
+    from simulator.results.hourly import replay
+    from simulator.results.result import Result, windows
+    from simulator.results.run import run
+    from simulator.system.faults import InputError, StudyWarning
+    from simulator.system.study import Study
+
+__all__ = [
+    "InputError",
+    "Result",
+    "Study",
+    "StudyWarning",
+    "__version__",
+    "build_study",
+    "check",
+    "exact",
+    "init",
+    "load_study",
+    "replay",
+    "run",
+    "windows",
+]
+
+# Each name is imported on first use, so that `rasim --help` does not wait for numba, pandas and xarray.
+_HOMES = {
+    "analytic.exact": ("exact",),
+    "readers.examples": ("init",),
+    "readers.overview": ("check",),
+    "readers.study": ("build_study", "load_study"),
+    "results.hourly": ("replay",),
+    "results.result": ("Result", "windows"),
+    "results.run": ("run",),
+    "system.faults": ("InputError", "StudyWarning"),
+    "system.study": ("Study",),
+}
+
+
+def __getattr__(name: str) -> Any:
+    for home, names in _HOMES.items():
+        if name in names:
+            return getattr(importlib.import_module(f"{__name__}.{home}"), name)
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return list(__all__)

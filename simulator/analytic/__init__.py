@@ -1,0 +1,1 @@
+"""Capacity outage tables, and the indices that they give exactly."""

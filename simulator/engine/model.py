@@ -98,7 +98,11 @@ class Model:
     def replay(self, seed: int, scenario: int, draw: int) -> dict[str, NDArray[np.float64]]:
         """Every hourly state of one year, by the same loop as `simulate` with no hour skipped."""
         hours = self.system.calendar.hours
-        chance, arrays, scratch = self.chance(seed, scenario), self.scenario(scenario), make_scratch(self.fleet)
+        chance, arrays, scratch = (
+            self.chance(seed, scenario),
+            self.scenario(scenario),
+            make_scratch(self.fleet),
+        )
         trace, log = make_trace(len(self._stores), hours), make_hours(hours)
         totals = np.zeros((1, len(YEAR_TOTALS)))
         _, logged, load_factor = simulate_years(

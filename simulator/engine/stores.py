@@ -111,7 +111,7 @@ def charge(stores: Stores, surplus_mw: float) -> None:
 @inline
 def all_full(stores: Stores) -> bool:
     """Whether no surplus could change any store."""
-    for i in range(len(stores)):  # noqa: SIM110 (numba compiles no generators)
+    for i in range(len(stores)):
         if stores[i].stored_mwh < stores[i].mwh and stores[i].charge_mw > 0:
             return False
     return True

@@ -22,7 +22,14 @@ BINS = {"season": slice(0, 2), "month": slice(2, 14), "clock_hour": slice(14, 38
 BIN_LABELS = {"season": list(SEASONS), "month": list(range(1, 13)), "clock_hour": list(range(24))}
 
 EVENT = np.dtype(
-    [("scenario", "i4"), ("draw", "i4"), ("start", "i4"), ("hours", "i4"), ("mwh", "f8"), ("deepest_mw", "f8")]
+    [
+        ("scenario", "i4"),
+        ("draw", "i4"),
+        ("start", "i4"),
+        ("hours", "i4"),
+        ("mwh", "f8"),
+        ("deepest_mw", "f8"),
+    ]
 )
 
 
@@ -51,14 +58,20 @@ class Tally:
         )
         by_hour, by_bin = (scenarios, calendar.hours), (scenarios, BINS["clock_hour"].stop, len(BINNED))
         self.sums = Sums(
-            np.zeros(by_hour, np.int32), np.zeros(by_hour), np.zeros(by_hour), np.zeros(by_bin), np.zeros(by_bin)
+            np.zeros(by_hour, np.int32),
+            np.zeros(by_hour),
+            np.zeros(by_hour),
+            np.zeros(by_bin),
+            np.zeros(by_bin),
         )
         self.totals = np.zeros((len(YEAR_TOTALS), scenarios, draws))
         self._events = [np.zeros(0, EVENT)]
         self._event_count = 0
 
     def add(self, years: Years) -> None:
-        self.totals[:, years.scenario, years.first_draw : years.first_draw + len(years.totals)] = years.totals.T
+        self.totals[:, years.scenario, years.first_draw : years.first_draw + len(years.totals)] = (
+            years.totals.T
+        )
         events = np.zeros(int(years.totals[:, EVENTS].sum()), EVENT)
         self._event_count += len(events)
         if self._event_count > MAX_EVENTS:

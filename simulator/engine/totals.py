@@ -43,7 +43,12 @@ def starts_day(hours: NDArray[np.int32], position: int, first: int, day: NDArray
 
 @inline
 def total_year(
-    rules: Rules, scenario: Scenario, load_factor: float, lost: Hours, losses: int, totals: NDArray[np.float64]
+    rules: Rules,
+    scenario: Scenario,
+    load_factor: float,
+    lost: Hours,
+    losses: int,
+    totals: NDArray[np.float64],
 ) -> None:
     """Add the year's `YEAR_TOTALS` to `totals`."""
     peak = -1

@@ -1,0 +1,1 @@
+"""Study files, tables and hourly series in; a validated study out."""

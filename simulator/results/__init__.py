@@ -1,0 +1,1 @@
+"""Runs and what they give: datasets, metrics, events, performance windows, and their files."""

@@ -39,7 +39,9 @@ class Resources:
         tables = {}
         for kind, table in self.tables.items():
             factor = np.array([factors.get(name, 1.0) for name in table["class"]], float)
-            sizes = {column.name: table[column.name].copy() for column in RESOURCE_TABLES[kind] if column.scales}
+            sizes = {
+                column.name: table[column.name].copy() for column in RESOURCE_TABLES[kind] if column.scales
+            }
             for values in sizes.values():
                 np.multiply(values, factor, out=values, where=np.isfinite(values))
             tables[kind] = table.with_columns(sizes)

@@ -1,0 +1,64 @@
+"""The list of commands, and how the program ends."""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from simulator.cli import simulate
+from simulator.cli.terminal import messages_to_stderr, say
+from simulator.system.faults import InputError
+from simulator.version import __version__
+
+BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
+
+app = typer.Typer(
+    no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None
+)
+for command in (
+    simulate.init,
+    simulate.check,
+    simulate.run,
+    simulate.replay,
+    simulate.windows,
+    simulate.exact,
+):
+    app.command()(command)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        print(f"rasim {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _rasim(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Monte Carlo resource adequacy simulation by PJM's rules.
+
+    Start with `rasim init my-study`, then `rasim run my-study/study.toml`.
+    """
+
+
+def main(arguments: list[str] | None = None) -> None:
+    try:
+        with messages_to_stderr():
+            app(arguments, prog_name="rasim")
+    except InputError as error:
+        for fault in error.faults:
+            say(f"error: {fault}")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        say(f"error: {error}. Earlier results are as they were.")
+        sys.exit(FAILED)
+    except MemoryError:
+        say("error: out of memory. Use fewer draws or scenarios. Earlier results are as they were.")
+        sys.exit(FAILED)
+    except SystemExit as end:
+        if end.code == INTERRUPTED:
+            say("Stopped. Earlier results are as they were.")
+        raise

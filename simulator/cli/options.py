@@ -1,0 +1,45 @@
+"""The arguments that commands share."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+import simulator
+
+if TYPE_CHECKING:
+    from simulator import Study
+
+StudyFile = Annotated[
+    Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
+]
+Out = Annotated[
+    Path | None,
+    typer.Option("--out", metavar="DIR", help="Result folder. [default: outputs/<study file's stem>]"),
+]
+Draws = Annotated[
+    int | None, typer.Option("--draws", metavar="N", help="Sampled years for each load scenario.")
+]
+Seed = Annotated[
+    int | None, typer.Option("--seed", metavar="N", help="The same seed gives the same outages.")
+]
+Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Cores to use. [default: all]")]
+Set = Annotated[
+    list[str] | None,
+    typer.Option("--set", metavar="KEY=VALUE", help="Set a study key, as load.peak_mw=165000. Repeatable."),
+]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
+Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object, and nothing else.")]
+
+
+def overrides(settings: list[str] | None, draws: int | None, seed: int | None) -> list[str]:
+    keys = {"study.draws": draws, "study.seed": seed}
+    return [*(settings or []), *(f"{key}={value}" for key, value in keys.items() if value is not None)]
+
+
+def open_study(path: Path, settings: list[str] | None, draws: int | None, seed: int | None) -> "Study":
+    return simulator.load_study(path, overrides(settings, draws, seed))
+
+
+def result_folder(out: Path | None, study_file: Path) -> Path:
+    return out or Path("outputs") / study_file.stem

@@ -1,0 +1,154 @@
+"""What `check`, `run`, `exact`, `replay` and `windows` print."""
+
+from collections.abc import Mapping
+from typing import TYPE_CHECKING, Any
+
+from simulator.cli.figures import UNITS, count, number, plus_minus, value_and_error
+from simulator.cli.terminal import print_table
+
+if TYPE_CHECKING:
+    import xarray as xr
+
+Summary = Mapping[str, Any]
+
+_SHOWN_WINDOWS = 40
+
+
+def print_check(overview: Summary) -> None:
+    print(overview["name"])
+    first, last = (overview[end][:16].replace("T", " ") for end in ("first", "last"))
+    print(
+        f"Calendar   {count(overview['hours'], 'hour')}, beginning {first} to {last} ({overview['timezone']})"
+    )
+    names = overview["scenario_names"]
+    shown = ", ".join(names if len(names) <= 6 else [*names[:3], "...", names[-1]])
+    print(f"Scenarios  {len(names):,} ({shown}), {count(overview['draws'], 'draw')} each")
+    scaled = overview["peak_mw"] != overview["source_peak_mw"]
+    source = f", scaled from {overview['source_peak_mw']:,.0f} MW" if scaled else ""
+    print(
+        f"Load       50/50 peak {overview['peak_mw']:,.0f} MW{source}; {number(overview['energy_mwh'] / 1e3)} GWh"
+    )
+    for season, peaks in overview["season_peak_mw"].items():
+        span = " to ".join(dict.fromkeys(f"{peaks[end]:,.0f}" for end in ("lowest", "highest")))
+        print(f"           {season} peak {span} MW")
+    for name, profile in overview["profiles"].items():
+        print(f"Profile    {name}: mean {profile['mean']:.3f} per MW")
+    rows = [
+        [
+            *(row["class"], row["table"], f"{row['count']:,}", number(row["mw"])),
+            number(row["mwh"]) if "mwh" in row else "",
+            f"{row['eford']:.1%}" if "eford" in row else "",
+        ]
+        for row in overview["classes"]
+    ]
+    print_table("", ["Class", "Table", "Rows", "MW", "MWh", "EFORd"], rows, left=2)
+    firm = f", and {overview['firm_mw']:,.0f} MW firm" if overview["firm_mw"] else ""
+    share = overview["installed_mw"] / overview["peak_mw"]
+    print(f"\nInstalled  {overview['installed_mw']:,.0f} MW, {share:.1%} of the 50/50 peak{firm}\n")
+    for note in overview["notes"]:
+        print(note)
+    print(f"No faults found, and {count(len(overview['warnings']), 'warning')}.")
+
+
+def print_heading(summary: Summary) -> None:
+    print(summary["name"])
+    draws = f" x {count(summary['draws'], 'draw')} (seed {summary['seed']})" if summary["draws"] else ""
+    size = f"{count(summary['scenarios'], 'scenario')} of {count(summary['hours'], 'hour')}{draws}"
+    print(f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW")
+
+
+def print_metrics(summary: Summary) -> None:
+    from simulator.results.metrics import METRICS
+
+    spread = {name: sd for name, sd in summary.get("between_weather_years", {}).items() if sd is not None}
+    rows = [
+        [METRICS[name].label, UNITS.get(METRICS[name].unit, METRICS[name].unit)]
+        + list(value_and_error(metric["value"], metric["std_error"]))
+        + ([number(spread[name], 2) if name in spread else ""] if spread else [])
+        for name, metric in summary["metrics"].items()
+    ]
+    span = "a year" if 8736 <= summary["hours"] <= 8784 else f"in {count(summary['hours'], 'hour')}"
+    headers = ["Metric", "Unit", f"Mean {span}", "Std error"] + ["SD between weather years"] * bool(spread)
+    print_table("", headers, rows, left=2)
+
+
+def print_run(summary: Summary) -> None:
+    print_heading(summary)
+    print_metrics(summary)
+    if not summary["years_with_loss"]:
+        bound = summary["chance_of_loss_upper_bound"]
+        print(f"\nNo loss of load. The chance of any in a year is below {bound:.2g}, with 95% confidence.")
+        return
+    total = summary["metrics"]["lole_days"]["value"]
+    rows = [
+        [season, f"{parts['lole_days']['value'] / total:.0%}", *map(plus_minus, parts.values())]
+        for season, parts in summary["breakdowns"]["season"].items()
+    ]
+    print_table("", ["Season", "Share of LOLE", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
+    print(f"\n{_windows_line(summary['windows'])}")
+
+
+def print_exact(summary: Summary) -> None:
+    print_heading(summary)
+    print_metrics(summary)
+    fit = "every unit lies on it" if summary["all_on_grid"] else "units between its points keep their mean"
+    print(f"\nBy convolution, on a grid of {summary['grid_step_mw']:g} MW; {fit}.")
+
+
+def print_replay(totals: Summary) -> None:
+    print(
+        f"Scenario {totals['scenario']}, draw {totals['draw']}: {count(totals['lolh_hours'], 'unserved hour')}, "
+        f"{number(totals['eue_mwh'])} MWh; at most {totals['highest_outage_mw']:,.0f} MW on forced outage."
+    )
+
+
+def replay_totals(year: "xr.Dataset") -> dict[str, Any]:
+    return {
+        "scenario": year.attrs["scenario"],
+        "draw": year.attrs["draw"],
+        "hours": year.sizes["time"],
+        "lolh_hours": int((year["unserved_mw"] > 0).sum()),
+        "eue_mwh": float(year["unserved_mw"].sum()),
+        "highest_outage_mw": float(year["outage_mw"].max()),
+    }
+
+
+def _window_figure(windows: Summary, name: str) -> str:
+    return plus_minus({"value": windows[name], "std_error": windows[f"{name}_std_error"]})
+
+
+def _windows_line(windows: Summary) -> str:
+    start = f"Performance windows (LOLP of {windows['threshold']:g} or more):"
+    if windows["hours"] is None:
+        return f"{start} none."
+    return (
+        f"{start} {_window_figure(windows, 'per_year')} a year, of {_window_figure(windows, 'hours')} hours."
+    )
+
+
+def print_windows(summary: Summary) -> None:
+    print(_windows_line(summary["windows"]))
+    if summary["metrics"]["event_hours"]["value"] is not None:
+        print(f"A loss-of-load event lasts {plus_minus(summary['metrics']['event_hours'])} hours on average.")
+    rows = [
+        [
+            f"{row['threshold']:g}",
+            *(_window_figure(row, name) for name in ("per_year", "hours")),
+            "" if row["enough_draws"] else "too few draws",
+        ]
+        for row in summary["thresholds"]
+    ]
+    print_table("At other thresholds", ["Threshold", "Windows a year", "Hours", ""], rows, left=0)
+    listed = summary["list"]
+    riskiest = sorted(range(len(listed)), key=lambda i: -listed[i]["highest_lolp"])[:_SHOWN_WINDOWS]
+    if listed:
+        some = f"The {len(riskiest)} riskiest of {len(listed):,} windows (--json or --out gives all)"
+        headers = ["Scenario", "Date", "Hours ending", "Hours", "Highest LOLP"]
+        rows = [_window_row(listed[i]) for i in sorted(riskiest)]
+        print_table("Each window" if len(rows) == len(listed) else some, headers, rows, left=3)
+
+
+def _window_row(window: Summary) -> list[str]:
+    last_day = "" if window["last_date"] == window["date"] else f" on {window['last_date']}"
+    span = f"{window['first_hour_ending']} to {window['last_hour_ending']}{last_day}"
+    return [window["scenario"], window["date"], span, str(window["hours"]), number(window["highest_lolp"], 3)]

@@ -1,0 +1,91 @@
+"""Fetches a study's tables and series, from files or from memory, and records what was read."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simulator.readers.document import Document
+from simulator.readers.files import read_table
+from simulator.readers.series import Series, SeriesOptions, read_series, series_from_memory
+from simulator.readers.settings import TableFile
+from simulator.system.columns import Column
+from simulator.system.faults import Faults, InputError
+from simulator.system.table import Table, parse_table
+
+
+class Inputs:
+    """`memory` holds DataFrames and xarray objects by the dotted key of the file that they stand in for."""
+
+    def __init__(self, document: Document, folder: Path, timezone: str, memory: Mapping[str, Any]) -> None:
+        self.document = document
+        self.faults = Faults()
+        self.notes: list[str] = []
+        self.hashes: dict[str, str] = {}
+        self._folder, self._timezone, self._memory = folder, timezone, memory
+
+    def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
+        return key in self._memory or (options is not None and options.file is not None)
+
+    def series(self, key: str, options: SeriesOptions | None, *, keep_gaps: bool = False) -> Series:
+        options = options or SeriesOptions()
+        if not self.has(key, options):
+            raise InputError(f'{self.locate(key)}: names no file. Under [{key}], add file = "...".')
+        if self._in_memory(key, options):
+            data = self._memory[key]
+            series = series_from_memory(data, options, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
+            self._record_frame(key, series.frame)
+        else:
+            series = read_series(options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
+        for path in series.files:
+            self.record_file(path)
+        self.notes.extend(f"{key}: {note}" for note in series.notes)
+        self.faults.warnings.extend(series.warnings)
+        return series
+
+    def table(self, key: str, source: TableFile | None, columns: Sequence[Column]) -> Table:
+        if self._in_memory(key, source) or source is None:
+            frame = self._memory[key]
+            if not isinstance(frame, pd.DataFrame):
+                raise InputError(f"{key}: a {type(frame).__name__} is no table. Give a pandas DataFrame.")
+            if frame.index.name is not None and frame.index.name not in frame.columns:
+                frame = frame.reset_index()
+            self._record_frame(key, frame.astype(str))
+            return parse_table(frame, columns, key, self.faults)
+        path = self._folder / source.file
+        raw = read_table(
+            path,
+            [column.name for column in columns],
+            [column.name for column in columns if column.kind in ("number", "rate")],
+            sheet=source.sheet,
+            decimal=source.decimal,
+            encoding=source.encoding,
+        )
+        self.record_file(path)
+        self.faults.warnings.extend(raw.warnings)
+        return parse_table(raw.frame, columns, raw.place, self.faults)
+
+    def locate(self, key: str) -> str:
+        return self.document.locate(*key.split("."))
+
+    def record_file(self, path: Path) -> None:
+        try:
+            name = Path(os.path.relpath(path, self._folder)).as_posix()
+        except ValueError:  # On Windows, another drive.
+            name = path.as_posix()
+        if name not in self.hashes:
+            with path.open("rb") as file:
+                self.hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+
+    def _record_frame(self, key: str, frame: pd.DataFrame) -> None:
+        digest = hashlib.sha256(repr(list(frame.columns)).encode())
+        digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+        self.hashes[f"<{key}>"] = digest.hexdigest()
+
+    def _in_memory(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
+        if key in self._memory and options is not None and options.file is not None:
+            raise InputError(f"{key} is given both as data and as the file {options.file!r}. Drop one.")
+        return key in self._memory

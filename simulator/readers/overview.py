@@ -1,0 +1,61 @@
+"""What was read, in figures that a modeler can check against their own."""
+
+from typing import Any
+
+import numpy as np
+
+from simulator.system.calendar import SEASONS
+from simulator.system.study import Study, System
+
+
+def check(study: Study) -> dict[str, Any]:
+    """Summarise a study without simulating it: calendar, load, fleet, and how its files were understood."""
+    system = study.system
+    calendar, load = system.calendar, system.load
+    seasons = {season: calendar.winter == (season == "winter") for season in SEASONS}
+    peaks = {
+        season: [float(load.mw(scenario)[hours].max()) for scenario in range(len(load.names))]
+        for season, hours in seasons.items()
+        if hours.any()
+    }
+    return {
+        "name": study.name,
+        "hours": calendar.hours,
+        "first": calendar.time[0].tz_convert(calendar.timezone).isoformat(),
+        "last": calendar.time[-1].tz_convert(calendar.timezone).isoformat(),
+        "timezone": calendar.timezone,
+        "scenarios": len(load.names),
+        "scenario_names": list(load.names),
+        "draws": study.draws,
+        "peak_mw": load.peak_mw,
+        "source_peak_mw": load.source_peak_mw,
+        "season_peak_mw": {season: {"lowest": min(mw), "highest": max(mw)} for season, mw in peaks.items()},
+        "energy_mwh": load.energy_mwh,
+        "installed_mw": system.resources.installed_mw,
+        "firm_mw": system.firm_mw,
+        "classes": fleet_by_class(system),
+        "profiles": {
+            name: {"mean": float(load.weights @ [series[i].mean() for i in range(len(series))])}
+            for name, series in system.profiles.items()
+        },
+        "notes": list(study.notes),
+        "warnings": list(study.warnings),
+    }
+
+
+def fleet_by_class(system: System) -> list[dict[str, Any]]:
+    """Each class's count, MW, MWh and MW-weighted EFORd, by table and then largest first."""
+    classes = []
+    for kind, table in system.resources.tables.items():
+        rows = []
+        for name in sorted(set(table["class"])):
+            members = table.select(table["class"] == name)
+            mw = members["mw"]
+            row = {"class": name, "table": kind, "count": len(members), "mw": float(mw.sum())}
+            if "mwh" in table.columns:
+                row["mwh"] = float(members["mwh"].sum())
+            if "eford" in table.columns:
+                row["eford"] = float(np.average(members["eford"], weights=mw if mw.any() else None))
+            rows.append(row)
+        classes += sorted(rows, key=lambda row: -row["mw"])
+    return classes

@@ -1,0 +1,163 @@
+"""From hourly series to load scenarios, and to the profiles that go with them."""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.readers.inputs import Inputs
+from simulator.readers.series import Series
+from simulator.readers.settings import Settings
+from simulator.system.calendar import Calendar
+from simulator.system.faults import Faults, InputError, listing, suggest
+from simulator.system.names import find, fold
+from simulator.system.scenarios import Load, ScenarioSeries, median_peak_mw
+from simulator.system.sizes import MAX_MW, MAX_SCENARIO_HOURS, MAX_SCENARIOS
+
+STATION_USE = 0.02
+"""Output per MW down to minus this is a plant's own use at standstill, and counts as none."""
+HIGHEST_PER_MW = 2.0
+
+
+def refuse_values(series: Series, wrong: NDArray[np.bool_], why: str) -> None:
+    """Raise a fault for each cell that is `wrong`."""
+    if wrong.any():
+        frame, faults = series.frame, Faults()
+        hours, columns = np.nonzero(wrong)
+        words = (
+            f"{series.locate(hour)}, column {frame.columns[column]}: {frame.iat[hour, column]:g} {why}"
+            for hour, column in zip(hours, columns, strict=True)
+        )
+        faults.add_many(words, len(hours), series.place)
+        faults.stop_if_any()
+
+
+def check_load(series: Series) -> None:
+    values = series.frame.to_numpy()
+    refuse_values(series, values < 0, "is a negative load. Correct it, or give generation as a resource.")
+    refuse_values(
+        series, values > MAX_MW, f'is past the limit of {MAX_MW:g} MW. If it is kW, set unit = "kW".'
+    )
+
+
+def check_profile(series: Series, *, is_inflow: bool, faults: Faults) -> None:
+    """A pond's inflow may be many times its turbines' MW; a plant's output may not."""
+    values = series.frame.to_numpy()
+    refuse_values(series, values < -STATION_USE, "is a negative output per MW. Correct it.")
+    refuse_values(
+        series,
+        values > (1000 if is_inflow else HIGHEST_PER_MW),
+        "is too high for output per MW. If the file holds MW or percent, set divide_by to the installed MW "
+        "or to 100.",
+    )
+    if (values < 0).any():
+        faults.warn(f"{series.place}: {(values < 0).sum():,} values are just below 0, and count as 0.")
+    if (values > 1).any():
+        faults.warn(f"{series.place}: output per MW reaches {np.nanmax(values):g}, and is used as it is.")
+
+
+def check_size(place: str, scenarios: int, hours: int) -> None:
+    if scenarios > MAX_SCENARIOS or scenarios * hours > MAX_SCENARIO_HOURS:
+        raise InputError(
+            f"{place}: {scenarios:,} scenarios of {hours:,} hours are past the limits of {MAX_SCENARIOS:,} "
+            f"scenarios and {MAX_SCENARIO_HOURS:,} hours in all. Split the study."
+        )
+
+
+class Columns:
+    """Scenarios given as columns: the load's hours are the calendar, and its columns the scenarios."""
+
+    def __init__(self, load: Series, settings: Settings, faults: Faults) -> None:
+        self._faults, self._load_place = faults, load.place
+        self.names: tuple[str, ...] = tuple(load.frame.columns)
+        self.calendar = Calendar(load.frame.index[0], len(load.frame), settings.study.zone)
+        check_size(load.place, len(self.names), self.calendar.hours)
+        if len({fold(name) for name in self.names}) < len(self.names):
+            raise InputError(f"{load.place}: two columns differ only in letter case or spacing. Rename one.")
+        self.load = ScenarioSeries(np.array(load.frame.to_numpy().T, order="C"), np.arange(len(self.names)))
+
+        year = settings.study.first_year
+        outside = 0 if year is None else int((self.calendar.delivery_year != year).sum())
+        if outside:
+            faults.warn(
+                f"{load.place}: {outside:,} of its hours ({self.calendar.span()}) are outside the delivery "
+                f"year {settings.study.delivery_year}. Its rules are applied to the load's own dates."
+            )
+        if self.calendar.hours > 8784:
+            faults.warn(
+                f"{load.place}: it spans {self.calendar.hours / 8766:.1f} years, and results are totals "
+                "over that whole span, not figures a year."
+            )
+
+    def align(
+        self, series: Series, clean: Callable[[NDArray[np.float64]], NDArray[np.float64]]
+    ) -> ScenarioSeries:
+        """`series` on the calendar: one column for all scenarios, or one named for each."""
+        frame, calendar = series.frame, self.calendar
+        first = int(frame.index.get_indexer(calendar.time[:1])[0])
+        if first < 0 or first + calendar.hours > len(frame):
+            raise InputError(
+                f"{series.locate(0 if first < 0 else len(frame) - 1)}: its hours, "
+                f"{Calendar(frame.index[0], len(frame), calendar.timezone).span()}, do not line up with those "
+                f"of {self._load_place}, {calendar.span()}. Give every hour of the load, or check "
+                "`timezone` and `stamp`."
+            )
+        if len(frame) > calendar.hours:
+            unused = len(frame) - calendar.hours
+            self._faults.warn(f"{series.place}: {unused:,} hours outside those of the load are not used.")
+        columns = self._columns(series)
+        used = list(dict.fromkeys(columns))
+        values = np.array(frame[used].to_numpy()[first : first + calendar.hours].T, order="C")
+        return ScenarioSeries(clean(values), np.array([used.index(column) for column in columns]))
+
+    def _columns(self, series: Series) -> list[str]:
+        """The column that each scenario takes."""
+        headers = {fold(header): header for header in series.frame.columns}
+        if len(headers) == 1:
+            (header,) = headers.values()
+            if len(self.names) > 1 and find(header, self.names):
+                self._faults.warn(f"{series.place}: its one column, {header!r}, is used for all scenarios.")
+            return [header] * len(self.names)
+        missing = [name for name in self.names if fold(name) not in headers]
+        if missing:
+            raise InputError(
+                f"{series.place}: no column is named for the scenario {listing(missing)}; it has "
+                f"{listing(list(headers.values()))}. Add one for each, or set `column` to the one for all."
+            )
+        columns = [headers.pop(fold(name)) for name in self.names]
+        if headers:
+            spare = listing(list(headers.values()))
+            self._faults.warn(f"{series.place}: the columns {spare} name no scenario, and are not used.")
+        return columns
+
+
+def make_load(scenarios: Columns, settings: Settings, inputs: Inputs) -> Load:
+    section, summer_only = settings.load, settings.study.delivery_year is not None
+    source_peak_mw = section.source_peak_mw
+    if source_peak_mw is None:
+        source_peak_mw = median_peak_mw(scenarios.load, scenarios.calendar, summer_only=summer_only)
+    if source_peak_mw is None:
+        raise InputError(
+            f"{inputs.locate('load')}: the load ({scenarios.calendar.span()}) has no hour from 1 June to "
+            "31 August to take the 50/50 peak from. Set load.source_peak_mw."
+        )
+    if source_peak_mw < 1e-6 or not scenarios.load.values.any():
+        raise InputError(f"{inputs.locate('load')}: the load's peak is 0 MW. Check its file and `column`.")
+    weights = _weights(scenarios.names, settings, inputs)
+    peak_mw = section.peak_mw or source_peak_mw
+    return Load(scenarios.names, weights, scenarios.load, source_peak_mw, peak_mw, section.uncertainty)
+
+
+def _weights(names: Sequence[str], settings: Settings, inputs: Inputs) -> NDArray[np.float64]:
+    weights = np.ones(len(names))
+    positions = {fold(name): position for position, name in enumerate(names)}
+    for name, weight in settings.load.weights.items():
+        if fold(name) in positions:
+            weights[positions[fold(name)]] = weight
+        else:
+            place = inputs.document.locate("load", "weights", name)
+            inputs.faults.add(f"{place}: there is no scenario {name!r}. {suggest(name, names)}")
+    if not weights.any():
+        raise InputError(f"{inputs.locate('load.weights')}: every weight is 0. Give a scenario one above 0.")
+    return weights / math.fsum(weights)

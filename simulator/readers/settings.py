@@ -1,0 +1,249 @@
+"""The keys of a study file: type, default and meaning. Checks and the manual follow from these."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+
+from simulator.readers.files import Decimal, check_encoding
+from simulator.readers.series import SeriesOptions
+from simulator.readers.series.zone_names import check_zone, find_zone
+from simulator.system.calendar import delivery_year_label
+from simulator.system.columns import RESOURCE_TABLES
+from simulator.system.products import Days, Factor
+from simulator.system.sizes import MAX_MW, MAX_YEARS
+from simulator.system.study import StoragePolicy
+
+STUDY_FORMAT = 1
+PJM_TIMEZONE = "America/New_York"
+
+
+def _lower(value: Any) -> Any:
+    return value.strip().lower() if isinstance(value, str) else value
+
+
+def _from_percent(value: Any) -> Any:
+    if isinstance(value, str) and re.fullmatch(r"\s*[0-9]*\.?[0-9]+\s*%\s*", value):
+        return float(f"{value.strip(' %')}e-2")
+    if isinstance(value, int | float) and 1 < value <= 100:
+        raise ValueError(f'is above 1; give a fraction, {value / 100:g}, or a percentage, "{value:g}%"')
+    return value
+
+
+def _whole(value: Any) -> Any:
+    return int(value) if isinstance(value, float) and value.is_integer() else value
+
+
+AnyCase = BeforeValidator(_lower)
+Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
+Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
+Fraction = Annotated[Number, Field(ge=0, le=1), BeforeValidator(_from_percent)]
+Megawatts = Annotated[Number, Field(ge=0, le=MAX_MW)]
+PeakMegawatts = Annotated[Number, Field(gt=0, le=MAX_MW)]
+
+
+def _count_or(*words: str, least: int) -> BeforeValidator:
+    """For a key that takes a whole number or a word: one fault for a mistake, where a union gives two."""
+
+    def check(value: Any) -> Any:
+        value = _whole(_lower(value))
+        if value in words or (type(value) is int and least <= value <= MAX_YEARS):
+            return value
+        raise ValueError(f"must be a whole number from {least}, or {' or '.join(map(repr, words))}")
+
+    return BeforeValidator(check)
+
+
+class Section(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
+
+
+class TableFile(Section):
+    """A table is named by its path, or by these keys where the path is not enough."""
+
+    file: str = Field(description="A CSV, TSV, workbook or Parquet file.")
+    sheet: str | None = Field(None, description="The workbook's sheet. Default: the one with the columns.")
+    decimal: Decimal | None = Field(None, description="The decimal mark, where no number settles it.")
+    encoding: str | None = Field(None, description="The text encoding, such as `cp1250`.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _from_path(cls, value: Any) -> Any:
+        return {"file": value} if isinstance(value, str) else value
+
+    @field_validator("encoding")
+    @classmethod
+    def _known_encoding(cls, value: str | None) -> str | None:
+        return None if value is None else check_encoding(value)
+
+
+class StudySection(Section):
+    name: str | None = Field(None, description="Shown with the results. Default: the file's name.")
+    delivery_year: str | None = Field(None, description='Such as `"2027/28"`. Selects PJM\'s rules.')
+    timezone: str | None = Field(
+        None,
+        description=f"Of days and clock hours. Default: `{PJM_TIMEZONE}` with a delivery year, else UTC.",
+    )
+    draws: Whole = Field(100, ge=1, le=MAX_YEARS, description="Sampled years for each load scenario.")
+    seed: Whole = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
+
+    @field_validator("delivery_year")
+    @classmethod
+    def _two_years(cls, value: str | None) -> str | None:
+        if value is None:
+            return None
+        years = re.fullmatch(r"\s*((?:19|20|21)\d\d)\s*[/-]\s*(?:19|20|21)?(\d\d)\s*", value)
+        if years is None or (int(years[1]) + 1) % 100 != int(years[2]):
+            raise ValueError('must be two consecutive years, such as "2027/28"')
+        return delivery_year_label(int(years[1]))
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str | None) -> str | None:
+        return None if value is None else str(find_zone(check_zone(value)))
+
+    @property
+    def first_year(self) -> int | None:
+        return None if self.delivery_year is None else int(self.delivery_year[:4])
+
+    @property
+    def zone(self) -> str:
+        return self.timezone or (PJM_TIMEZONE if self.delivery_year else "UTC")
+
+
+class LoadSection(SeriesOptions):
+    source_peak_mw: PeakMegawatts | None = Field(
+        None,
+        description="The 50/50 peak that the file stands for. Default: the median of the scenarios' peaks, "
+        "from June to August with a delivery year.",
+    )
+    peak_mw: PeakMegawatts | None = Field(
+        None, description="Scale every hour so that the 50/50 peak is this."
+    )
+    uncertainty: Annotated[Fraction, Field(lt=1 / 3)] = Field(
+        0.0, description="Standard deviation of load forecast error, as a fraction."
+    )
+    weights: dict[str, Annotated[Number, Field(ge=0, le=1e100)]] = Field(
+        default_factory=dict, description="Relative weights by scenario. One not named weighs 1."
+    )
+
+
+class ResourcesSection(Section):
+    units: TableFile | None = Field(None, description="Generating units, with forced outages.")
+    variable: TableFile | None = Field(
+        None, description="Wind, solar and other output that follows a profile."
+    )
+    storage: TableFile | None = Field(None, description="Limited-duration resources.")
+    combination: TableFile | None = Field(None, description="A generator and a store behind one limit.")
+    demand: TableFile | None = Field(None, description="Demand resources.")
+    firm_mw: Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)] = Field(
+        0.0, description="Always available: imports, or an LDA's CETL. Negative for a firm export."
+    )
+
+    @property
+    def files(self) -> dict[str, TableFile | None]:
+        return {kind: getattr(self, kind) for kind in RESOURCE_TABLES}
+
+
+class DemandResponseSection(Section):
+    winter_factors: list[Annotated[Number, Field(ge=0, le=5)]] | None = Field(
+        None,
+        min_length=24,
+        max_length=24,
+        description="F in each clock hour of November to April, from the hour beginning at midnight.",
+    )
+
+
+class WindowSection(Section):
+    months: list[Annotated[Whole, Field(ge=1, le=12)]] = Field(
+        list(range(1, 13)), min_length=1, description="Months, 1 to 12."
+    )
+    hours: tuple[Whole, Whole] = Field((0, 24), description="`[10, 22]` is the hours beginning 10 to 21.")
+
+    @field_validator("hours")
+    @classmethod
+    def _within_a_day(cls, value: tuple[int, int]) -> tuple[int, int]:
+        if not 0 <= value[0] < value[1] <= 24:
+            raise ValueError("must be [opens, closes] within 0 to 24; over midnight, give two windows")
+        return value
+
+
+class ProductSection(Section):
+    """A key left out keeps the built-in product's value. A new product starts with no window and no limit."""
+
+    windows: list[WindowSection] | None = Field(
+        None, description="Such as `[{ months = [6, 7, 8, 9], hours = [12, 20] }]`."
+    )
+    days: Annotated[Days, AnyCase] | None = Field(
+        None, description="`working-days` are weekdays but NERC holidays."
+    )
+    calls: Annotated[int | Literal["any"], _count_or("any", least=0)] | None = Field(
+        None, description="Calls over the study's calendar."
+    )
+    call_hours: Annotated[int | Literal["any"], _count_or("any", least=1)] | None = Field(
+        None, description="Hours that a call lasts."
+    )
+    factor: Annotated[Factor, AnyCase] | None = Field(
+        None, description="F: load over the 50/50 peak; that in summer and `winter_factors` in winter; or 1."
+    )
+
+
+class DispatchSection(Section):
+    order: list[Annotated[Literal["demand", "storage"], AnyCase]] = Field(
+        ["demand", "storage"], description="Which meets a shortfall first."
+    )
+    storage_policy: Annotated[StoragePolicy, AnyCase] = Field(
+        "duration", description="Longest duration first, or level the hours that stores have left."
+    )
+
+    @field_validator("order")
+    @classmethod
+    def _each_once(cls, value: list[str]) -> list[str]:
+        if sorted(value) != ["demand", "storage"]:
+            raise ValueError('must be ["demand", "storage"] or ["storage", "demand"]')
+        return value
+
+
+class OutputSection(Section):
+    hourly: Annotated[int | Literal["all", "none"], _count_or("all", "none", least=0)] = Field(
+        20, description="Keep every hourly state of this many of the worst years."
+    )
+    window_threshold: Annotated[Fraction, Field(gt=0)] = Field(
+        0.01, description="The LOLP from which an hour counts toward performance windows."
+    )
+
+
+class Settings(Section):
+    """A whole study file."""
+
+    format: Whole = Field(STUDY_FORMAT, description="The version of the file's format.")
+    study: StudySection = StudySection()
+    load: LoadSection = Field(LoadSection(), description="A time column, then MW for each load scenario.")
+    profiles: dict[str, SeriesOptions] = Field(
+        default_factory=dict,
+        description="Output per MW: one column for all scenarios, or one named for each.",
+    )
+    resources: ResourcesSection = ResourcesSection()
+    scale: dict[str, Annotated[Number, Field(ge=0, le=1e6)]] = Field(
+        default_factory=dict, description="Multiplies the MW and MWh of a class."
+    )
+    demand_response: DemandResponseSection = DemandResponseSection()
+    products: dict[str, ProductSection] = Field(
+        default_factory=dict, description="Changes a demand product, or adds one."
+    )
+    dispatch: DispatchSection = DispatchSection()
+    output: OutputSection = OutputSection()
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, value: int) -> int:
+        if value != STUDY_FORMAT:
+            raise ValueError(
+                f"is not a format that this version reads; write {STUDY_FORMAT}, or upgrade rasim"
+            )
+        return value
+
+    def resolved(self, name: str) -> Self:
+        """With the defaults that depend on other keys, or on the file's name, filled in."""
+        study = self.study.model_copy(update={"name": self.study.name or name, "timezone": self.study.zone})
+        return self.model_copy(update={"study": study})

@@ -1,0 +1,137 @@
+"""Putting a study together, from a file or from data in memory."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from simulator.readers.document import Document, Overrides, plain, read_document
+from simulator.readers.inputs import Inputs
+from simulator.readers.resources import make_products, read_resources, winter_factors
+from simulator.readers.scenarios import Columns, check_load, check_profile, make_load
+from simulator.readers.settings import Settings
+from simulator.system.faults import InputError, emit
+from simulator.system.sizes import MAX_YEARS
+from simulator.system.study import Study, System
+
+
+def load_study(path: str | PathLike[str], overrides: Overrides | None = None) -> Study:
+    """Read and validate a study file and everything that it names.
+
+    `overrides` act as if they stood in the file: `{"load.peak_mw": 165000}`, or `["load.peak_mw=165000"]`.
+    Raises `InputError` with every fault found. What is doubtful but usable is a `StudyWarning`.
+    """
+    path = Path(path)
+    document = read_document(path)
+    document.override(overrides)
+    study = _assemble(document, path, {})
+    emit(study.warnings)
+    return study
+
+
+def build_study(
+    load: Any,
+    *,
+    units: Any = None,
+    variable: Any = None,
+    storage: Any = None,
+    combination: Any = None,
+    demand: Any = None,
+    profiles: Mapping[str, Any] | None = None,
+    settings: Overrides | None = None,
+) -> Study:
+    """Make a study from data in memory, with the checks that files get.
+
+    `load` and each of `profiles` is a DataFrame, Series, DataArray or Dataset by hour beginning. The tables
+    are DataFrames with the files' columns. `settings` holds any study keys, dotted or nested:
+    `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
+    """
+    tables = {"units": units, "variable": variable, "storage": storage, "combination": combination}
+    memory = {f"resources.{kind}": table for kind, table in {**tables, "demand": demand}.items()}
+    memory |= {"load": load} | {f"profiles.{name}": series for name, series in (profiles or {}).items()}
+    document = Document("settings", {})
+    document.override(settings)
+    if isinstance(named := document.values.setdefault("profiles", {}), dict):
+        document.values["profiles"] = plain({name: {} for name in profiles or {}}) | named
+    study = _assemble(document, None, {key: data for key, data in memory.items() if data is not None})
+    emit(study.warnings)
+    return study
+
+
+def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any]) -> Study:
+    settings = document.validate(Settings).resolved(path.stem if path else "study")
+    inputs = Inputs(document, path.parent if path else Path(), settings.study.zone, memory)
+    inputs.faults.warnings.extend(document.warnings)
+    if path:
+        inputs.record_file(path)
+    with inputs.faults.caught():
+        system = _system(settings, inputs)
+        years = settings.study.draws * len(system.load.names)
+        if years > MAX_YEARS:
+            raise InputError(
+                f"{inputs.locate('study.draws')}: {years:,} years in all are past the limit of {MAX_YEARS:,}. "
+                f"Give at most {MAX_YEARS // len(system.load.names):,} draws."
+            )
+    inputs.faults.stop_if_any()
+
+    resolved = settings.model_dump(mode="json", exclude_none=True)
+    resolved["load"] |= {"source_peak_mw": system.load.source_peak_mw, "peak_mw": system.load.peak_mw}
+    return Study(
+        name=settings.study.name or "",
+        system=system,
+        draws=settings.study.draws,
+        seed=settings.study.seed,
+        hourly_years=0 if settings.output.hourly == "none" else settings.output.hourly,
+        window_threshold=settings.output.window_threshold,
+        settings=resolved,
+        inputs=inputs.hashes,
+        notes=tuple(inputs.notes),
+        warnings=tuple(dict.fromkeys(inputs.faults.warnings)),
+    )
+
+
+def _system(settings: Settings, inputs: Inputs) -> System:
+    """Every file is read even when an earlier one is bad, so that one pass lists all the faults."""
+    faults = inputs.faults
+    products = make_products(settings)
+    resources = read_resources(settings, products, inputs)
+    scenarios = load = factors = None
+    with faults.caught():
+        series = inputs.series("load", settings.load)
+        check_load(series)
+        scenarios = Columns(series, settings, faults)
+        load = make_load(scenarios, settings, inputs)
+
+    profiles = {}
+    for name, options in settings.profiles.items():
+        with faults.caught():
+            series = inputs.series(f"profiles.{name}", options)
+            is_output, is_inflow = (
+                name in resources.variable["profile"],
+                name in resources.combination["profile"],
+            )
+            check_profile(series, is_inflow=is_inflow and not is_output, faults=faults)
+            if not (is_output or is_inflow):
+                faults.warn(f"{inputs.document.locate('profiles', name)}: no resource has this profile.")
+            if scenarios:
+                profiles[name] = scenarios.align(series, lambda values: np.maximum(values, 0.0))
+
+    if scenarios:
+        with faults.caught():
+            in_use = {name: products[name] for name in products if name in resources.demand["product"]}
+            factors = winter_factors(settings, in_use, scenarios.calendar, inputs)
+    faults.stop_if_any()
+    assert scenarios and load
+    return System(
+        calendar=scenarios.calendar,
+        load=load,
+        profiles=profiles,
+        resources=resources,
+        firm_mw=settings.resources.firm_mw,
+        products=products,
+        winter_factors=factors,
+        demand_first=settings.dispatch.order[0] == "demand",
+        storage_policy=settings.dispatch.storage_policy,
+    )

@@ -1,0 +1,117 @@
+"""A run's sums as one labelled dataset, and that dataset's parts as tables."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simulator.engine.tally import BIN_LABELS, BINNED, BINS, Tally
+from simulator.engine.totals import YEAR_TOTALS
+from simulator.results.estimates import variance_of_mean
+from simulator.results.metrics import METRICS
+from simulator.system.calendar import Calendar
+from simulator.system.study import System
+
+BREAKDOWNS = (*BINS, "scenario")
+
+_AXES = {
+    "season": "summer is May to October, winter November to April",
+    "month": "local month",
+    "clock_hour": "local clock hour, by its beginning",
+}
+
+
+def labelled(dims: str | tuple[str, ...], values: Any, unit: str, meaning: str) -> xr.Variable:
+    return xr.Variable(dims, values, {"units": unit, "long_name": meaning})
+
+
+def time_variable(dim: str, times: pd.DatetimeIndex, meaning: str = "beginning of the hour") -> xr.Variable:
+    encoding = {"units": "minutes since 1970-01-01", "dtype": "int64"}
+    return xr.Variable(dim, times.tz_localize(None).as_unit("ns"), {"long_name": f"{meaning}, UTC"}, encoding)
+
+
+def scenario_coordinates(system: System) -> dict[str, xr.Variable]:
+    load = system.load
+    return {
+        "scenario": labelled("scenario", np.array(load.names, str), "1", "load scenario"),
+        "weight": labelled("scenario", load.weights, "1", "the scenario's share of the weight"),
+        "time": time_variable("time", system.calendar.time),
+    }
+
+
+def run_dataset(system: System, tally: Tally) -> xr.Dataset:
+    sums, draws = tally.sums, tally.totals.shape[2]
+    variables: dict[str, xr.Variable] = {}
+
+    def add(name: str, dims: Any, values: Any, variance: Any, unit: str, meaning: str) -> None:
+        variables[name] = labelled(dims, values, unit, meaning)
+        errors = np.sqrt(variance, out=variance)
+        variables[f"{name}_std_error"] = labelled(dims, errors, unit, f"standard error of {name}")
+
+    for name, total, squares, unit, meaning in (
+        ("lolp", sums.hour_losses, sums.hour_losses, "1", "loss-of-load probability"),
+        ("eue_mwh", sums.hour_mwh, sums.hour_mwh_squared, "MWh", "expected unserved energy"),
+    ):
+        add(name, ("scenario", "time"), total / draws, variance_of_mean(total, squares, draws), unit, meaning)
+
+    for name, years in zip(YEAR_TOTALS, tally.totals, strict=True):
+        variables[f"year_{name}"] = labelled(("scenario", "draw"), years, *METRICS[name][1:])
+
+    weights = system.load.weights[:, None]
+    for column, name in enumerate(BINNED):
+        _, unit, meaning = METRICS[name]
+        total, squares = sums.bin_totals[..., column], sums.bin_totals_squared[..., column]
+        means = (weights * total).sum(axis=0) / draws
+        variances = (weights**2 * variance_of_mean(total, squares, draws)).sum(axis=0)
+        for axis, bins in BINS.items():
+            add(f"{axis}_{name}", axis, means[bins], variances[bins], unit, f"{meaning}, by {axis}")
+        years = tally.totals[column]
+        variances = variance_of_mean(years.sum(axis=1), np.einsum("sd,sd->s", years, years), draws)
+        add(f"scenario_{name}", "scenario", years.mean(axis=1), variances, unit, f"{meaning}, by scenario")
+
+    coordinates = scenario_coordinates(system) | {
+        "draw": labelled("draw", np.arange(draws, dtype=np.int32), "1", "sampled year of outages"),
+        **{axis: labelled(axis, BIN_LABELS[axis], "1", meaning) for axis, meaning in _AXES.items()},
+    }
+    return xr.Dataset(
+        variables | _event_log(system, tally), coordinates, {"timezone": system.calendar.timezone}
+    )
+
+
+def _event_log(system: System, tally: Tally) -> dict[str, xr.Variable]:
+    events = tally.events()
+    names = np.array(system.load.names, object)
+    log = {
+        "event_scenario": labelled("event", names[events["scenario"]], "1", "the event's scenario"),
+        "event_draw": labelled("event", events["draw"].copy(), "1", "the event's draw"),
+        "event_start": time_variable(
+            "event", system.calendar.time[events["start"]], "the event's first hour"
+        ),
+        "event_hours": labelled("event", events["hours"].copy(), "h", "the event's length"),
+        "event_mwh": labelled("event", events["mwh"].copy(), "MWh", "the event's unserved energy"),
+        "event_deepest_mw": labelled("event", events["deepest_mw"].copy(), "MW", "the event's worst hour"),
+    }
+    if not len(events):
+        log["event_scenario"] = log["event_scenario"].astype(str)
+    return log
+
+
+def calendar_of(dataset: xr.Dataset) -> Calendar:
+    return Calendar(dataset.indexes["time"][0].tz_localize("UTC"), dataset.sizes["time"], dataset.timezone)
+
+
+def event_table(dataset: xr.Dataset) -> pd.DataFrame:
+    """One row for each event. `start` is the beginning of its first hour, in local time."""
+    columns = ("scenario", "draw", "start", "hours", "mwh", "deepest_mw")
+    table = pd.DataFrame({column: dataset[f"event_{column}"].values for column in columns})
+    table["start"] = table["start"].dt.tz_localize("UTC").dt.tz_convert(dataset.timezone)
+    return table
+
+
+def breakdown_table(dataset: xr.Dataset, axis: str) -> pd.DataFrame:
+    """LOLE, LOLH and EUE with their standard errors, along one of `BREAKDOWNS`."""
+    columns = [f"{name}{suffix}" for name in BINNED for suffix in ("", "_std_error")]
+    return pd.DataFrame(
+        {column: dataset[f"{axis}_{column}"].values for column in columns}, dataset.indexes[axis]
+    )

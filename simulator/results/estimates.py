@@ -1,0 +1,88 @@
+"""Means and their standard errors, with scenarios as fixed strata and years as the samples."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+
+class Estimate(NamedTuple):
+    """A figure and its standard error. Either is None where it cannot be estimated."""
+
+    value: float | None
+    std_error: float | None
+
+
+def mean(years: Floats, weights: Floats) -> float:
+    """The weighted mean of a figure given by (scenario, draw)."""
+    return float((weights * years.mean(axis=1)).sum())
+
+
+def std_error(years: Floats, weights: Floats) -> float | None:
+    """Of `mean`, from the spread of years within each scenario. None with a single draw."""
+    draws = years.shape[1]
+    if draws < 2:
+        return None
+    # Taking off the first year makes the variance of identical years exactly zero.
+    variances = np.array([(row - row[0]).var(ddof=1) for row in years])
+    return float(np.sqrt((weights**2 * variances).sum() / draws))
+
+
+def estimate(years: Floats, weights: Floats) -> Estimate:
+    """A figure that no year has is 0 with an unknown error, not with none."""
+    return Estimate(mean(years, weights), std_error(years, weights) if years.any() else None)
+
+
+def ratio(above: Floats, below: Floats, weights: Floats) -> Estimate:
+    """The ratio of two means over the same years, with its error by the delta method."""
+    divisor = mean(below, weights)
+    if divisor == 0:
+        return Estimate(None, None)
+    value = mean(above, weights) / divisor
+    enough = np.count_nonzero(below[weights > 0]) > 1
+    return Estimate(value, std_error((above - value * below) / divisor, weights) if enough else None)
+
+
+def tail_mean(years: Floats, weights: Floats, share: float) -> Estimate:
+    """The mean of the worst `share` of years (CVaR), for a figure that is never negative.
+
+    It is the cut-off plus the mean excess over it, over `share` (Rockafellar and Uryasev, 2000). That counts
+    ties and zeros in part, and its error is that of the mean excess.
+    """
+    scenario, draw = np.nonzero(years)
+    values = years[scenario, draw]
+    worst_first = np.argsort(-values, kind="stable")
+    reached = np.cumsum(weights[scenario[worst_first]]) / years.shape[1]
+    last = np.searchsorted(reached, share, side="right")
+    cutoff = float(values[worst_first[last]]) if last < len(values) else 0.0
+    excess = np.maximum(years - cutoff, 0) / share
+    varies = bool(np.ptp(years, axis=1).any())
+    known = excess.any() or (len(values) > 0 and not varies)
+    return Estimate(cutoff + mean(excess, weights), std_error(excess, weights) if known else None)
+
+
+def between_groups(years: Floats, weights: Floats, groups: NDArray[Any]) -> float | None:
+    """The standard deviation between the means of groups of scenarios, less what sampling adds to it."""
+    members = [(groups == group) & (weights > 0) for group in dict.fromkeys(groups[weights > 0])]
+    if len(members) < 2:
+        return None
+    shares = np.array([weights[member].sum() for member in members])
+    parts = [(years[member], weights[member] / share) for member, share in zip(members, shares, strict=True)]
+    means = np.array([mean(*part) for part in parts])
+    noise = np.array([std_error(*part) or 0.0 for part in parts]) ** 2
+    variance = shares @ (means - shares @ means) ** 2 - (shares * (1 - shares)) @ noise
+    return float(np.sqrt(max(variance, 0.0)))
+
+
+def variance_of_mean(sums: NDArray[Any], sums_of_squares: NDArray[Any], draws: int) -> Floats:
+    """From sums over one scenario's draws. NaN with a single draw."""
+    if draws < 2:
+        return np.full(sums.shape, np.nan)
+    spread = np.square(sums, dtype=float)
+    spread /= -draws
+    spread += sums_of_squares
+    spread[spread < 1e-12 * sums_of_squares] = 0  # What is left of identical years is rounding.
+    spread /= (draws - 1) * draws
+    return spread

@@ -1,0 +1,55 @@
+"""Writing JSON, CSV and NetCDF."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+
+def records(table: pd.DataFrame) -> list[dict[str, Any]]:
+    """A table's rows as JSON can hold them: NaN becomes null."""
+    return table.astype(object).where(table.notna(), None).to_dict("records")
+
+
+def json_text(document: Any) -> str:
+    return json.dumps(document, indent=1, allow_nan=False)
+
+
+def write_json(document: Any, path: Path) -> None:
+    path.write_text(json_text(document) + "\n", encoding="utf-8")
+
+
+def write_csv(table: pd.DataFrame, path: Path) -> None:
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe, and so stays text."""
+    if table.index.name is not None:
+        table = table.reset_index()
+    columns = {_as_text(name): _column_as_text(column) for name, column in table.items()}
+    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def _as_text(cell: Any) -> Any:
+    is_formula = isinstance(cell, str) and (cell.lstrip()[:1] in tuple("=+-@") or cell[:1] in tuple("\t\r"))
+    return f"'{cell}" if is_formula else cell
+
+
+def _column_as_text(column: pd.Series) -> Any:
+    if pd.api.types.is_numeric_dtype(column):
+        return column.to_numpy()
+    # An event log repeats a few names and times many thousands of times, so each is spelled once.
+    codes, distinct = pd.factorize(column)
+    spelled = [cell.isoformat() if isinstance(cell, pd.Timestamp) else _as_text(cell) for cell in distinct]
+    return np.array([*spelled, ""], object)[codes]
+
+
+def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
+    dataset = dataset.copy()
+    for variable in dataset.variables.values():
+        if variable.dtype.kind in "OU" and variable.size > 10_000:
+            # As characters, a name for each event is a fraction of the size and time of NetCDF's strings.
+            variable.encoding = {"dtype": "S1", "zlib": True, "complevel": 1}
+        elif variable.size > 10_000:
+            variable.encoding = {**variable.encoding, "zlib": True, "complevel": 1, "contiguous": False}
+    dataset.to_netcdf(path, engine="netcdf4")

@@ -1,0 +1,147 @@
+"""Every hourly state of chosen years, had by replaying them."""
+
+import logging
+import shutil
+from collections.abc import Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+import xarray as xr
+from numpy.typing import NDArray
+
+from simulator.engine.model import Model
+from simulator.results.dataset import labelled, time_variable
+from simulator.results.folder import whole_file
+from simulator.results.formats import write_netcdf
+from simulator.results.progress import Progress
+from simulator.results.record import attributes
+from simulator.system.faults import InputError
+from simulator.system.sizes import MAX_YEARS
+from simulator.system.study import Study
+
+HOURLY = "hourly.nc"
+
+STATES = {
+    "load_mw": ("MW", "load, with forecast error"),
+    "available_mw": ("MW", "capacity of units that is available"),
+    "outage_mw": ("MW", "capacity of units on forced outage"),
+    "variable_mw": ("MW", "output of variable resources"),
+    "demand_response_mw": ("MW", "demand response dispatched"),
+    "unserved_mw": ("MW", "unserved load"),
+}
+STORE_STATES = {
+    "output_mw": ("MW", "net output to the grid, negative while charging from it"),
+    "stored_mwh": ("MWh", "energy held at the hour's end"),
+}
+
+_WORTH_SAYING_BYTES = 200e6
+
+log = logging.getLogger(__name__)
+
+
+def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] | None = None) -> xr.Dataset:
+    """Every hourly state of one year: the very year that `run` has at this scenario and draw (from 0)."""
+    system = study.system
+    index = system.load.index(str(scenario))
+    if not 0 <= draw < MAX_YEARS:
+        raise InputError(
+            f"The draw is {draw}. Draws count from 0; this study's run has 0 to {study.draws - 1}."
+        )
+    if out is not None and Path(out).suffix.lower() not in (".nc", ".nc4", ".netcdf"):
+        raise InputError(f"{out}: a replay is written as NetCDF. Give a name that ends in .nc.")
+    model = Model(system)
+    states = model.replay(study.seed, index, int(draw))
+    variables = {name: labelled("time", states[name], *about) for name, about in STATES.items()}
+    variables |= {
+        name: labelled(("resource", "time"), states[name], *about) for name, about in STORE_STATES.items()
+    }
+    record = attributes(study) | {"scenario": system.load.names[index], "draw": int(draw)}
+    year = xr.Dataset(variables, _coordinates(model), record)
+    if out is not None:
+        with whole_file(Path(out)) as partial:
+            write_netcdf(year, partial)
+    return year
+
+
+def _coordinates(model: Model) -> dict[str, xr.Variable]:
+    return {
+        "time": time_variable("time", model.system.calendar.time),
+        "resource": labelled(
+            "resource", np.array(model.store_names, str), "1", "storage or combination resource"
+        ),
+    }
+
+
+def year_count(study: Study) -> int:
+    years = study.draws * len(study.system.load.names)
+    return years if study.hourly_years == "all" else min(study.hourly_years, years)
+
+
+def announce_size(study: Study, folder: Path) -> None:
+    """Say how large the hourly file will be, and refuse one that the disk cannot hold."""
+    resources, years = study.system.resources, year_count(study)
+    series = len(STATES) + len(STORE_STATES) * (len(resources.storage) + len(resources.combination))
+    size = 8 * years * series * study.system.calendar.hours
+    free = shutil.disk_usage(next(path for path in (folder, *folder.resolve().parents) if path.exists())).free
+    if size > free:
+        raise InputError(
+            f"The hourly states of {years:,} years need {_bytes(size)}, and the disk of {folder} has "
+            f"{_bytes(free)} free. Set output.hourly to fewer years: `rasim replay` gives any year later."
+        )
+    if study.hourly_years == "all":
+        log.info("%s will hold all %s years, and take about %s.", HOURLY, f"{years:,}", _bytes(size))
+    elif size > _WORTH_SAYING_BYTES:
+        log.info("%s will hold %s years, and take up to %s.", HOURLY, f"{years:,}", _bytes(size))
+
+
+def _bytes(size: float) -> str:
+    unit, scale = next(
+        (each for each in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if size >= each[1]), ("kB", 1e3)
+    )
+    return f"{size / scale:,.1f} {unit}"
+
+
+def chosen_years(study: Study, eue_mwh: NDArray[np.float64]) -> Sequence[NDArray[Any]]:
+    """The scenarios and draws to keep: all in order, or those with the most unserved energy, worst first."""
+    flat = eue_mwh.ravel()
+    chosen = np.arange(flat.size) if study.hourly_years == "all" else np.argsort(-flat, kind="stable")
+    return np.unravel_index(chosen[: year_count(study)], eue_mwh.shape)
+
+
+def write_hourly(study: Study, eue_mwh: NDArray[np.float64], path: Path, progress: Progress) -> None:
+    """One year is in memory at a time. All years are written uncompressed, which is several times quicker."""
+    model = Model(study.system)
+    scenarios, draws = chosen_years(study, eue_mwh)
+    samples = {
+        "scenario": labelled(
+            "sample", np.array(study.system.load.names, object)[scenarios], "1", "load scenario"
+        ),
+        "draw": labelled("sample", draws.astype(np.int32), "1", "sampled year of outages"),
+    }
+    write_netcdf(xr.Dataset(coords=_coordinates(model) | samples, attrs=attributes(study)), path)
+
+    hours, compressed = study.system.calendar.hours, study.hourly_years != "all"
+    with netCDF4.Dataset(path, "a") as file:
+        file.delncattr("coordinates")
+        for name, (unit, meaning) in (STATES | STORE_STATES).items():
+            dims = ("sample", "resource", "time") if name in STORE_STATES else ("sample", "time")
+            chunks = (*[1] * (len(dims) - 1), hours) if compressed else None
+            variable = file.createVariable(
+                name,
+                "f8",
+                dims,
+                zlib=compressed,
+                complevel=1,
+                shuffle=False,
+                chunksizes=chunks,
+                fill_value=False,
+            )
+            variable.setncatts({"units": unit, "long_name": meaning, "coordinates": "scenario draw"})
+        for sample, (scenario, draw) in enumerate(zip(scenarios.tolist(), draws.tolist(), strict=True)):
+            for name, values in model.replay(study.seed, scenario, draw).items():
+                if values.size:
+                    file[name][sample] = values
+            progress("Writing hourly states", sample + 1, len(draws))

@@ -1,0 +1,105 @@
+"""A result in memory, and its folder."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from simulator.results.dataset import BREAKDOWNS, breakdown_table, event_table
+from simulator.results.folder import SUMMARY, read_summary, whole_folder
+from simulator.results.formats import records, write_csv, write_json, write_netcdf
+from simulator.results.progress import Progress, silent
+from simulator.results.windows import Windows, find_windows
+from simulator.system.faults import InputError, emit
+
+DATASET = "results.nc"
+
+Writer = Callable[[Path, Progress], None]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Result:
+    """`summary` is what `summary.json` holds, `dataset` what `results.nc` holds, and `tables` the CSV files."""
+
+    summary: dict[str, Any]
+    dataset: xr.Dataset
+    tables: Mapping[str, pd.DataFrame]
+    _large_files: Mapping[str, Writer] = field(default_factory=dict)
+    """Files too large to hold in memory, made as they are written."""
+
+    def __post_init__(self) -> None:
+        names = [SUMMARY, DATASET, *(f"{name}.csv" for name in self.tables), *self._large_files]
+        self.summary.setdefault("files", names)
+
+    def __repr__(self) -> str:
+        return (
+            f"<Result of {self.summary['command']} for {self.summary['name']!r}: tables {list(self.tables)}>"
+        )
+
+    def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> None:
+        """Write the result folder, whole or not at all."""
+        with whole_folder(Path(folder), self.summary["command"]) as partial:
+            write_netcdf(self.dataset, partial / DATASET)
+            for name, table in self.tables.items():
+                write_csv(table, partial / f"{name}.csv")
+            for name, write in self._large_files.items():
+                write(partial / name, progress)
+            write_json(self.summary, partial / SUMMARY)
+
+
+def run_tables(dataset: xr.Dataset, found: Windows) -> dict[str, pd.DataFrame]:
+    return {
+        "events": event_table(dataset),
+        **found.tables,
+        **{f"by_{axis}": breakdown_table(dataset, axis) for axis in BREAKDOWNS},
+    }
+
+
+def read_result(folder: Path) -> tuple[dict[str, Any], xr.Dataset]:
+    summary = read_summary(folder)
+    if summary is None:
+        raise InputError(f"{folder} holds no readable {SUMMARY}. Name a folder that rasim wrote results to.")
+    try:
+        return summary, xr.load_dataset(folder / DATASET, engine="netcdf4")
+    except (OSError, RuntimeError, ValueError) as error:
+        raise InputError(f"{folder / DATASET}: cannot be read ({error}). Run the study again.") from None
+
+
+def windows(
+    result: Result | str | PathLike[str],
+    threshold: float | None = None,
+    *,
+    out: str | PathLike[str] | None = None,
+) -> Result:
+    """The performance windows of a run or of its folder, at the study's threshold or at another.
+
+    With `out`, they are written to a folder of their own.
+    """
+    run, dataset = (
+        (result.summary, result.dataset) if isinstance(result, Result) else read_result(Path(result))
+    )
+    if run["command"] != "run":
+        where = "This" if isinstance(result, Result) else str(result)
+        raise InputError(f"{where} is a result of `{run['command']}`. Windows need one of `rasim run`.")
+    if out is not None and not isinstance(result, Result) and Path(out).resolve() == Path(result).resolve():
+        raise InputError(f"{out} holds the run itself. Name another folder for the windows.")
+    found = find_windows(dataset, run["windows"]["threshold"] if threshold is None else threshold)
+    emit(found.warnings)
+    kept = ("format", "name", "scenarios", "draws", "hours", "peak_mw", "version", "seed", "study", "inputs")
+    summary = {
+        "command": "windows",
+        "windows": found.summary,
+        "metrics": {"event_hours": run["metrics"]["event_hours"]},
+        "thresholds": records(found.sensitivity),
+        "list": records(found.table),
+        "warnings": list(found.warnings),
+        **{key: run[key] for key in kept},
+    }
+    answer = Result(summary, dataset[["lolp"]], found.tables)
+    if out is not None:
+        answer.save(out)
+    return answer

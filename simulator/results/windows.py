@@ -1,0 +1,133 @@
+"""Performance windows: the hours with significant risk, and how many and how long they are.
+
+From A. Levitt, "Unit Performance Adjustment for Intermittent and Limited-duration Resources", PJM, 2020.
+"""
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from simulator.results.dataset import calendar_of
+from simulator.system.calendar import Calendar
+from simulator.system.faults import InputError
+
+THRESHOLDS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
+LEAST_LOSSES = 10
+"""An hour at the threshold should be lost in this many draws. With fewer, noise inflates the count."""
+
+_GROUPS, _RESAMPLES = 64, 100
+
+
+@dataclass(frozen=True, eq=False)
+class Windows:
+    """`summary` has the count and length; `table` lists each window; `sensitivity` tries other thresholds."""
+
+    summary: dict[str, Any]
+    table: pd.DataFrame
+    sensitivity: pd.DataFrame
+    warnings: tuple[str, ...]
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        return {"windows": self.table, "window_thresholds": self.sensitivity}
+
+
+def find_windows(dataset: xr.Dataset, threshold: float) -> Windows:
+    if not 0 < threshold <= 1:
+        raise InputError(
+            f"The threshold is {threshold:g}. Give a probability above 0, up to 1, such as 0.01."
+        )
+    calendar, draws = calendar_of(dataset), dataset.sizes["draw"]
+    thresholds = sorted({*THRESHOLDS, threshold})
+    weights, lolp = dataset["weight"].values, dataset["lolp"].values
+
+    # By (threshold, days or hours or runs, the run itself and then each resample of it).
+    counts = np.zeros((len(thresholds), 3, 1 + _RESAMPLES))
+    for scenario, hours, resampled in _resampled_lolp(dataset, calendar, lolp, min(thresholds) / 2):
+        values = np.vstack([lolp[scenario, hours], resampled])
+        for i, level in enumerate(thresholds):
+            counts[i] += weights[scenario] * _count(values >= level, hours, calendar.day[hours])
+    rows = [_figures(level, draws, *found) for level, found in zip(thresholds, counts, strict=True)]
+
+    summary = dict(rows[thresholds.index(threshold)])
+    warnings = []
+    if not summary.pop("enough_draws") and summary["per_year"] > 0:
+        warnings.append(
+            f"At {draws:,} draws an hour reaches the window threshold of {threshold:g} with fewer than "
+            f"{LEAST_LOSSES} losses, so noise inflates the count of performance windows. For those, use "
+            f"{math.ceil(LEAST_LOSSES / threshold - 1e-9):,} draws or more."
+        )
+    return Windows(summary, _list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings))
+
+
+def _count(significant: NDArray[np.bool_], hours: NDArray[Any], days: NDArray[Any]) -> NDArray[np.float64]:
+    """For each row: the days that hold a significant hour, those hours, and their runs."""
+    day_starts = np.flatnonzero(np.diff(days, prepend=-1))
+    day_count = np.logical_or.reduceat(significant, day_starts, axis=1).sum(axis=1)
+    hour_count = significant.sum(axis=1)
+    joined = (significant[:, 1:] & significant[:, :-1] & (np.diff(hours) == 1)).sum(axis=1)
+    return np.array([day_count, hour_count, hour_count - joined], float)
+
+
+def _figures(threshold: float, draws: int, days: Any, hours: Any, runs: Any) -> dict[str, Any]:
+    enough = draws * threshold >= LEAST_LOSSES - 1e-9
+    lengths = hours[1:][runs[1:] > 0] / runs[1:][runs[1:] > 0]
+    has_length = runs[0] > 0
+    return {
+        "threshold": threshold,
+        "per_year": float(days[0]),
+        "hours": float(hours[0] / runs[0]) if has_length else None,
+        "per_year_std_error": _spread(days[1:]) if enough else None,
+        "hours_std_error": _spread(lengths) if enough and has_length and len(lengths) > 1 else None,
+        "enough_draws": enough,
+    }
+
+
+def _spread(resampled: NDArray[np.float64]) -> float:
+    return float((resampled - resampled[0]).std(ddof=1))
+
+
+def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: NDArray[np.float64], least: float) -> Any:
+    """For each scenario: its hours with an LOLP of `least` or more, and their LOLP in each bootstrap sample.
+
+    A count of hours over a threshold is no mean of years, so its error comes from resampling. Draws are dealt
+    into groups, and the groups resampled, which keeps the hours of a year together at little cost.
+    """
+    draws = dataset.sizes["draw"]
+    groups = min(_GROUPS, draws)
+    group_draws = np.bincount(np.arange(draws) % groups)
+    scenarios = dataset.indexes["scenario"].get_indexer(dataset["event_scenario"].values)
+    bounds = np.searchsorted(scenarios, np.arange(dataset.sizes["scenario"] + 1))
+    starts = (dataset["event_start"].values - dataset["time"].values[0]) // np.timedelta64(1, "h")
+    ends, group = starts + dataset["event_hours"].values, dataset["event_draw"].values % groups
+    random = np.random.default_rng(0)
+    for scenario, events in enumerate(map(slice, bounds[:-1], bounds[1:])):
+        hours = np.flatnonzero(lolp[scenario] >= least)
+        if len(hours):
+            changes = np.zeros((groups, len(hours) + 1))
+            np.add.at(changes, (group[events], np.searchsorted(hours, starts[events])), 1)
+            np.add.at(changes, (group[events], np.searchsorted(hours, ends[events])), -1)
+            picks = random.multinomial(groups, np.full(groups, 1 / groups), _RESAMPLES)
+            yield scenario, hours, picks @ changes[:, :-1].cumsum(axis=1) / (picks @ group_draws)[:, None]
+
+
+def _list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> pd.DataFrame:
+    lolp = dataset["lolp"].values
+    edges = np.diff((lolp >= threshold).astype(np.int8), prepend=np.int8(0), append=np.int8(0))
+    (scenario, first), (_, end) = np.nonzero(edges == 1), np.nonzero(edges == -1)
+    return pd.DataFrame(
+        {
+            "scenario": dataset["scenario"].values[scenario],
+            "date": calendar.date[first].strftime("%Y-%m-%d"),
+            "first_hour_ending": calendar.clock_hour[first] + 1,
+            "last_date": calendar.date[end - 1].strftime("%Y-%m-%d"),
+            "last_hour_ending": calendar.clock_hour[end - 1] + 1,
+            "hours": end - first,
+            "highest_lolp": [lolp[s, a:b].max() for s, a, b in zip(scenario, first, end, strict=True)],
+        }
+    )
