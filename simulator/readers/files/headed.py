@@ -75,7 +75,7 @@ def check_row_lengths(table: Headed, faults: Faults) -> None:
         (
             f"{table.locate(at)}: {table.quote(at)} has more cells than the header's {width}. "
             "Put quotes around a value that holds the separator, or name the extra column."
-            for at in long
+            for at in long.tolist()
         ),
         len(long),
         table.place,

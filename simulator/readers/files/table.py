@@ -128,8 +128,8 @@ def _without_comments(table: Headed, faults: Faults) -> Headed:
     if len(table.columns) < 2:
         return table
     starts = [at for at, cell in enumerate(texts(table.columns[0])) if cell.startswith(("#", "```"))]
-    # "#2 turbine" with its figures is a unit, not a comment.
-    comments = [at for at in starts if not any(map(is_number, table.row(at)))]
+    # "#2 turbine" with other cells beside it is a unit, not a comment.
+    comments = [at for at in starts if not any(table.row(at)[1:])]
     for at in comments:
         faults.warn(f"{table.locate(at)}: the comment {table.quote(at)} is left out.")
     return table.take(np.delete(np.arange(len(table.rows)), comments))
@@ -139,9 +139,12 @@ def _without_units_row(table: Headed, numeric: Collection[str], percent: set[str
     """Drop a row of units below the header, and add the columns that it marks "%" to `percent`."""
     if not len(table.rows):
         return table
-    cells = {name: fold(cell) for name, cell in zip(table.names, table.row(0), strict=True)}
-    units = {name: unit for name, unit in cells.items() if name in numeric and unit}
+    cells = dict(zip(table.names, table.row(0), strict=True))
+    units = {name: fold(cell) for name, cell in cells.items() if name in numeric and cell}
     if not units or not all(unit == "%" or _is_own_unit(unit, name) for name, unit in units.items()):
+        return table
+    # A named row with dashes for figures is a resource that lacks them.
+    if not any(units.values()) and any(map(fold, cells.values())):
         return table
     percent.update(name for name, unit in units.items() if unit == "%")
     faults.warn(f"{table.locate(0)}: {table.quote(0)} is read as the columns' units.")

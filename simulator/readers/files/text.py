@@ -95,16 +95,10 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, mend: str) -
 
 
 def _as_windows_text(data: bytes) -> str:
-    """Line by line, since a UTF-8 file that was edited in an older program holds both encodings."""
-
-    def decoded(line: bytes) -> str:
-        try:
-            return line.decode("utf-8")
-        except UnicodeDecodeError:
-            # Five bytes are unassigned. Escaping them keeps different names different.
-            return line.decode("cp1252", errors="backslashreplace")
-
-    return "\n".join(map(decoded, data.split(b"\n")))
+    """What is UTF-8 stays so, since a file that was edited in an older program holds both encodings."""
+    # Five bytes are unassigned. Escaping them keeps different names different.
+    strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)}
+    return data.decode("utf-8", errors="surrogateescape").translate(strays)
 
 
 def _binary(place: str) -> InputError:

@@ -1,17 +1,16 @@
 """The keys that say how an hourly series is read. No pandas here: the command line imports this."""
 
 import math
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
 
 from simulator.readers.files.options import Decimal, check_encoding
 from simulator.readers.series.zone_names import check_zone
 
-Unit = Literal["kW", "MW", "GW", "C", "F", "K"]
+Unit = Literal["kW", "MW", "GW", "kWh", "MWh", "GWh", "C", "F", "K"]
 
-_UNITS = {"kw": "kW", "kwh": "kW", "mw": "MW", "mwh": "MW", "gw": "GW", "gwh": "GW"}
-_UNITS |= {"c": "C", "celsius": "C", "f": "F", "fahrenheit": "F", "k": "K", "kelvin": "K"}
+_UNITS = {unit.lower(): unit for unit in get_args(Unit)} | {"celsius": "C", "fahrenheit": "F", "kelvin": "K"}
 
 
 def _as_text(value: Any) -> Any:
@@ -35,7 +34,7 @@ class SourceOptions(BaseModel):
         description="One name or several. Default: every numeric column, in a file that holds only those "
         "and the time.",
     )
-    where: dict[str, str | list[str]] = Field(
+    where: dict[str, str] = Field(
         default_factory=dict, description='Rows to keep in a long file, such as `{ zone = "RTO" }`.'
     )
     time_column: str | list[str] | None = Field(

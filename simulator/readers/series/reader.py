@@ -1,10 +1,17 @@
-"""Reads an hourly series from files or from memory."""
+"""The two ways in: from files and from memory. pandas is imported only once one of them is called."""
+
+from __future__ import annotations
 
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING
 
+from simulator.readers.files.options import Keys
 from simulator.readers.series.options import SeriesOptions
 from simulator.readers.series.result import Series
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import xarray as xr
 
 
 def read_series(
@@ -15,25 +22,30 @@ def read_series(
     key: str | None = None,
     keep_gaps: bool = False,
 ) -> Series:
-    import pandas as pd
+    """Read the files that `options` names, relative to `folder`, or raise an InputError with every fault.
 
-    path = folder / str(options.file)
-    frame = pd.read_csv(path, index_col=0, parse_dates=True)
-    return _series(frame, options.timezone or timezone, str(path), (path,))
+    `timezone` is the study's, for times that state none. `key` is the series' table in the study file;
+    without it, messages name command-line options. With `keep_gaps`, gaps that are not filled stay NaN.
+    """
+    from simulator.readers.series.context import Context
+    from simulator.readers.series.pipeline import read_files
+
+    return read_files(Path(folder), Context(options, timezone, Keys(key)), keep_gaps=keep_gaps)
 
 
 def series_from_memory(
-    data: Any, options: SeriesOptions, *, timezone: str, key: str, keep_gaps: bool = False
+    data: pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset,
+    options: SeriesOptions,
+    *,
+    timezone: str,
+    key: str,
+    keep_gaps: bool = False,
 ) -> Series:
-    import pandas as pd
+    """As `read_series`, for data with a DatetimeIndex, a time coordinate or a time column.
 
-    return _series(pd.DataFrame(data).rename(columns=str), options.timezone or timezone, key, ())
+    A DataArray's second dimension gives a column for each label. `data` is not changed.
+    """
+    from simulator.readers.series.context import Context
+    from simulator.readers.series.pipeline import read_memory
 
-
-def _series(frame: Any, zone: str, place: str, files: tuple[Path, ...]) -> Series:
-    import pandas as pd
-
-    if getattr(frame.index, "tz", True) is None:
-        frame = frame.tz_localize(zone, ambiguous="infer")
-    frame = frame.set_axis(pd.to_datetime(frame.index, utc=True)).astype(float)
-    return Series(frame, place, files, (), (), lambda position: f"{place}, row {position + 2}")
+    return read_memory(data, key, Context(options, timezone, Keys(key)), keep_gaps=keep_gaps)

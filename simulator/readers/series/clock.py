@@ -1,0 +1,170 @@
+"""From local clock time to UTC, across both clock changes."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import timedelta, tzinfo
+
+import numpy as np
+import pandas as pd
+
+from simulator.readers.series.context import DAY, EPOCH, HOUR, Context, counted, local_time, zone_called
+
+
+@dataclass(frozen=True)
+class Wall:
+    """Times as a file writes them, in its order."""
+
+    days: np.ndarray
+    seconds: np.ndarray
+    offset: np.ndarray
+    repeat: np.ndarray
+    ending: bool
+    zone_name: str
+    numbered: int | None
+    """The seconds in a period, where the day's periods are numbered."""
+
+
+def both_instants(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
+    """The UTC seconds of clock times, by the offset before a clock change and by the one after it.
+
+    The first is the earlier in a repeated hour and the later in a skipped one; elsewhere they are equal.
+    Offsets are looked up by day, and by row only around a change. pandas 2 would do so for every row.
+    """
+
+    def offsets(seconds: np.ndarray, fold: int) -> np.ndarray:
+        moments = ((EPOCH + timedelta(seconds=second)).replace(fold=fold) for second in seconds.tolist())
+        return np.array(
+            [(zone.utcoffset(at) or timedelta()).total_seconds() for at in moments], dtype=np.int64
+        )
+
+    if (fixed := zone.utcoffset(None)) is not None:
+        instants = local - int(fixed.total_seconds())
+        return instants, instants.copy()
+    codes, days = pd.factorize(local // DAY)
+    at_start = offsets(days * DAY - 2 * HOUR, 0)
+    changing = (at_start != offsets((days + 1) * DAY + 2 * HOUR, 0))[codes]
+    before, after = local - at_start[codes], local - at_start[codes]
+    near, distinct = pd.factorize(local[changing])
+    before[changing] = local[changing] - offsets(distinct, 0)[near]
+    after[changing] = local[changing] - offsets(distinct, 1)[near]
+    return before, after
+
+
+def to_utc(
+    wall: Wall, values: np.ndarray, cell: Callable[[int], str], place: str, context: Context
+) -> tuple[np.ndarray, np.ndarray]:
+    """Each row's instant, and which rows to keep: not the placeholders for an hour that never was."""
+    zone = zone_called(wall.zone_name)
+    seconds, repeat = _with_hour_25_in_place(wall)
+    local = wall.days * DAY + seconds
+    stated = ~np.isnan(wall.offset)
+    by_offset = local - np.nan_to_num(wall.offset).astype(np.int64)
+    if stated.all():
+        return by_offset, stated
+
+    blank, zero = np.isnan(values).all(axis=1), (values == 0).all(axis=1)
+    # Among solar's nightly zeros, one more is no sign of a placeholder.
+    vacant = blank | (zero & (np.count_nonzero(zero & (seconds <= DAY)) <= 1 + len(zero) // 50))
+    instants, unreal = _by_the_clock(local, wall, repeat, vacant, zone)
+    if wall.numbered or (seconds > DAY).any():
+        midnight = both_instants(wall.days * DAY, zone)[0]
+        length = both_instants((wall.days + 1) * DAY, zone)[0] - midnight
+        end = seconds + (0 if wall.ending else wall.numbered or 1)
+        in_order = np.isin(wall.days, _days_counted_in_order(wall, end, length, blank, vacant, unreal))
+        instants[in_order] = (midnight + seconds)[in_order]
+        unreal = np.where(in_order, end > length, unreal | (wall.ending & (end > DAY)))
+        vacant |= zero & (end > DAY)
+    unreal &= ~stated
+
+    standard = local_time(instants[0], zone)
+    fixed = (standard.utcoffset() or timedelta()) - (standard.dst() or timedelta())
+    keys = context.keys
+    all_year = keys.set("timezone", f"UTC{'-' if fixed < timedelta() else '+'}{str(abs(fixed))[:-3]:0>5}")
+
+    def fault(at: int) -> str:
+        if seconds[at] > DAY - 3 * HOUR:
+            return (
+                f"{cell(at)} is past the end of that day in {wall.zone_name}. "
+                f"Set {keys.name('timezone')} to the zone whose clock changes the file follows."
+            )
+        return (
+            f"{cell(at)} is an hour that the clocks skipped in {wall.zone_name}. If the file keeps standard "
+            f"time all year, set {all_year}; if it is in another zone or marks the other end of the "
+            "hour, set "
+            f"{keys.name('timezone')} or {keys.name('stamp')}; if the value is made up, delete it."
+        )
+
+    context.refuse_rows(np.flatnonzero(unreal & ~vacant), fault, place)
+    if len(zeros := np.flatnonzero(unreal & ~blank)):
+        context.warn(
+            f"{cell(int(zeros[0]))} is an hour that never was; {counted(len(zeros), 'such zero')} left out."
+        )
+    return np.where(stated, by_offset, instants), ~unreal
+
+
+def _with_hour_25_in_place(wall: Wall) -> tuple[np.ndarray, np.ndarray]:
+    """Some operators number the repeated hour 25, and put it between hours 2 and 3."""
+    seconds, repeat = wall.seconds.copy(), wall.repeat.copy()
+    for at in np.flatnonzero(seconds[1:-1] == DAY + HOUR) + 1:
+        neighbours = seconds[[at - 1, at + 1]]
+        if (
+            wall.days[at - 1] == wall.days[at + 1]
+            and np.ptp(neighbours) == HOUR
+            and neighbours.max() <= 4 * HOUR
+        ):
+            seconds[at], repeat[at] = neighbours.min(), True
+    return seconds, repeat
+
+
+def _by_the_clock(
+    local: np.ndarray, wall: Wall, repeat: np.ndarray, vacant: np.ndarray, zone: tzinfo
+) -> tuple[np.ndarray, np.ndarray]:
+    """Instants, and which rows name a time that never was.
+
+    An ending is usually its beginning's clock time plus an hour (1, 2, 4 in spring; 1, 2, 2, 3 in autumn),
+    and so is placed by the second before it. But it may be the clock's own reading (1, 3, 4; 1, 1, 2, 3).
+    """
+    shift = int(wall.ending)
+    before, after = (instants + shift for instants in both_instants(local - shift, zone))
+    unreal = before > after
+    if wall.ending:
+        own_before, own_after = both_instants(local, zone)
+        doubled = np.flatnonzero((own_before < own_after) & (before == after))
+        days = wall.days[doubled[pd.Index(local[doubled]).duplicated()]]
+        own = np.isin(wall.days, days)
+        before, after = np.where(own, own_before, before), np.where(own, own_after, after)
+        for at in np.flatnonzero(unreal & (own_before == own_after)):
+            rivals = np.flatnonzero((before == after[at]) & ~unreal)
+            if not len(rivals) or (vacant[rivals].all() and not vacant[at]):
+                unreal[rivals], unreal[at], before[at] = True, False, after[at]
+
+    twice = np.flatnonzero(before < after)
+    flagged = repeat[twice]
+    if np.count_nonzero(repeat) > np.count_nonzero(flagged) and flagged.any():
+        # A flag on other hours too says "daylight time", which is the first of the two.
+        second = ~flagged
+    else:
+        steps = np.diff(local)
+        newest_first = np.count_nonzero(steps < 0) > np.count_nonzero(steps > 0)
+        repeated = pd.Index(local[twice]).duplicated(keep="last" if newest_first else "first")
+        second = np.where(np.isin(wall.days[twice], wall.days[twice[flagged]]), flagged, repeated)
+    before[twice[second]] = after[twice[second]]
+    return before, unreal
+
+
+def _days_counted_in_order(
+    wall: Wall, end: np.ndarray, length: np.ndarray, blank: np.ndarray, vacant: np.ndarray, unreal: np.ndarray
+) -> np.ndarray:
+    """The days whose periods run on from midnight whatever the clock does: 1 to 23, or 1 to 25."""
+    long = wall.days[(length > DAY) & (end > DAY) & ~blank]
+    clashing = (length < DAY) & unreal & ~vacant
+    if (wall.numbered or HOUR) < HOUR:
+        return np.r_[long, wall.days[length < DAY]]
+    short = np.intersect1d(wall.days[clashing], wall.days[(length < DAY) & (end == length)])
+    return np.r_[long, np.setdiff1d(short, wall.days[(end > length) & ~vacant])]
+
+
+def looks_like_clock_change(seconds: int, zone_name: str) -> bool:
+    """Whether the instant is in the small hours of a Sunday in spring or autumn."""
+    moment = local_time(seconds, zone_called(zone_name))
+    return moment.weekday() == 6 and moment.hour <= 3 and moment.month in (3, 4, 9, 10, 11)

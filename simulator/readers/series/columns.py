@@ -1,0 +1,152 @@
+"""Picks the rows and columns that hold a series, and reads their cells as numbers."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from simulator.readers.files.cells import is_empty, shown, texts, tidy
+from simulator.readers.files.headed import Headed, check_distinct, fold
+from simulator.readers.files.numbers import Spelled, choose_decimal, is_number
+from simulator.readers.series.context import Context
+from simulator.system.faults import Faults, InputError, listing, suggest
+
+
+def names_in(option: str | list[str] | None) -> list[str]:
+    return [option] if isinstance(option, str) else list(dict.fromkeys(option or ()))
+
+
+def find_column(table: Headed, name: str, key: str, context: Context) -> int:
+    """The position of the column that the option `key` names."""
+    found = [at for at, header in enumerate(table.names) if header == name]
+    found = found or [at for at, header in enumerate(table.names) if fold(header) == fold(name)]
+    if not found:
+        nearest = suggest(name, list(filter(None, table.names)))
+        raise InputError(f"{table.place}: has no column {name!r} for {context.keys.name(key)}. {nearest}")
+    if len(found) > 1:
+        raise InputError(f"{table.place}: {len(found)} columns are called {name!r}. Rename all but one.")
+    return found[0]
+
+
+def keep_where(table: Headed, context: Context) -> tuple[Headed, set[int]]:
+    """The rows that `where` keeps, and the columns that it uses."""
+    used = set()
+    for name, wanted in context.options.where.items():
+        at = find_column(table, name, "where", context)
+        codes, distinct = pd.factorize(texts(table.columns[at]))
+        exact = np.array([cell == wanted for cell in distinct])
+        kept = exact if exact.any() else np.array([_alike(cell, wanted) for cell in distinct])
+        if not kept.any():
+            raise InputError(
+                f"{table.place}, column {table.names[at]!r}: no row has {wanted!r}, which "
+                f"{context.keys.name('where')} asks for. {suggest(wanted, list(distinct[:1000]))}"
+            )
+        table = table.take(kept[codes])
+        used.add(at)
+    return table, used
+
+
+def _alike(cell: str, wanted: str) -> bool:
+    try:
+        return tidy(cell).casefold() == tidy(wanted).casefold() or float(cell) == float(wanted)
+    except ValueError:
+        return False
+
+
+def data_columns(table: Headed, asked: list[str], free: list[int], context: Context) -> list[int]:
+    """The columns asked for, or else all the numeric ones among those `free` of other duties."""
+    faults = Faults()
+    if asked:
+        chosen = []
+        for name in asked:
+            with faults.caught():
+                chosen.append(find_column(table, name, "column", context))
+        faults.stop_if_any()
+        if times := [table.names[at] for at in chosen if table.columns[at].dtype.kind == "M"]:
+            raise InputError(f"{table.place}: column {listing(times)} holds times. Name a column of numbers.")
+        return list(dict.fromkeys(chosen))
+
+    free = [at for at in free if not _is_row_counter(table, at)]
+    blank = [at for at in free if is_empty(table.columns[at]).all()]
+    numeric = [at for at in free if at not in blank and Spelled("", table.columns[at]).is_numeric()]
+    others = [table.names[at] for at in free if at not in blank and at not in numeric]
+    names = [table.names[at] for at in numeric]
+    if not numeric:
+        cells = [f"{table.names[at]!r} begins with {shown(table.columns[at][0])}" for at in free[:3]]
+        raise InputError(
+            f"{table.place}: has no column of numbers beside the time. {'; '.join(cells)}".strip()
+        )
+    if others and len(numeric) > 1:
+        raise InputError(
+            f"{table.place}: holds {listing(others)} beside the numbers in {listing(names)}. "
+            f"Name the columns to read, as in {context.keys.set('column', names[-1])}."
+        )
+    if "" in names and len(names) > 1:
+        faults.add(
+            f"{table.place}: column {numeric[names.index('')] + 1} has numbers but no header. Name it."
+        )
+    check_distinct(names, table.place, faults)
+    faults.stop_if_any()
+    if unread := others + [table.names[at] for at in blank if table.names[at]]:
+        context.warn(f"{table.place}: no numbers in column {listing(unread)}, which is left out.")
+    return numeric
+
+
+def _is_row_counter(table: Headed, at: int) -> bool:
+    """The index that pandas and R write as a first column."""
+    column = table.columns[at]
+    if at > 0 or table.names[at].lower() not in ("", "unnamed: 0", "index"):
+        return False
+    cells = texts(column[:100])
+    return len(table.names) > 2 and all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
+
+
+def read_numbers(table: Headed, chosen: list[int], free: list[int], context: Context) -> np.ndarray:
+    """The chosen columns side by side. Blanks, words such as MISSING and values out of range are NaN."""
+    spelled = [Spelled(table.names[at], table.columns[at]) for at in chosen]
+    mark, assumed = choose_decimal(
+        spelled,
+        table.locate,
+        given=context.options.decimal,
+        usual=table.usual_decimal,
+        keys=context.keys,
+        others=(Spelled(table.names[at], table.columns[at]) for at in free if at not in chosen),
+    )
+    context.notes += assumed
+    # A word stands for a missing value, but "12 MW" or "1.2.3" is a value mistyped.
+    slips = [
+        (column, at)
+        for column, one in enumerate(spelled)
+        for at in one.matching(
+            lambda shape: not is_number(shape) and re.search(r"\d", shape.replace("/0!", ""))
+        )
+    ]
+    context.faults.add_many(
+        (
+            f"{table.locate(at)}, column {spelled[column].name!r}: "
+            f"{shown(spelled[column].column[at])} is not a number. "
+            "Write the number alone."
+            for column, at in slips
+        ),
+        len(slips),
+        table.place,
+    )
+    values = np.array([column.values(mark) for column in spelled]).T
+    values[np.isinf(values)] = np.nan
+    if limits := context.options.valid_range:
+        values[(values < limits[0]) | (values > limits[1])] = np.nan
+    # The read will stop for the slips. As zeros, they are not reported a second time as gaps.
+    for column, at in slips:
+        values[at, column] = 0
+    return values
+
+
+def suggest_where(table: Headed, first: int, second: int, labels: list[int], context: Context) -> str | None:
+    """A mend for two rows of one time, if a column tells them apart as in a long file."""
+    for at in sorted(labels, key=lambda at: table.columns[at].dtype != object):
+        cells = texts(table.columns[at])
+        distinct = pd.unique(cells)
+        if cells[first] != cells[second] and 2 * len(distinct) <= len(cells):
+            setting = context.keys.set("where", {**context.options.where, table.names[at]: cells[first]})
+            return f"Column {table.names[at]!r} holds {listing(list(distinct))}: keep one, as in {setting}."
+    return None

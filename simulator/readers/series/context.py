@@ -1,0 +1,90 @@
+"""What the steps of one read share, and what they hand to each other."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from datetime import UTC, datetime, timedelta, tzinfo
+
+import numpy as np
+
+from simulator.readers.files.options import Keys
+from simulator.readers.series.options import SeriesOptions
+from simulator.readers.series.zone_names import check_zone, find_zone
+from simulator.system.faults import Faults, InputError
+
+HOUR = 3600
+DAY = 24 * HOUR
+EPOCH = datetime(1970, 1, 1)
+
+
+@dataclass
+class Context:
+    options: SeriesOptions
+    study_zone: str
+    keys: Keys
+    faults: Faults = field(default_factory=Faults)
+    notes: list[str] = field(default_factory=list)
+
+    @property
+    def zone_name(self) -> str:
+        """The zone of times that state none."""
+        return self.options.timezone or self.study_zone
+
+    def note(self, sentence: str) -> None:
+        self.notes.append(sentence)
+
+    def warn(self, sentence: str) -> None:
+        self.faults.warn(sentence)
+
+    def refuse_rows(self, at: np.ndarray, fault: Callable[[int], str], place: str) -> None:
+        """Stop if there are any positions `at`, with the fault of each."""
+        if len(at):
+            found = Faults()
+            found.add_many(map(fault, map(int, at)), len(at), place)
+            found.stop_if_any()
+
+
+@dataclass(frozen=True)
+class Origin:
+    """Leads from a reading's id back to where it was written."""
+
+    place: str
+    locate: Callable[[int], str]
+    cell: Callable[[int, int], str]
+    """The row, column and value of a reading in one of its columns."""
+
+
+@dataclass(frozen=True)
+class Readings:
+    """One file's values in time."""
+
+    seconds: np.ndarray
+    """UTC, since 1970."""
+    values: np.ndarray
+    """By reading and column, NaN where missing."""
+    ids: np.ndarray
+    names: list[str]
+    origin: Origin
+
+    def take(self, kept: np.ndarray) -> "Readings":
+        return replace(self, seconds=self.seconds[kept], values=self.values[kept], ids=self.ids[kept])
+
+
+def zone_called(name: str) -> tzinfo:
+    try:
+        return find_zone(check_zone(name)) or UTC
+    except ValueError as error:
+        raise InputError(str(error)) from None
+
+
+def local_time(seconds: int, zone: tzinfo) -> datetime:
+    # Not `fromtimestamp`, which on Windows fails before 1970.
+    return (EPOCH + timedelta(seconds=int(seconds))).replace(tzinfo=UTC).astimezone(zone)
+
+
+def when(seconds: int, zone_name: str) -> str:
+    """An instant for a message."""
+    return f"{local_time(seconds, zone_called(zone_name)):%Y-%m-%d %H:%M %Z}"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"

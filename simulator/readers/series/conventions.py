@@ -1,0 +1,91 @@
+"""Settles the zone of a file's stamps, and which end of the hour they mark."""
+
+import numpy as np
+
+from simulator.readers.series.context import DAY, HOUR, Context, zone_called
+from simulator.readers.series.headers import stamp_of, zone_of
+from simulator.readers.series.time_columns import Times
+from simulator.system.faults import InputError, listing
+
+
+def choose_zone(times: Times, context: Context, *, usual: str | None = None) -> str:
+    """The zone of the stamps that carry no offset. `usual` is the zone that the file's format implies."""
+    given, place = context.options.timezone, times.table.place
+    if not np.isnan(times.stamps.offset).any():
+        context.note("Each time states its offset from UTC.")
+        return context.zone_name
+    stated = times.stamps.zone or next(filter(None, map(zone_of, reversed(times.names))), None)
+    if stated and given and zone_called(stated) != zone_called(given):
+        # Exports with local and UTC columns are read from the UTC one, whatever their local zone.
+        wins = stated if stated == "UTC" else given
+        context.warn(
+            f"{place}: column {listing(times.names)} says {stated}, and {context.keys.name('timezone')} "
+            f"says {given}. Times are read in {wins}."
+        )
+        return wins
+    if stated or given:
+        source = "the file" if stated else context.keys.name("timezone")
+        context.note(f"Times are in {stated or given}, as {source} says.")
+    else:
+        context.note(
+            f"Times state no zone, and are taken to be in {usual or context.study_zone}. "
+            f"If they are not, set {context.keys.name('timezone')}."
+        )
+    return stated or given or usual or context.study_zone
+
+
+def seconds_of_day(times: Times, days: np.ndarray) -> np.ndarray:
+    """Each stamp's time of day, with a 00:00 that always closes its date read as 24:00."""
+    # Spreadsheets write midnight as the date alone.
+    seconds = np.nan_to_num(times.stamps.seconds).astype(np.int64)
+    midnights = np.flatnonzero(seconds == 0)
+    if len(midnights) and midnights[0] > 0 and np.isnan(times.stamps.offset).all():
+        before = midnights - 1
+        if ((days[before] == days[midnights]) & (seconds[before] >= DAY - HOUR)).all():
+            seconds[midnights] = DAY
+    return seconds
+
+
+def marks_ending(times: Times, days: np.ndarray, seconds: np.ndarray, context: Context) -> bool:
+    """Whether the stamps mark the ends of their hours."""
+    given, place, keys = context.options.stamp, times.table.place, context.keys
+    told: dict[str, str] = dict.fromkeys(times.stamps.says, "the values say")
+    if (seconds >= DAY).any():
+        told["ending"] = "the day's last hour is 24"
+    if by_header := next(filter(None, map(stamp_of, reversed(times.names))), None):
+        told[by_header] = "the header says"
+    if given:
+        if told and given not in told:
+            other, reason = told.popitem()
+            context.warn(
+                f"{place}: {keys.name('stamp')} is {given}, though the file suggests {other} ({reason})."
+            )
+        context.note(f"Times mark each hour's {given}, as {keys.name('stamp')} says.")
+        return given == "ending"
+    if len(told) > 1:
+        raise InputError(
+            f"{place}, column {listing(times.names)}: times may mark each hour's beginning "
+            f"({told['beginning']} so) or its ending ({told['ending']}). "
+            f"Set {keys.set('stamp', 'beginning')} or {keys.set('stamp', 'ending')}."
+        )
+    if told:
+        stamp, reason = told.popitem()
+        context.note(f"Times mark each hour's {stamp}, as {reason}.")
+        return stamp == "ending"
+
+    wall = days * DAY + seconds
+    first, last = wall.min(), wall.max()
+    step = wall[wall > first].min() - first if last > first else 0
+    if last % DAY == 0 and first % DAY == step and 0 < step <= HOUR:
+        if step < HOUR:
+            context.note(
+                "Times mark each interval's ending, as they run from just after midnight to midnight."
+            )
+            return True
+        if np.isnan(times.stamps.offset).all():
+            context.warn(
+                f"{place}: times run from 01:00 to midnight, as hour endings do, but are read as beginnings. "
+                f"Set {keys.set('stamp', 'ending')} or {keys.set('stamp', 'beginning')}."
+            )
+    context.note(f"Times are taken to mark each hour's beginning. If not, set {keys.set('stamp', 'ending')}.")
+    return False

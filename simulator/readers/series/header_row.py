@@ -1,0 +1,122 @@
+"""Finds the table of a series among the titles, units and footnotes of an export."""
+
+import re
+from collections.abc import Collection
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from simulator.readers.files.cells import Grid, Head, as_text
+from simulator.readers.files.headed import Headed, check_row_lengths, fold, title_rows, under_header
+from simulator.readers.files.numbers import is_number
+from simulator.readers.series.context import Context, counted
+from simulator.readers.series.headers import role
+from simulator.readers.series.stamps import is_clock, is_date
+from simulator.readers.series.units import unit_named
+from simulator.system.faults import Faults, InputError
+
+_DATE_ROLES = ("time", "year", "day", "hour", "period")
+_LARGE_NUMBER = re.compile(r"(?:1[89]\d\d|2[012]\d\d|\d{5,})(?:[.,]\d*)?")
+
+
+@dataclass(frozen=True)
+class HeaderRow:
+    row: int
+    """-1 where the data has no header."""
+    date_columns: list[int]
+
+
+def find_header(head: Head, time_columns: Collection[str]) -> HeaderRow | None:
+    """The row above the first dates: one that names them if there is one, then the fullest, then the last."""
+    asked = {fold(name) for name in time_columns}
+
+    def names_time(header: list[str], at: int) -> bool:
+        return at < len(header) and (role(header[at]) in _DATE_ROLES or fold(header[at]) in asked)
+
+    def dates(row: list[str], header: list[str]) -> list[int]:
+        return [
+            at
+            for at, cell in enumerate(row)
+            if is_date(cell) or (_LARGE_NUMBER.fullmatch(cell) and names_time(header, at))
+        ]
+
+    def is_data(row: list[str], header: list[str]) -> bool:
+        return bool(dates(row, header)) and any(map(is_number, row))
+
+    rows = [(at, row) for at, row in enumerate(head) if any(row)]
+    best: HeaderRow | None = None
+    best_score = (False, 0)
+    for position, (at, row) in enumerate(rows):
+        below = [cells for _, cells in rows[position + 1 : position + 4]]
+        header: list[str] = head[best.row] if best else []
+        columns = next(filter(None, (dates(cells, row) for cells in below if is_data(cells, row))), [])
+        columns = columns or next(filter(None, (dates(cells, row) for cells in below)), [])
+        named = any(names_time(row, column) for column in columns)
+        if not named and all(is_data(cells, header) for cells in (row, *below[:1])):
+            return best or HeaderRow(-1, dates(row, []))
+        score = (named, sum(map(bool, row)))
+        is_units = all(unit_named(cell) or cell == "-" for cell in row if cell) and best is not None
+        if columns and len(row) > 1 and score >= best_score and (named or not (is_units or dates(row, []))):
+            best, best_score = HeaderRow(at, columns), score
+    return best
+
+
+def series_table(
+    grid: Grid, time_columns: Collection[str], context: Context
+) -> tuple[Headed, dict[str, str]]:
+    """The rows of data under their header, and by header what a row of units says."""
+    found = find_header(grid.head, time_columns)
+    header = found.row if found else next((at for at, row in enumerate(grid.head) if any(row)), 0)
+    table = under_header(grid, header)
+    context.faults.warnings += grid.warnings
+    context.notes += title_rows(grid, header)
+    if header < 0:
+        table = replace(table, names=[f"column {at + 1}" for at in range(len(table.names))])
+        context.warn(f"{table.place}: has no header, so its columns are called 'column 1' and so on.")
+    units: dict[str, str] = {}
+    if found and len(table.rows):
+        table, units = _trimmed(table, context)
+    if not len(table.rows):
+        raise InputError(f"{table.place}: has no rows of data below its header.")
+    faults = Faults()
+    # A DataFrame's rows are all of one length, though its last column may have no name.
+    if grid.first_row:
+        check_row_lengths(table, faults)
+    faults.stop_if_any()
+    return table, units
+
+
+def _trimmed(table: Headed, context: Context) -> tuple[Headed, dict[str, str]]:
+    """Without the units above the data, the totals and notes below it, and headers repeated within it."""
+    count = len(table.rows)
+    timing = [
+        column
+        for name, column in zip(table.names, table.columns, strict=True)
+        if role(name) in _DATE_ROLES
+        or (column.dtype == object and any(is_date(as_text(c)) for c in column[:4]))
+    ]
+
+    def timed(position: int) -> bool:
+        cells = [as_text(column[position]) for column in timing]
+        return not cells or any(cell[:1].isdigit() or is_date(cell) or is_clock(cell) for cell in cells)
+
+    first = next((at for at in range(count) if timed(at) or any(map(is_number, table.row(at)))), count)
+    units: dict[str, str] = {}
+    last = next((at for at in reversed(range(first, count)) if timed(at)), first - 1)
+    for at in range(first):
+        units |= {name: cell for name, cell in zip(table.names, table.row(at), strict=True) if cell}
+        context.note(f"{table.locate(at)}: {table.quote(at)} is read as part of the header.")
+    if below := count - last - 1:
+        context.warn(
+            f"{table.locate(last + 1)}: {counted(below, 'row')} without a time at the end, beginning "
+            f"{table.quote(last + 1)}, left out."
+        )
+    kept = np.zeros(count, dtype=bool)
+    kept[first : last + 1] = True
+    for name, column in zip(table.names, table.columns, strict=True):
+        if name and any(column is other for other in timing) and column.dtype == object:
+            repeated = kept & (column == name)
+            if repeated.any():
+                context.note(f"{table.locate(int(repeated.argmax()))}: the header is repeated, and left out.")
+                kept &= ~repeated
+    return (table if kept.all() else table.take(kept)), units

@@ -1,0 +1,60 @@
+"""The steps of a read, in order: tables, times, hours, outliers, gaps, installed MW."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simulator.readers.series.columns import names_in
+from simulator.readers.series.context import Context
+from simulator.readers.series.gaps import settle_gaps
+from simulator.readers.series.installed import divide
+from simulator.readers.series.layouts import Dated, find_dated, read_hours
+from simulator.readers.series.outliers import warn_of_outliers
+from simulator.readers.series.result import Series
+from simulator.readers.series.sources import find_files, from_file, from_memory
+from simulator.readers.series.timeline import lay_out
+
+
+def read_files(folder: Path, context: Context, *, keep_gaps: bool) -> Series:
+    paths = find_files(folder, context)
+    tables = []
+    for path in paths:
+        with context.faults.caught():
+            tables.append(find_dated(from_file(path, context), context))
+    context.faults.stop_if_any()
+    named = ", ".join(str(folder / name) for name in names_in(context.options.file))
+    place = tables[0].table.place if len(tables) == 1 else named
+    return _series(tables, place, paths, folder, context, keep_gaps)
+
+
+def read_memory(data: Any, place: str, context: Context, *, keep_gaps: bool) -> Series:
+    for key in ("file", "sheet", "encoding"):
+        if getattr(context.options, key) is not None:
+            context.warn(f"{context.keys.name(key)} is not used, since the data is given in memory.")
+    table = find_dated(from_memory(data, place, context), context)
+    return _series([table], place, [], Path(), context, keep_gaps)
+
+
+def _series(
+    tables: list[Dated], place: str, paths: list[Path], folder: Path, context: Context, keep_gaps: bool
+) -> Series:
+    faults, parts = context.faults, []
+    stamps = [table.times.stamps for table in tables]
+    for table in tables:
+        with faults.caught():
+            parts.append(read_hours(table, stamps, context))
+    if len(parts) == len(tables):
+        with faults.caught():
+            timeline = lay_out(parts, place, context, keep_gaps=keep_gaps)
+            warn_of_outliers(timeline, context)
+            settle_gaps(timeline, context, keep_gaps=keep_gaps)
+            paths = paths + divide(timeline, folder, context)
+    faults.stop_if_any()
+
+    first = pd.Timestamp(np.datetime64(timeline.start, "s"), tz="UTC")
+    index = pd.date_range(first, periods=len(timeline.values), freq="h", unit="ns", name="time")
+    frame = pd.DataFrame(timeline.values, index=index, columns=timeline.names)
+    notes, warnings = tuple(dict.fromkeys(context.notes)), tuple(dict.fromkeys(faults.warnings))
+    return Series(frame, place, tuple(dict.fromkeys(paths)), notes, warnings, timeline.locate)
