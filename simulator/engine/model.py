@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from simulator.engine.demand import make_demand
 from simulator.engine.dispatch import Hours, Rules, Scenario, ample_margin_mw, make_hours, make_trace
-from simulator.engine.outages import QUANTUM_MW, Fleet, make_fleet, to_quanta
+from simulator.engine.fleet import QUANTUM_MW, Fleet, make_fleet, to_quanta
 from simulator.engine.stores import add_direct_output, make_stores
 from simulator.engine.streams import scenario_key
 from simulator.engine.totals import YEAR_TOTALS

@@ -54,12 +54,12 @@ def make_stores(system: System) -> tuple[Stores, list[str]]:
     hybrids["profile"] = [list(system.profiles).index(name) for name in combination["profile"]]
     hybrids["closed_loop"] = combination["loop"] == "closed"
 
-    names = both("name")
+    names = both("name").tolist()
     hours = np.divide(both("mwh"), nameplate_mw, out=np.zeros(len(stores)), where=nameplate_mw > 0).round(2)
-    order = np.array(sorted(range(len(stores)), key=lambda i: (-hours[i], fold(names[i]))), int)
+    order = sorted(range(len(stores)), key=lambda i: (-hours[i], fold(names[i])))
     stores = stores[order]
     stores["tier_end"] = np.searchsorted(-hours[order], -hours[order], side="right")
-    return stores, list(names[order])
+    return stores, [names[i] for i in order]
 
 
 @inline
@@ -111,7 +111,7 @@ def charge(stores: Stores, surplus_mw: float) -> None:
 @inline
 def all_full(stores: Stores) -> bool:
     """Whether no surplus could change any store."""
-    for i in range(len(stores)):
+    for i in range(len(stores)):  # noqa: SIM110
         if stores[i].stored_mwh < stores[i].mwh and stores[i].charge_mw > 0:
             return False
     return True

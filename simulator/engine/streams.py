@@ -16,6 +16,7 @@ from simulator.system.names import fold
 
 Key = Any
 """An unsigned 64-bit integer."""
+Floats = NDArray[np.float64]
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
@@ -62,30 +63,50 @@ def uniform(bits: Key) -> float:
 
 
 @inline
-def exponential_pair(bits: Key) -> tuple[float, float]:
-    """Two independent exponential variates of mean 1, one from each half of `bits`."""
-    first = (_as_float(bits >> np.uint64(32)) + 0.5) * 2.0**-32
-    second = (_as_float(bits & _LOW_HALF) + 0.5) * 2.0**-32
-    return -log(first), -log(second)
+def exponentials(keys: NDArray[np.uint64], counter: int, count: int, out: Floats, scratch: Floats) -> None:
+    """Two exponential variates of mean 1 from each of `count` streams, at `out[i]` and `out[count + i]`.
+
+    Each takes half of the stream's number `counter`. Three short loops keep the processor's vector units
+    twice as busy as one long one.
+    """
+    second = out[count:]
+    for i in range(count):
+        bits = number(keys[i], counter)
+        out[i] = (_as_float(bits >> np.uint64(32)) + 0.5) * 2.0**-32
+        second[i] = (_as_float(bits & _LOW_HALF) + 0.5) * 2.0**-32
+    for i in range(2 * count):
+        scratch[i], out[i] = _reduce(out[i])
+    for i in range(2 * count):
+        out[i] = -_log_of_reduced(scratch[i], out[i])
 
 
 @inline
 def log(x: float) -> float:
-    """The natural logarithm of a positive number, to about 1e-15 of itself.
+    """The natural logarithm of a positive number, to 2e-12 of itself.
 
-    Unlike the C library's, it vectorises, and it has the same bits everywhere. With x = m * 2**e and m near
-    1, log m = 2 atanh(s) for s = (m - 1) / (m + 1), whose series is short because |s| < 0.172.
+    Unlike the C library's, it vectorises, and it has the same bits everywhere.
     """
+    exponent, s = _reduce(x)
+    return _log_of_reduced(exponent, s)
+
+
+@inline
+def _reduce(x: float) -> tuple[float, float]:
+    """With x = m * 2**e and m within a factor of root 2 of 1: e, and s = (m - 1) / (m + 1)."""
     bits = np.float64(x).view(np.uint64) + (_ONE_BITS - _SQRT_HALF_BITS)
-    exponent = _as_float(bits >> np.uint64(52)) - 1023.0
     m = np.uint64((bits & _MANTISSA) + _SQRT_HALF_BITS).view(np.float64)
-    s = (m - 1.0) / (m + 1.0)
+    return _as_float(bits >> np.uint64(52)) - 1023.0, (m - 1.0) / (m + 1.0)
+
+
+@inline
+def _log_of_reduced(exponent: float, s: float) -> float:
+    """log m = 2 atanh(s), whose series is short because |s| < 0.172."""
     s2 = s * s
     s4 = s2 * s2
-    s8 = s4 * s4
-    low = (2.0 + s2 * (2 / 3)) + s4 * (2 / 5 + s2 * (2 / 7))
-    high = (2 / 9 + s2 * (2 / 11)) + s4 * (2 / 13 + s2 * (2 / 15)) + s8 * (2 / 17)
-    return float(exponent * _LN_2 + s * (low + s8 * high))
+    series = (2.0 + s2 * (2 / 3)) + s4 * (
+        (2 / 5 + s2 * (2 / 7)) + s4 * ((2 / 9 + s2 * (2 / 11)) + s4 * (2 / 13))
+    )
+    return exponent * _LN_2 + s * series
 
 
 @inline
@@ -101,17 +122,17 @@ def hazard(probability: float) -> float:
     if survival >= 1.0:
         return probability
     if survival <= 0.0:
-        return 100.0  # Above every variate that `exponential_pair` gives.
+        return 100.0  # Above every variate that `exponentials` gives.
     return -log(survival) * probability / (1.0 - survival)  # The ratio undoes the rounding of `survival`.
 
 
 @kernel
-def _hazards(probabilities: NDArray[np.float64], out: NDArray[np.float64]) -> None:
+def _hazards(probabilities: Floats, out: Floats) -> None:
     for i in range(len(probabilities)):
         out[i] = hazard(probabilities[i])
 
 
-def hazards(probabilities: NDArray[np.float64]) -> NDArray[np.float64]:
+def hazards(probabilities: Floats) -> Floats:
     out = np.empty(len(probabilities))
     _hazards(np.array(probabilities), out)
     return out

@@ -6,8 +6,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, dispatch_year, make_hours
+from simulator.engine.fleet import QUANTUM_MW, Fleet
 from simulator.engine.kernel import inline, kernel
-from simulator.engine.outages import QUANTUM_MW, Fleet, Lanes, make_lanes, sample_outages
+from simulator.engine.outages import Lanes, make_lanes, sample_outages
 from simulator.engine.streams import Key, named_key, number, substream, uniform
 from simulator.engine.totals import total_year
 
@@ -34,7 +35,7 @@ class Scratch(NamedTuple):
 
 def make_scratch(fleet: Fleet) -> Scratch:
     hours = len(fleet.period)
-    return Scratch(make_lanes(fleet), np.zeros(hours + 1, np.int64), make_hours(hours), make_hours(hours))
+    return Scratch(make_lanes(), np.zeros(hours + 1, np.int64), make_hours(hours), make_hours(hours))
 
 
 @kernel

@@ -26,7 +26,7 @@ def refuse_values(series: Series, wrong: NDArray[np.bool_], why: str) -> None:
         frame, faults = series.frame, Faults()
         hours, columns = np.nonzero(wrong)
         words = (
-            f"{series.locate(hour)}, column {frame.columns[column]}: {frame.iat[hour, column]:g} {why}"
+            f"{series.locate(int(hour))}, column {frame.columns[column]}: {frame.iat[hour, column]:g} {why}"
             for hour, column in zip(hours, columns, strict=True)
         )
         faults.add_many(words, len(hours), series.place)

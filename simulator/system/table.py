@@ -44,7 +44,7 @@ class Table:
 
     def refuse(self, faults: Faults, wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
         """Add a fault for each row that is `wrong`; `why` words it from the row's position."""
-        positions = np.flatnonzero(wrong)
+        positions = np.flatnonzero(wrong).tolist()
         faults.add_many((f"{self.locate(i)}, {why(i)}" for i in positions), len(positions), self.place)
 
     def respelled(self, column: str, known: Sequence[str], what: str, faults: Faults) -> "Table":
