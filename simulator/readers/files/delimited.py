@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from itertools import chain, islice, zip_longest
 
@@ -68,28 +68,48 @@ def _body(
         return _split_carefully(text, separator, place, start)
     width = max(map(len, head[max(start - 1, 0) :]))
     _check_size(width, text.count("\n"), place)
-    sample = [cell for row in head[start : start + 20] for cell in row]
-    if separator == ",":
-        plain = '"' not in text or not _QUOTED_COMMA.search(text)
-    else:
-        plain = "," not in text and ("." not in text or marks_shown(sample) == {"."})
+    mark = _plain_mark(text, separator, [cell for row in head[start : start + 20] for cell in row])
     first = head[start] + [""] * (width - len(head[start]))
-    as_text = {at: object for at, cell in enumerate(first) if not plain or (cell and not is_number(cell))}
+    words = [at for at, cell in enumerate(first) if cell and not is_number(cell)]
     try:
-        frame = pd.read_csv(
-            io.BytesIO(text.encode()),
-            sep=separator,
-            header=None,
-            names=range(width),
-            dtype=as_text,
-            keep_default_na=False,
-            na_values=[""],
-            skip_blank_lines=False,
-            skipinitialspace=True,
-            low_memory=False,
-        )
+        columns = _split_quickly(text, separator, width, words if mark else range(width), mark or ".")
+        # A column of numbers that stayed text needs the others as text too, to settle its decimal mark.
+        texts = (column[:: len(column) // 100 + 1] for column in columns if column.dtype == object)
+        if (
+            mark
+            and separator != ","
+            and any(is_number(cell) and not cell.isdigit() for cells in texts for cell in cells)
+        ):
+            columns = _split_quickly(text, separator, width, range(width), mark)
     except ValueError:
         return _split_carefully(text, separator, place, start)
+    return columns
+
+
+def _plain_mark(text: str, separator: str, sample: list[str]) -> str | None:
+    """The decimal mark, where it is beyond doubt before any cell is looked at closely."""
+    if separator == ",":
+        return None if '"' in text and _QUOTED_COMMA.search(text) else "."
+    if "," not in text and "." not in text:
+        return "."
+    shown = marks_shown(sample)
+    return shown.pop() if len(shown) == 1 else None
+
+
+def _split_quickly(text: str, separator: str, width: int, as_text: Iterable[int], mark: str) -> list[Column]:
+    frame = pd.read_csv(
+        io.BytesIO(text.encode()),
+        sep=separator,
+        decimal=mark,
+        header=None,
+        names=range(width),
+        dtype=dict.fromkeys(as_text, object),
+        keep_default_na=False,
+        na_values=[""],
+        skip_blank_lines=False,
+        skipinitialspace=True,
+        low_memory=False,
+    )
     return [_column(values) for _, values in frame.items()]
 
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta, tzinfo
+from datetime import timedelta, timezone, tzinfo
 
 import numpy as np
 import pandas as pd
@@ -22,6 +22,8 @@ class Wall:
     zone_name: str
     numbered: int | None
     """The seconds in a period, where the day's periods are numbered."""
+    in_order: bool = False
+    """Whether a day's periods run on from midnight, unless the file shows that they follow the clock."""
 
 
 def both_instants(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarray]:
@@ -50,6 +52,13 @@ def both_instants(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarr
     return before, after
 
 
+def standard_time(zone_name: str, seconds: int) -> str:
+    """The name, such as UTC-05:00, of the zone's offset without daylight saving at that instant."""
+    moment = local_time(seconds, zone_called(zone_name))
+    offset = (moment.utcoffset() or timedelta()) - max(moment.dst() or timedelta(), timedelta())
+    return timezone(offset).tzname(None)
+
+
 def to_utc(
     wall: Wall, values: np.ndarray, cell: Callable[[int], str], place: str, context: Context
 ) -> tuple[np.ndarray, np.ndarray]:
@@ -76,10 +85,8 @@ def to_utc(
         vacant |= zero & (end > DAY)
     unreal &= ~stated
 
-    standard = local_time(instants[0], zone)
-    fixed = (standard.utcoffset() or timedelta()) - (standard.dst() or timedelta())
     keys = context.keys
-    all_year = keys.set("timezone", f"UTC{'-' if fixed < timedelta() else '+'}{str(abs(fixed))[:-3]:0>5}")
+    all_year = keys.set("timezone", standard_time(wall.zone_name, instants[0]))
 
     def fault(at: int) -> str:
         if seconds[at] > DAY - 3 * HOUR:
@@ -157,6 +164,9 @@ def _days_counted_in_order(
 ) -> np.ndarray:
     """The days whose periods run on from midnight whatever the clock does: 1 to 23, or 1 to 25."""
     long = wall.days[(length > DAY) & (end > DAY) & ~blank]
+    follows_clock = ((length < DAY) & (end > length) & ~vacant).any()
+    if wall.in_order and not follows_clock:
+        long = wall.days[length > DAY]
     clashing = (length < DAY) & unreal & ~vacant
     if (wall.numbered or HOUR) < HOUR:
         return np.r_[long, wall.days[length < DAY]]

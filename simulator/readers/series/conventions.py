@@ -2,19 +2,24 @@
 
 import numpy as np
 
+from simulator.readers.series.clock import standard_time
 from simulator.readers.series.context import DAY, HOUR, Context, zone_called
-from simulator.readers.series.headers import stamp_of, zone_of
+from simulator.readers.series.headers import says_standard_time, stamp_of, zone_of
 from simulator.readers.series.time_columns import Times
 from simulator.system.faults import InputError, listing
 
 
-def choose_zone(times: Times, context: Context, *, usual: str | None = None) -> str:
+def choose_zone(times: Times, days: np.ndarray, context: Context, *, usual: str | None = None) -> str:
     """The zone of the stamps that carry no offset. `usual` is the zone that the file's format implies."""
     given, place = context.options.timezone, times.table.place
     if not np.isnan(times.stamps.offset).any():
         context.note("Each time states its offset from UTC.")
         return context.zone_name
     stated = times.stamps.zone or next(filter(None, map(zone_of, reversed(times.names))), None)
+    if not stated and any(map(says_standard_time, times.names)):
+        standard = standard_time(context.zone_name, days[0] * DAY)
+        context.note(f"Times are local standard time, as the header says: {standard} in {context.zone_name}.")
+        return standard
     if stated and given and zone_called(stated) != zone_called(given):
         # Exports with local and UTC columns are read from the UTC one, whatever their local zone.
         wins = stated if stated == "UTC" else given

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Collection
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 import numpy as np
 
@@ -16,48 +16,53 @@ from simulator.readers.series.units import unit_named
 from simulator.system.faults import Faults, InputError
 
 _DATE_ROLES = ("time", "year", "day", "hour", "period")
+_EDGE = 20
+"""How many columns at each side of a wide table may hold its dates."""
+_MEANT_AS_TIME = re.compile(r"\d(?!\d* [a-zA-Z]{3})")
 _LARGE_NUMBER = re.compile(r"(?:1[89]\d\d|2[012]\d\d|\d{5,})(?:[.,]\d*)?")
 
 
-@dataclass(frozen=True)
-class HeaderRow:
-    row: int
-    """-1 where the data has no header."""
-    date_columns: list[int]
+def find_header(head: Head, time_columns: Collection[str]) -> int | None:
+    """The row above the first dates: one that names them if there is one, then the fullest, then the last.
 
-
-def find_header(head: Head, time_columns: Collection[str]) -> HeaderRow | None:
-    """The row above the first dates: one that names them if there is one, then the fullest, then the last."""
+    -1 where the data has no header, and None where there are no dates.
+    """
     asked = {fold(name) for name in time_columns}
 
     def names_time(header: list[str], at: int) -> bool:
         return at < len(header) and (role(header[at]) in _DATE_ROLES or fold(header[at]) in asked)
 
     def dates(row: list[str], header: list[str]) -> list[int]:
+        edges = (
+            range(len(row)) if len(row) <= 2 * _EDGE else [*range(_EDGE), *range(len(row) - _EDGE, len(row))]
+        )
         return [
             at
-            for at, cell in enumerate(row)
-            if is_date(cell) or (_LARGE_NUMBER.fullmatch(cell) and names_time(header, at))
+            for at in edges
+            if is_date(row[at]) or (_LARGE_NUMBER.fullmatch(row[at]) and names_time(header, at))
         ]
 
     def is_data(row: list[str], header: list[str]) -> bool:
         return bool(dates(row, header)) and any(map(is_number, row))
 
     rows = [(at, row) for at, row in enumerate(head) if any(row)]
-    best: HeaderRow | None = None
+    best: int | None = None
     best_score = (False, 0)
     for position, (at, row) in enumerate(rows):
         below = [cells for _, cells in rows[position + 1 : position + 4]]
-        header: list[str] = head[best.row] if best else []
+        header: list[str] = [] if best is None else head[best]
         columns = next(filter(None, (dates(cells, row) for cells in below if is_data(cells, row))), [])
         columns = columns or next(filter(None, (dates(cells, row) for cells in below)), [])
         named = any(names_time(row, column) for column in columns)
-        if not named and all(is_data(cells, header) for cells in (row, *below[:1])):
-            return best or HeaderRow(-1, dates(row, []))
+        # One dated row alone may be a detail of the export, unless a header names its date.
+        data = [row] if best_score[0] else [row, *below[:1]]
+        if not named and all(is_data(cells, header) for cells in data):
+            return -1 if best is None else best
         score = (named, sum(map(bool, row)))
-        is_units = all(unit_named(cell) or cell == "-" for cell in row if cell) and best is not None
-        if columns and len(row) > 1 and score >= best_score and (named or not (is_units or dates(row, []))):
-            best, best_score = HeaderRow(at, columns), score
+        is_units = best == at - 1 and any(unit_named(cell) or cell == "-" for cell in row)
+        is_better = score > best_score or (score == best_score and not is_units)
+        if columns and len(row) > 1 and is_better and (named or not dates(row, [])):
+            best, best_score = at, score
     return best
 
 
@@ -66,7 +71,7 @@ def series_table(
 ) -> tuple[Headed, dict[str, str]]:
     """The rows of data under their header, and by header what a row of units says."""
     found = find_header(grid.head, time_columns)
-    header = found.row if found else next((at for at, row in enumerate(grid.head) if any(row)), 0)
+    header = found if found is not None else next((at for at, row in enumerate(grid.head) if any(row)), 0)
     table = under_header(grid, header)
     context.faults.warnings += grid.warnings
     context.notes += title_rows(grid, header)
@@ -74,7 +79,7 @@ def series_table(
         table = replace(table, names=[f"column {at + 1}" for at in range(len(table.names))])
         context.warn(f"{table.place}: has no header, so its columns are called 'column 1' and so on.")
     units: dict[str, str] = {}
-    if found and len(table.rows):
+    if found is not None and len(table.rows):
         table, units = _trimmed(table, context)
     if not len(table.rows):
         raise InputError(f"{table.place}: has no rows of data below its header.")
@@ -98,7 +103,9 @@ def _trimmed(table: Headed, context: Context) -> tuple[Headed, dict[str, str]]:
 
     def timed(position: int) -> bool:
         cells = [as_text(column[position]) for column in timing]
-        return not cells or any(cell[:1].isdigit() or is_date(cell) or is_clock(cell) for cell in cells)
+        return not cells or any(
+            _MEANT_AS_TIME.match(cell) or is_date(cell) or is_clock(cell) for cell in cells
+        )
 
     first = next((at for at in range(count) if timed(at) or any(map(is_number, table.row(at)))), count)
     units: dict[str, str] = {}

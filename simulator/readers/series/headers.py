@@ -106,6 +106,10 @@ def stamp_of(header: str) -> Stamp | None:
     return "ending" if header.lower() == "settlementdate" else None
 
 
+def says_standard_time(header: str) -> bool:
+    return not {"lst", "standard"}.isdisjoint(_words(header))
+
+
 def zone_of(header: str) -> str | None:
     """The zone that the header of a time column names."""
     folded = header.lower()

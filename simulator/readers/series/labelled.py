@@ -42,6 +42,7 @@ def flatten(data: Any, place: str, context: Context) -> Flattened:
     """
     if not hasattr(data, "data_vars"):
         data = data.to_dataset(name="value" if data.name is None or data.name in data.coords else data.name)
+    data = data.rename({name: str(name) for name in data.variables if not isinstance(name, str)})
     time = _time_coordinate(data, place, context)
     along = time.dims[0]
     # An index keeps its zone, and other calendars' dates are read from their spelling.

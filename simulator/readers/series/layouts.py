@@ -106,7 +106,7 @@ def _a_time_a_row(dated: Dated, days: np.ndarray, context: Context) -> Readings:
     chosen = data_columns(dated.table, dated.source.asked, dated.free, context)
     seconds = seconds_of_day(times, days)
     ending = marks_ending(times, days, seconds, context)
-    zone_name = choose_zone(times, context, usual=dated.source.usual_zone)
+    zone_name = choose_zone(times, days, context, usual=dated.source.usual_zone)
     wall = Wall(days, seconds, stamps.offset, stamps.repeat, ending, zone_name, times.numbered)
     readings, is_energy = dated.readings(chosen, seconds, context)
     labels = [at for at in dated.free if at not in chosen or context.options.column is None]
@@ -134,9 +134,18 @@ def _hours_side_by_side(dated: Dated, days: np.ndarray, wide: HourColumns, conte
     rows, columns = np.divmod(ids, count)
     # An offset beside the date would hold for only part of the day on which the clocks change.
     undated = replace(dated.times, stamps=replace(dated.times.stamps, offset=np.full(len(days), np.nan)))
-    zone_name = choose_zone(undated, context)
+    zone_name = choose_zone(undated, days, context)
     offset = np.full(len(ids), np.nan)
-    wall = Wall(days[rows], wide.ends[columns], offset, wide.repeat[columns], True, zone_name, wide.step)
+    wall = Wall(
+        days[rows],
+        wide.ends[columns],
+        offset,
+        wide.repeat[columns],
+        True,
+        zone_name,
+        wide.step,
+        not wide.repeat.any(),
+    )
     readings = Readings(wall.seconds, values[ids], ids, ["value"], origin)
     return _placed(readings, wall, dated, rows, labels, is_energy[:1], context)
 
@@ -146,7 +155,7 @@ def _daily_extremes(dated: Dated, days: np.ndarray, extremes: list[int], context
     _leave_out(dated.table, labels, context)
     daily, _ = dated.readings(extremes, days * DAY, context)
     daily = in_order(daily, dated, np.arange(len(days)), labels, None, context)
-    return spread_extremes(daily, choose_zone(dated.times, context), context)
+    return spread_extremes(daily, choose_zone(dated.times, days, context), context)
 
 
 def _leave_out(table: Headed, columns: list[int], context: Context) -> None:

@@ -61,9 +61,9 @@ def from_file(path: Path, context: Context) -> Source:
 
     def fit(head: list[list[str]]) -> int:
         found = find_header(head, time_columns)
-        if found is None or len(head[found.row]) < 2:
+        if found is None or len(head[found]) < 2:
             return 0
-        return 1 + (found.row >= 0) + len(wanted & set(map(fold, head[found.row])))
+        return 1 + (found >= 0) + len(wanted & set(map(fold, head[found])))
 
     grid = open_grid(
         path,
@@ -72,7 +72,7 @@ def from_file(path: Path, context: Context) -> Source:
         encoding=options.encoding,
         keys=context.keys,
         most_bytes=MAX_FILE_BYTES,
-        keep_text=options.decimal == ",",
+        keep_text=options.decimal is not None,
     )
     if ", sheet " in grid.place:
         context.note(f"{grid.place} is read.")
