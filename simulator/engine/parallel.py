@@ -1,5 +1,7 @@
 """Cutting a run into chunks, and spreading them over cores."""
 
+import itertools
+import warnings
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple, TypeVar
 
@@ -48,11 +50,17 @@ def chunks(system: System, draws: range, jobs: int) -> Iterator[Chunk]:
 def in_order(work: Callable[[Chunk], Answer], pieces: Iterable[Chunk], jobs: int) -> Iterator[Answer]:
     """`work` of each chunk, in the chunks' order. Kernels release the GIL, so threads fill the cores.
 
-    The first chunk is done here, so that compiling happens once and where Ctrl-C can reach it.
+    The first year is done here, so that compiling happens once and where Ctrl-C can reach it.
     """
     pieces = iter(pieces)
-    for first in pieces:
-        yield work(first._replace(draws=1))
-        rest = [first._replace(first_draw=first.first_draw + 1, draws=first.draws - 1)] * (first.draws > 1)
-        parallel = joblib.Parallel(jobs, backend="threading", return_as="generator", batch_size=1)
-        yield from parallel(joblib.delayed(work)(piece) for group in (rest, pieces) for piece in group)
+    scenario, first_draw, draws = next(pieces)
+    yield work(Chunk(scenario, first_draw, 1))
+    rest = itertools.chain([Chunk(scenario, first_draw + 1, draws - 1)] if draws > 1 else [], pieces)
+    parallel = joblib.Parallel(jobs, backend="threading", return_as="generator", batch_size=1)
+    answers = parallel(joblib.delayed(work)(piece) for piece in rest)
+    try:
+        for answer in answers:  # noqa: UP028 (`yield from` would close it before its warning is silenced)
+            yield answer
+    finally:
+        with warnings.catch_warnings(action="ignore"):  # joblib's advice on tasks cut short by Ctrl-C
+            answers.close()

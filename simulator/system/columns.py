@@ -86,3 +86,5 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         Column("product", "Sets its window and call limits", "text", default="capacity-performance"),
     ),
 }
+
+TABLES = {**RESOURCE_TABLES}

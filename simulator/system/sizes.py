@@ -13,3 +13,18 @@ MAX_EVENTS = 50_000_000
 MAX_JOBS = 1024
 MAX_MW = 1e8
 """Of any one figure or fleet: outages are summed as 64-bit integers, which hold 8e9 MW."""
+
+STATED = {
+    "MB in a study file": MAX_STUDY_FILE_BYTES / 1024**2,
+    "MB in a table's file": MAX_TABLE_FILE_BYTES / 1024**2,
+    "MB in a series' file": MAX_FILE_BYTES / 1024**2,
+    "Rows in a table": MAX_TABLE_ROWS,
+    "Hours in a series": MAX_HOURS,
+    "Values in a series": MAX_SERIES_VALUES,
+    "Scenarios": MAX_SCENARIOS,
+    "Scenarios times hours": MAX_SCENARIO_HOURS,
+    "Scenarios times draws": MAX_YEARS,
+    "Loss-of-load events in a run": MAX_EVENTS,
+    "Jobs": MAX_JOBS,
+    "MW of a load or a fleet": MAX_MW,
+}
