@@ -7,7 +7,7 @@ from datetime import timedelta, timezone, tzinfo
 import numpy as np
 import pandas as pd
 
-from simulator.readers.series.context import DAY, EPOCH, HOUR, Context, counted, local_time, zone_called
+from simulator.readers.series.context import DAY, HOUR, Context, counted, local_time, zone_called
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,8 @@ def both_instants(local: np.ndarray, zone: tzinfo) -> tuple[np.ndarray, np.ndarr
     """
 
     def offsets(seconds: np.ndarray, fold: int) -> np.ndarray:
-        moments = ((EPOCH + timedelta(seconds=second)).replace(fold=fold) for second in seconds.tolist())
+        moments = seconds.astype("datetime64[s]").tolist()
+        moments = [moment.replace(fold=1) for moment in moments] if fold else moments
         return np.array(
             [(zone.utcoffset(at) or timedelta()).total_seconds() for at in moments], dtype=np.int64
         )

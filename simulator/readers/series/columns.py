@@ -11,6 +11,9 @@ from simulator.readers.files.numbers import Spelled, choose_decimal, is_number
 from simulator.readers.series.context import Context
 from simulator.system.faults import Faults, InputError, listing, suggest
 
+_FILL_VALUE = 1e20
+"""From here to infinity, a value is a model's or a meter's mark for a missing one."""
+
 
 def names_in(option: str | list[str] | None) -> list[str]:
     return [option] if isinstance(option, str) else list(dict.fromkeys(option or ()))
@@ -132,7 +135,7 @@ def read_numbers(table: Headed, chosen: list[int], free: list[int], context: Con
         table.place,
     )
     values = np.array([column.values(mark) for column in spelled]).T
-    values[np.isinf(values)] = np.nan
+    values[np.abs(values) >= _FILL_VALUE] = np.nan
     if limits := context.options.valid_range:
         values[(values < limits[0]) | (values > limits[1])] = np.nan
     # The read will stop for the slips. As zeros, they are not reported a second time as gaps.

@@ -127,7 +127,8 @@ def as_numbers(column: Column) -> np.ndarray:
     """Parts of a time as floats. They have no thousands separators, so either mark is a decimal mark."""
     spelled = Spelled("", column)
     values = spelled.values(".")
-    return np.where(np.isnan(values), spelled.values(","), values)
+    values = np.where(np.isnan(values), spelled.values(","), values)
+    return np.where(np.abs(values) < 1e15, values, np.nan)
 
 
 def _from_datetimes(index: pd.DatetimeIndex) -> Stamps:

@@ -24,6 +24,8 @@ START = "time,mw\n2027-07-01 00:00,900\n"
         (START + "2027-07-01 03:00,900", {"key": None}, ["--fill-gaps-hours 2"]),
         (START + "2027-07-01 01:00,MISSING", {}, ["row 3, column 'mw': 'MISSING'", "fill_gaps_hours = 1"]),
         (START + "2027-07-01 01:00,inf", {}, ["row 3, column 'mw': 'inf'"]),
+        (START + "2027-07-01 01:00,9.97e36", {}, ["row 3", "gap"]),
+        ("date,hour,mw\n2027-07-01,1,900\n2027-07-01,1e308,900\n2027-07-01,3,900", {}, ["row 3"]),
         (START + "2027-07-01 01:00,#DIV/0!", {}, ["'#DIV/0!'", "gap"]),
         (
             START + "2027-07-01 01:00,9O0",

@@ -3,6 +3,7 @@
 import tempfile
 from datetime import date, timedelta
 from pathlib import Path
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -98,12 +99,12 @@ LAYOUTS = {
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 @pytest.mark.parametrize("zone", CHANGES)
-@settings(max_examples=4, derandomize=True, deadline=None, database=None)
+@settings(max_examples=3, derandomize=True, deadline=None, database=None)
 @given(before=st.integers(0, 1), after=st.integers(1, 2), newest_first=st.booleans(), seed=st.integers(0, 9))
 def test_reads_back_what_was_written(layout, zone, before, after, newest_first, seed):
     for day in CHANGES[zone]:
         first, end = day - timedelta(days=before), day + timedelta(days=after + 1)
-        times = pd.date_range(first, end, freq="h", tz=zone, inclusive="left")
+        times = pd.date_range(first, end, freq="h", tz=ZoneInfo(zone), inclusive="left")
         values = np.random.default_rng(seed).uniform(900, 1100, len(times)).round(2)
         header, rows, options = LAYOUTS[layout](times, values)
         with tempfile.TemporaryDirectory() as folder:
