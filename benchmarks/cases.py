@@ -1,0 +1,60 @@
+"""The systems that every contender simulates, as plain arrays."""
+
+import csv
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+
+RTS79 = Path(__file__).parents[1] / "inputs" / "rts79"
+STORE_HOURS = (8, 6, 4, 2)
+"""Unequal and longest first, so that "in the order given" and "longest first" are the same order."""
+EFFICIENCY = 0.85
+
+
+class Store(NamedTuple):
+    mw: float
+    mwh: float
+
+
+@dataclass(frozen=True, eq=False)
+class Case:
+    """Two-state units and stores against one load, of whole days from midnight."""
+
+    mw: Floats
+    eford: Floats
+    mttr_hours: Floats
+    load_mw: Floats
+    stores: tuple[Store, ...] = ()
+
+    @property
+    def name(self) -> str:
+        return f"{len(self.mw):,} units, {len(self.stores) or 'no'} stores"
+
+    @property
+    def time(self) -> NDArray[np.datetime64]:
+        return np.datetime64("2018-01-01", "ns") + np.arange(len(self.load_mw)) * np.timedelta64(1, "h")
+
+    def with_stores(self, each_mw: float) -> Self:
+        return replace(self, stores=tuple(Store(each_mw, each_mw * hours) for hours in STORE_HOURS))
+
+    def with_independent_hours(self) -> Self:
+        """At this repair time a unit is as likely to be out whether or not it was out the hour before."""
+        return replace(self, mttr_hours=1 / (1 - self.eford))
+
+
+def rts79(copies: int = 1, peak_mw: float = 2850) -> Case:
+    mw, eford, mttr_hours = (
+        np.tile(_column("units", name), copies) for name in ("mw", "eford", "mttr_hours")
+    )
+    load_mw = _column("load", "rts")
+    return Case(mw, eford, mttr_hours, load_mw * (peak_mw / load_mw.max()))
+
+
+def _column(table: str, name: str) -> Floats:
+    with (RTS79 / f"{table}.csv").open(encoding="utf-8", newline="") as file:
+        return np.array([float(row[name]) for row in csv.DictReader(file)])

@@ -1,0 +1,40 @@
+"""rasim, through its public interface."""
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import simulator
+from benchmarks.agreement import METRICS
+from benchmarks.cases import EFFICIENCY, Case, Floats
+from benchmarks.contenders import Simulate
+
+
+def study_of(case: Case) -> simulator.Study:
+    units = pd.DataFrame({"mw": case.mw, "eford": case.eford, "mttr_hours": case.mttr_hours})
+    stores = pd.DataFrame(case.stores, columns=["mw", "mwh"]).assign(efficiency=EFFICIENCY)
+    return simulator.build_study(
+        pd.Series(case.load_mw, case.time, name="load"),
+        units=units.assign(name=[f"unit {number}" for number in units.index]),
+        storage=stores.assign(name=[f"store {number}" for number in stores.index]) if case.stores else None,
+    )
+
+
+def exact_metrics(case: Case) -> dict[str, float]:
+    """None with stores, whose hours depend on earlier ones."""
+    metrics = {} if case.stores else simulator.exact(study_of(case)).summary["metrics"]
+    return {name: metric["value"] for name, metric in metrics.items()}
+
+
+def prepare(case: Case) -> Simulate:
+    study = study_of(case)
+
+    def simulate(years: int, seed: int, jobs: int) -> Floats:
+        # A short batch is warned that it has few draws.
+        with warnings.catch_warnings(action="ignore", category=simulator.StudyWarning):
+            result = simulator.run(replace(study, draws=years, seed=seed), jobs=jobs)
+        return np.column_stack([result.dataset[f"year_{metric}"].values.ravel() for metric in METRICS])
+
+    return simulate

@@ -1,0 +1,50 @@
+"""What a section is given, and what it gives back."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Literal
+
+
+class BenchmarkError(Exception):
+    """A result is wrong or a command failed, so its timing would mean nothing."""
+
+
+@dataclass(frozen=True)
+class Options:
+    quick: bool
+    """Tiny sizes. Targets are stated for the full sizes, so a quick run gives none."""
+    cores: int
+
+    @property
+    def repeats(self) -> int:
+        return 1 if self.quick else 3
+
+
+@dataclass(frozen=True)
+class Target:
+    side: Literal["at least", "under"]
+    value: float
+
+
+@dataclass(frozen=True)
+class Row:
+    """One measurement. `group` is its heading; with `name`, it finds the same figure in a saved run."""
+
+    name: str
+    value: float
+    unit: str
+    target: Target | None = None
+    group: str = ""
+
+    @property
+    def met(self) -> bool | None:
+        if self.target is None:
+            return None
+        limit = self.target.value
+        return bool(self.value >= limit if self.target.side == "at least" else self.value < limit)
+
+
+Finding = Row | str
+"""A measurement, or a note to print under the table: what was skipped and why, or what is not alike."""
+
+Section = Callable[[Options], Iterable[Finding]]

@@ -1,0 +1,9 @@
+"""The sections, in the order that they run. Each is a module whose `measure(options)` yields its findings."""
+
+from benchmarks.measurements import Section
+from benchmarks.sections import memory, peers
+
+SECTIONS: dict[str, Section] = {
+    "peers": peers.measure,
+    "memory": memory.measure,
+}
