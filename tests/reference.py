@@ -230,12 +230,19 @@ def runs(flags):
     return [list(run) for flag, run in groupby(range(len(flags)), key=lambda i: bool(flags[i])) if flag]
 
 
+def split_days(times):
+    return [list(hours) for _, hours in groupby(range(len(times)), key=lambda hour: times[hour].date())]
+
+
+def peak_hours(times, states):
+    """Each day's first hour of highest net load, rounded so that the order of a sum breaks no tie."""
+    return [max(day, key=lambda hour: round(states[hour]["net_load_mw"], 7)) for day in split_days(times)]
+
+
 def year_metrics(times, states):
     """One year's totals, with its events as (first hour, hours, MWh, deepest MW)."""
     unserved = [state["unserved_mw"] for state in states]
-    days = [list(hours) for _, hours in groupby(range(len(times)), key=lambda hour: times[hour].date())]
-    # Rounded so that the order of a sum does not break a tie.
-    peak_hours = [max(day, key=lambda hour: round(states[hour]["net_load_mw"], 7)) for day in days]
+    days = split_days(times)
     first_hours = [next(h for h in day if unserved[h]) for day in days if any(unserved[h] for h in day)]
     log = [
         (run[0], len(run), sum(unserved[h] for h in run), max(unserved[h] for h in run))
@@ -243,7 +250,7 @@ def year_metrics(times, states):
     ]
     return {
         "lole_days": len(first_hours),
-        "lole_peak_hour_days": sum(unserved[hour] > 0 for hour in peak_hours),
+        "lole_peak_hour_days": sum(unserved[hour] > 0 for hour in peak_hours(times, states)),
         "lolh_hours": sum(mw > 0 for mw in unserved),
         "eue_mwh": sum(unserved),
         "events": len(log),
