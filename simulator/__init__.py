@@ -14,6 +14,7 @@ from simulator.version import __version__
 if TYPE_CHECKING:
     from simulator.analytic.exact import exact
     from simulator.readers.examples import init
+    from simulator.readers.hourly_file import read_series
     from simulator.readers.overview import check
     from simulator.readers.study import build_study, load_study
     from simulator.results.hourly import replay
@@ -33,6 +34,7 @@ __all__ = [
     "exact",
     "init",
     "load_study",
+    "read_series",
     "replay",
     "run",
     "windows",
@@ -42,6 +44,7 @@ __all__ = [
 _HOMES = {
     "analytic.exact": ("exact",),
     "readers.examples": ("init",),
+    "readers.hourly_file": ("read_series",),
     "readers.overview": ("check",),
     "readers.study": ("build_study", "load_study"),
     "results.hourly": ("replay",),

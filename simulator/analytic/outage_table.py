@@ -1,20 +1,42 @@
 """The probability distribution of capacity on outage, by convolution."""
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.demand import NEGLIGIBLE_MW
+from simulator.engine.kernel import kernel
+from simulator.system.table import Table
+from simulator.system.units import chain
 
 Floats = NDArray[np.float64]
 
 MAX_POINTS = 2_000_000
 _STEPS_MW = (1.0, 0.5, 0.1, 0.05, 0.01)
 _VANISHING = 1e-40
-"""Outages so deep that they are less likely than this are dropped, which keeps large fleets' tables short."""
+"""Amounts on outage that are less likely than this are dropped, which keeps large fleets' tables short."""
+
+
+class Risks(NamedTuple):
+    """Independent units. Each is out with probability `out`, and that is a derate in `derated_share`."""
+
+    rating_mw: Floats
+    derate_mw: Floats
+    out: Floats
+    derated_share: Floats
+
+    @classmethod
+    def of(cls, units: Table, rating_mw: Floats) -> "Risks":
+        rates = chain(units)
+        return cls(rating_mw, np.nan_to_num(units["derate_mw"]), rates.out, rates.derated_share)
+
+    def select(self, which: NDArray[np.bool_]) -> "Risks":
+        return Risks(*(values[which] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -24,25 +46,23 @@ class OutageTable:
     step_mw: float
     probability: Floats
 
-    def with_unit(self, states: list[tuple[float, float]]) -> "OutageTable":
-        """Add an independent unit, given as the (MW lost, probability) of each state but the working one.
+    @classmethod
+    def empty(cls, step_mw: float) -> "OutageTable":
+        return cls(step_mw, np.ones(1))
 
-        MW between two points of the grid are split between them, so that the unit's mean is kept.
-        """
-        shifts = {0: 1 - sum(chance for _, chance in states)}
-        for lost_mw, chance in states:
-            steps = round(lost_mw / self.step_mw, 9)
-            below = math.floor(steps)
-            for shift, share in ((below, 1 - (steps - below)), (below + 1, steps - below)):
-                if chance * share > 0:
-                    shifts[shift] = shifts.get(shift, 0.0) + chance * share
-        before = self.probability
-        after = np.zeros(len(before) + max(shifts))
-        for shift, chance in shifts.items():
-            after[shift : shift + len(before)] += chance * before
-        tail = after[len(before) - 1 :]
-        kept = np.flatnonzero(tail > _VANISHING)
-        return OutageTable(self.step_mw, after[: len(before) + (kept[-1] if len(kept) else 0)])
+    def with_units(self, risks: Risks) -> "OutageTable":
+        """MW between two points of the grid are split between them, so that each unit's mean is kept."""
+        order = np.argsort(risks.rating_mw, kind="stable")  # Small units first, while the table is short.
+        rating_mw, derate_mw, out, derated_share = (values[order] for values in risks)
+        steps = np.round(np.array([rating_mw, np.minimum(derate_mw, rating_mw)]) / self.step_mw, 9)
+        chances = np.array([out * (1 - derated_share), out * derated_share])
+        below = np.floor(steps)
+        shifts = np.concatenate([below, below + 1]).T.astype(np.int64, order="C")
+        weights = np.concatenate([chances * (1 - (steps - below)), chances * (steps - below)]).T.copy()
+        tables = np.empty((2, len(self.probability) + int(shifts.max(axis=1).sum())))
+        tables[0, : len(self.probability)] = self.probability
+        first, last = _convolve(1 - out, shifts, weights, len(self.probability), tables)
+        return OutageTable(self.step_mw, np.concatenate([np.zeros(first), tables[len(out) % 2, first:last]]))
 
     @cached_property
     def _at_least(self) -> Floats:
@@ -64,35 +84,54 @@ class OutageTable:
 
     def expected_shortfall_mw(self, reserve_mw: Floats) -> Floats:
         first = self._first_loss(reserve_mw)
-        return (
-            self.step_mw * self._excess_steps[first]
-            + (first * self.step_mw - reserve_mw) * self._at_least[first]
-        )
+        beyond_mw = self.step_mw * self._excess_steps[first]
+        return beyond_mw + (first * self.step_mw - reserve_mw) * self._at_least[first]
 
 
-def convolve(
-    rating_mw: Floats, derate_mw: Floats, out: Floats, derated_share: Floats, start: OutageTable
-) -> OutageTable:
-    """`start` with more units: each is out with probability `out`, and that is a derate in `derated_share`."""
-    table = start
-    for i in np.argsort(rating_mw, kind="stable"):  # Small units first, while the table is short.
-        if out[i] > 0 and rating_mw[i] > 0:
-            derated = out[i] * derated_share[i]
-            table = table.with_unit(
-                [(rating_mw[i], out[i] - derated), (min(derate_mw[i], rating_mw[i]), derated)]
-            )
-    return table
+@kernel
+def _convolve(
+    working: Floats, shifts: NDArray[np.int64], weights: Floats, length: int, tables: Floats
+) -> tuple[int, int]:
+    """Add one unit after another, from one row of `tables` to the other. Returns the span that is not 0."""
+    first, last = 0, length
+    for unit in range(len(working)):
+        before, after = tables[unit % 2, first:last], tables[1 - unit % 2, first:]
+        size = last - first
+        for i in range(size):
+            after[i] = working[unit] * before[i]
+        for state in range(shifts.shape[1]):
+            shift, weight = shifts[unit, state], weights[unit, state]
+            if weight > 0:
+                after[last - first : max(last - first, size + shift)] = 0.0
+                last = max(last, first + size + shift)
+                shifted = after[shift:]
+                for i in range(size):
+                    shifted[i] += weight * before[i]
+        while tables[1 - unit % 2, last - 1] < _VANISHING:
+            last -= 1
+        while tables[1 - unit % 2, first] < _VANISHING:
+            first += 1
+    return first, last
 
 
-def no_outage(step_mw: float) -> OutageTable:
-    return OutageTable(step_mw, np.ones(1))
-
-
-def grid_step_mw(sizes_mw: Floats, total_mw: float) -> tuple[float, bool]:
+def grid_step_mw(sizes_mw: Floats, total_mw: float, most_points: float = MAX_POINTS) -> tuple[float, bool]:
     """The coarsest step that all sizes are multiples of, else the finest that fits; and whether they are."""
-    steps = [step for step in _STEPS_MW if total_mw / step <= MAX_POINTS]
-    steps = steps or [10.0 ** math.ceil(math.log10(total_mw / MAX_POINTS))]
+    steps = [step for step in _STEPS_MW if total_mw / step <= most_points]
+    steps = steps or [10.0 ** max(math.ceil(math.log10(total_mw / MAX_POINTS)), 0)]
     for step in steps:
         if np.allclose(sizes_mw / step, np.rint(sizes_mw / step), rtol=0, atol=1e-7):
             return step, True
     return steps[-1], False
+
+
+def tables_by_period(
+    risks: Risks, ratings_mw: Floats, step_mw: float
+) -> Iterator[tuple[OutageTable, list[int]]]:
+    """A table for each distinct column of `ratings_mw`, by (unit, period), with the periods that have it."""
+    steady = (ratings_mw == ratings_mw[:, :1]).all(axis=1)
+    shared = OutageTable.empty(step_mw).with_units(risks._replace(rating_mw=ratings_mw[:, 0]).select(steady))
+    periods: dict[bytes, list[int]] = {}
+    for period in range(ratings_mw.shape[1]):
+        periods.setdefault(ratings_mw[:, period].tobytes(), []).append(period)
+    for alike in periods.values():
+        yield shared.with_units(risks._replace(rating_mw=ratings_mw[:, alike[0]]).select(~steady)), alike

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli import simulate
+from simulator.cli import series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
 from simulator.system.faults import InputError
 from simulator.version import __version__
@@ -22,6 +22,7 @@ for command in (
     simulate.replay,
     simulate.windows,
     simulate.exact,
+    series.series,
 ):
     app.command()(command)
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.demand import NEGLIGIBLE_MW, Demand, call_demand, forget_calls
+from simulator.engine.history import Days
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.stores import (
     Stores,
@@ -25,7 +26,6 @@ class Rules(NamedTuple):
     demand_first: bool
     time_to_go: bool
     day: NDArray[np.int64]
-    day_bounds: NDArray[np.int64]
 
 
 class Scenario(NamedTuple):
@@ -36,8 +36,9 @@ class Scenario(NamedTuple):
     supply_mw: NDArray[np.float64]
     """Units with no forced outage, `weather_mw` and firm MW."""
     weather_mw: NDArray[np.float64]
-    """Variable output and combinations' direct output."""
+    """Variable output and combinations' direct output. What takes historical days counts in full."""
     profiles: NDArray[np.float64]
+    days: Days
 
 
 class Hours(NamedTuple):

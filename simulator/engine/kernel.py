@@ -62,7 +62,7 @@ class _Announcer(event.Listener):
     said = False
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith(__package__):
+        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("simulator."):
             self.said = True
             log.info("Compiling the engine for this machine. Later runs start without this wait.")
 

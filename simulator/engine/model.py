@@ -1,19 +1,23 @@
 """A system as the arrays that the kernels take, and the two things to do with it: simulate and replay."""
 
+from collections.abc import Mapping
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.engine.chains import Chains, chain_pairs, make_chains
 from simulator.engine.demand import make_demand
 from simulator.engine.dispatch import Hours, Rules, Scenario, ample_margin_mw, make_hours, make_trace
-from simulator.engine.fleet import QUANTUM_MW, Fleet, make_fleet, to_quanta
+from simulator.engine.fleet import QUANTUM_MW, Fleet, Part, hourly_sum_mw, make_fleet
+from simulator.engine.history import make_days
 from simulator.engine.stores import add_direct_output, make_stores
 from simulator.engine.streams import scenario_key
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.engine.years import Chance, make_scratch, sample_year, simulate_years
 from simulator.system.study import System
+from simulator.system.units import seasonal_ratings
 
 _LOG_HOURS = 16_384
 
@@ -32,17 +36,20 @@ class Years(NamedTuple):
 class Model:
     """Built once for a system, and then safe to use from many threads."""
 
-    def __init__(self, system: System) -> None:
-        self.system = system
+    def __init__(self, system: System, groups: Mapping[Part, int] | None = None) -> None:
+        """`groups` keeps the outages of some parts apart from the rest, which are group 0."""
+        self.system, self._groups = system, groups or {}
+        self._days = make_days(system, self._groups)
+        self._chain_pairs = chain_pairs(system)
+        self._latest_chains: tuple[int, Chains] | None = None
         self._stores, self.store_names = make_stores(system)
         self._demand = make_demand(system)
         self.ample_mw = ample_margin_mw(self._stores)
-        ratings = system.ratings
-        self.unit_mw = np.repeat(to_quanta(ratings.mw).sum(axis=0) * QUANTUM_MW, np.diff(ratings.bounds))
+        self.unit_mw = hourly_sum_mw(system.ratings.mw, system.ratings.bounds)
 
     @cached_property
     def fleet(self) -> Fleet:
-        return make_fleet(self.system)
+        return make_fleet(self.system, self._chain_pairs, self._groups)
 
     def rules(self) -> Rules:
         """With state of its own."""
@@ -53,17 +60,21 @@ class Model:
             demand_first=system.demand_first,
             time_to_go=system.storage_policy == "time-to-go",
             day=system.calendar.day,
-            day_bounds=system.calendar.day_bounds,
         )
 
     def chance(self, seed: int, scenario: int) -> Chance:
         factors, probabilities = self.system.load.forecast_errors
         key = scenario_key(seed, self.system.load.names[scenario])
-        return Chance(key, self.fleet, factors, np.cumsum(probabilities))
+        latest = self._latest_chains  # Chunks come scenario by scenario, and share these tables.
+        if latest is None or latest[0] != scenario:
+            latest = self._latest_chains = scenario, make_chains(self.system, self._chain_pairs, scenario)
+        return Chance(key, self.fleet, latest[1], factors, np.cumsum(probabilities))
 
     def variable_mw(self, scenario: int) -> NDArray[np.float64]:
+        """With what takes historical days at its full output."""
         table = self.system.resources.variable
-        total_mw = np.zeros(self.system.calendar.hours)
+        table = table.select(~np.isin(table["class"], self.system.historical_classes))
+        total_mw = self._days.capacity_mw[self._days.is_variable].sum(axis=0)
         for name in sorted(set(table["profile"])):
             per_mw, rows = self.system.profiles[name][scenario], table["profile"] == name
             capped = rows & (table["mw"] * per_mw.max() > table["limit_mw"])
@@ -80,11 +91,16 @@ class Model:
         if len(system.resources.combination):
             add_direct_output(self._stores, profiles, weather_mw)
         supply_mw = self.unit_mw + weather_mw + system.firm_mw
-        return Scenario(system.load.mw(scenario), supply_mw, weather_mw, profiles)
+        days = (
+            self._days._replace(day_bin=system.history.day_bin[scenario].copy())
+            if system.history
+            else self._days
+        )
+        return Scenario(system.load.mw(scenario), supply_mw, weather_mw, profiles, days)
 
     def simulate(self, seed: int, scenario: int, first_draw: int, draws: int) -> Years:
         inputs = (self.chance(seed, scenario), self.rules(), self.scenario(scenario), self.ample_mw)
-        scratch, trace = make_scratch(self.fleet), make_trace()
+        scratch, trace = make_scratch(self.system.calendar.hours), make_trace()
         totals = np.zeros((draws, len(YEAR_TOTALS)))
         log = make_hours(self.system.calendar.hours + _LOG_HOURS)
         hours, unserved_mw, done = [], [], 0
@@ -98,24 +114,29 @@ class Model:
     def replay(self, seed: int, scenario: int, draw: int) -> dict[str, NDArray[np.float64]]:
         """Every hourly state of one year, by the same loop as `simulate` with no hour skipped."""
         hours = self.system.calendar.hours
-        chance, arrays, scratch = (
-            self.chance(seed, scenario),
-            self.scenario(scenario),
-            make_scratch(self.fleet),
-        )
+        chance, arrays, scratch = self.chance(seed, scenario), self.scenario(scenario), make_scratch(hours, 2)
         trace, log = make_trace(len(self._stores), hours), make_hours(hours)
         totals = np.zeros((1, len(YEAR_TOTALS)))
         _, logged, load_factor = simulate_years(
             chance, self.rules(), arrays, np.inf, draw, scratch, trace, totals, log
         )
-        outage_mw, unserved_mw = np.zeros(hours), np.zeros(hours)
-        sample_year(chance, draw, scratch, outage_mw)
+        unserved_mw = np.zeros(hours)
         unserved_mw[log.hour[:logged]] = log.mw[:logged]
+
+        sample_year(
+            chance, arrays.days._replace(group=arrays.days.is_variable.astype(np.int64)), draw, scratch
+        )
+        outage_mw, lost_output_mw = scratch.changes[:, :hours].cumsum(axis=1) * QUANTUM_MW
+        seasons = self.system.calendar.season_bounds
+        rated_mw = hourly_sum_mw(
+            seasonal_ratings(self.system.resources.units, self.system.calendar, seasons), seasons
+        )
         return {
             "load_mw": arrays.load_mw * load_factor,
             "available_mw": self.unit_mw - outage_mw,
             "outage_mw": outage_mw,
-            "variable_mw": self.variable_mw(scenario),
+            "maintenance_mw": rated_mw - self.unit_mw,
+            "variable_mw": np.maximum(self.variable_mw(scenario) - lost_output_mw, 0),
             "unserved_mw": unserved_mw,
             **trace._asdict(),
         }

@@ -6,11 +6,12 @@ their second, and so on, which lets the loops vectorise. An outage adds its MW t
 first hour and takes them off at its end; the running sum is the MW on outage.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.engine.chains import DOWN, UP, Chains, next_changes
 from simulator.engine.fleet import BLOCK_UNITS, Fleet
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.streams import Floats, Key, exponentials, number, substream, uniform
@@ -30,6 +31,7 @@ class Lanes(NamedTuple):
     kept: NDArray[np.uint32]
     variates: Floats
     spare: Floats
+    targets: NDArray[np.uint64]
 
 
 def make_lanes() -> Lanes:
@@ -44,32 +46,42 @@ def make_lanes() -> Lanes:
         kept=np.zeros(BLOCK_UNITS, np.uint32),
         variates=np.zeros(2 * BLOCK_UNITS),
         spare=np.zeros(2 * BLOCK_UNITS),
+        targets=np.zeros(BLOCK_UNITS, np.uint64),
     )
 
 
 @kernel
-def sample_outages(fleet: Fleet, year_key: Key, lanes: Lanes, changes: NDArray[np.int64]) -> None:
-    """Add one year's outages to `changes`, which has a spare place after the last hour."""
-    hours = len(fleet.period)
+def sample_outages(
+    fleet: Fleet, chains: Chains, year_key: Key, lanes: Lanes, changes: NDArray[np.int64]
+) -> None:
+    """Add one year's outages to `changes`, by (group, hour), which has a spare place after the last hour."""
+    hours = changes.shape[1] - 1
     for index in range(len(fleet.blocks)):
         block = fleet.blocks[index]
         count, cycle = block.size, 0
-        _fill_lanes(fleet, block.first, count, year_key, lanes)
+        _fill_lanes(fleet, chains, block, year_key, lanes)
         while count:
             cycle += 1
             exponentials(lanes.key, cycle, count, lanes.variates, lanes.spare)
-            _next_outages(lanes, count, hours)
-            if block.varying:
-                _add_varying_outages(fleet, lanes, count, cycle, changes)
+            if block.chain >= 0:
+                _next_outages_on_curve(chains, block.chain, lanes, count)
             else:
-                _add_outages(lanes, count, changes)
+                _next_outages(lanes, count, hours)
+            if block.varying:
+                _add_varying_outages(fleet, lanes, count, cycle, changes[block.group])
+            else:
+                _add_outages(lanes, count, changes[block.group])
             count = _drop_finished(lanes, count, hours)
 
 
 @inline
-def _fill_lanes(fleet: Fleet, first: int, count: int, year_key: Key, lanes: Lanes) -> None:
+def _fill_lanes(fleet: Fleet, chains: Chains, block: Any, year_key: Key, lanes: Lanes) -> None:
     """Start each unit in its steady state. An `end` of -1 marks one that is out at hour 0."""
+    first, count = block.first, block.size
     keys, out_probability = fleet.key[first:], fleet.out_probability[first:]
+    if block.chain >= 0:
+        out_probability = lanes.spare
+        out_probability[:count] = chains.out_at_start[block.chain]
     for i in range(count):
         key = substream(year_key, keys[i])
         lanes.key[i] = key
@@ -91,6 +103,15 @@ def _next_outages(lanes: Lanes, count: int, hours: int) -> None:
 
 
 @inline
+def _next_outages_on_curve(chains: Chains, chain: int, lanes: Lanes, count: int) -> None:
+    start, end = lanes.start[:count], lanes.end[:count]
+    next_changes(chains, chain, UP, end, lanes.variates, lanes.targets, start)
+    for i in range(count):
+        start[i] = 0 if end[i] < 0 else start[i]
+    next_changes(chains, chain, DOWN, start, lanes.variates[count:], lanes.targets, end)
+
+
+@inline
 def _add_outages(lanes: Lanes, count: int, changes: NDArray[np.int64]) -> None:
     """A lane that is past the end adds to the spare place, which is cheaper than a branch."""
     for i in range(count):
@@ -105,20 +126,20 @@ def _add_varying_outages(
 ) -> None:
     """For units that have a derated state, or whose rating changes within the calendar."""
     for i in range(count):
-        unit, start, end = lanes.unit[i], np.int64(lanes.start[i]), np.int64(lanes.end[i])
-        if start == end:
-            continue
+        unit, hour, end = lanes.unit[i], np.uint32(lanes.start[i]), np.uint32(lanes.end[i])
         share = fleet.derated_share[unit]
         derated = share > 0 and uniform(number(lanes.key[i], -cycle)) < share
-        period, held = fleet.period[start], 0
-        while start < end:
+        held = 0
+        while True:
+            period = fleet.period[hour]
             lost = fleet.rating_quanta[unit, period]
             if derated:
                 lost = min(lost, fleet.derate_quanta[unit])
-            changes[start] += lost - held
+            changes[hour] += lost - held
             held = lost
-            period += 1
-            start = fleet.period_bounds[period]
+            if hour == end or fleet.rating_until[unit, period] >= end:
+                break
+            hour = np.uint32(fleet.rating_until[unit, period])
         changes[end] -= held
 
 

@@ -116,13 +116,19 @@ def _as_float(small: Key) -> float:
 
 
 @inline
+def as_integer(small: float) -> Key:
+    """The nearest integer to a float from 0 to 2**52, likewise."""
+    return np.float64(small + 2.0**52).view(np.uint64) - _TWO_TO_52_BITS
+
+
+@inline
 def hazard(probability: float) -> float:
     """-log(1 - probability): an exponential variate falls below it with that probability."""
     survival = 1.0 - probability
     if survival >= 1.0:
         return probability
     if survival <= 0.0:
-        return 100.0  # Above every variate that `exponentials` gives.
+        return 25.0  # Above every variate that `exponentials` gives.
     return -log(survival) * probability / (1.0 - survival)  # The ratio undoes the rounding of `survival`.
 
 

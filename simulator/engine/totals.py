@@ -5,29 +5,31 @@ from numpy.typing import NDArray
 
 from simulator.engine.demand import NEGLIGIBLE_MW
 from simulator.engine.dispatch import Hours, Rules, Scenario
+from simulator.engine.history import lost_output_mw
 from simulator.engine.kernel import inline, kernel
+from simulator.engine.streams import Key
 
 YEAR_TOTALS = ("lole_days", "lolh_hours", "eue_mwh", "lole_peak_hour_days", "events")
 DAYS, HOURS, ENERGY, PEAK_DAYS, EVENTS = range(len(YEAR_TOTALS))
 
 
 @inline
-def peak_hour(scenario: Scenario, load_factor: float, first: int, last: int) -> int:
-    """The first hour of highest net load, from `first` up to `last`. Rounding breaks no tie."""
-    peak, peak_mw = first, -np.inf
-    for hour in range(first, last):
-        net_load_mw = scenario.load_mw[hour] * load_factor - scenario.weather_mw[hour]
+def peak_hour(scenario: Scenario, year_key: Key, load_factor: float, day: int) -> int:
+    """The day's first hour of highest net load. Rounding breaks no tie."""
+    peak, peak_mw = 0, -np.inf
+    for hour in range(scenario.days.day_bounds[day], scenario.days.day_bounds[day + 1]):
+        output_mw = scenario.weather_mw[hour] - lost_output_mw(scenario.days, year_key, day, hour)
+        net_load_mw = scenario.load_mw[hour] * load_factor - output_mw
         if net_load_mw > peak_mw + NEGLIGIBLE_MW:
             peak, peak_mw = hour, net_load_mw
     return peak
 
 
 @kernel
-def find_peak_hours(
-    scenario: Scenario, load_factor: float, day_bounds: NDArray[np.int64], peaks: NDArray[np.int64]
-) -> None:
+def find_peak_hours(scenario: Scenario, load_factor: float, peaks: NDArray[np.int64]) -> None:
+    """For a scenario with no historical days, whose peak hours are the same in every draw."""
     for day in range(len(peaks)):
-        peaks[day] = peak_hour(scenario, load_factor, day_bounds[day], day_bounds[day + 1])
+        peaks[day] = peak_hour(scenario, np.uint64(0), load_factor, day)
 
 
 @inline
@@ -45,6 +47,7 @@ def starts_day(hours: NDArray[np.int32], position: int, first: int, day: NDArray
 def total_year(
     rules: Rules,
     scenario: Scenario,
+    year_key: Key,
     load_factor: float,
     lost: Hours,
     losses: int,
@@ -55,8 +58,7 @@ def total_year(
     for i in range(losses):
         hour = lost.hour[i]
         if starts_day(lost.hour, i, 0, rules.day):
-            day = rules.day[hour]
-            peak = peak_hour(scenario, load_factor, rules.day_bounds[day], rules.day_bounds[day + 1])
+            peak = peak_hour(scenario, year_key, load_factor, rules.day[hour])
             totals[DAYS] += 1
         totals[HOURS] += 1
         totals[ENERGY] += lost.mw[i]

@@ -5,8 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.engine.chains import Chains
 from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, dispatch_year, make_hours
 from simulator.engine.fleet import QUANTUM_MW, Fleet
+from simulator.engine.history import Days, sample_days
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.outages import Lanes, make_lanes, sample_outages
 from simulator.engine.streams import Key, named_key, number, substream, uniform
@@ -20,12 +22,13 @@ class Chance(NamedTuple):
 
     key: np.uint64
     fleet: Fleet
+    chains: Chains
     load_factors: NDArray[np.float64]
     load_factor_cumulative: NDArray[np.float64]
 
 
 class Scratch(NamedTuple):
-    """One thread's working arrays. `changes` is all zero between years."""
+    """One thread's working arrays. `changes`, by (group, hour), is all zero between years."""
 
     lanes: Lanes
     changes: NDArray[np.int64]
@@ -33,9 +36,10 @@ class Scratch(NamedTuple):
     lost: Hours
 
 
-def make_scratch(fleet: Fleet) -> Scratch:
-    hours = len(fleet.period)
-    return Scratch(make_lanes(), np.zeros(hours + 1, np.int64), make_hours(hours), make_hours(hours))
+def make_scratch(hours: int, groups: int = 1) -> Scratch:
+    return Scratch(
+        make_lanes(), np.zeros((groups, hours + 1), np.int64), make_hours(hours), make_hours(hours)
+    )
 
 
 @kernel
@@ -60,10 +64,10 @@ def simulate_years(
     while years < len(totals) and logged + len(rules.day) <= len(log.hour):
         year_key = number(chance.key, first_draw + years)
         load_factor = draw_load_factor(chance, year_key)
-        sample_outages(chance.fleet, year_key, scratch.lanes, scratch.changes)
-        count = _find_tight_hours(scenario, load_factor, ample_mw, scratch.changes, scratch.tight)
+        sample(chance, scenario.days, year_key, scratch)
+        count = _find_tight_hours(scenario, load_factor, ample_mw, scratch.changes[0], scratch.tight)
         losses = dispatch_year(rules, scenario, load_factor, scratch.tight, count, scratch.lost, trace)
-        total_year(rules, scenario, load_factor, scratch.lost, losses, totals[years])
+        total_year(rules, scenario, year_key, load_factor, scratch.lost, losses, totals[years])
         for i in range(losses):
             log.hour[logged + i], log.mw[logged + i] = scratch.lost.hour[i], scratch.lost.mw[i]
         logged += losses
@@ -71,15 +75,16 @@ def simulate_years(
     return years, logged, load_factor
 
 
+@inline
+def sample(chance: Chance, days: Days, year_key: Key, scratch: Scratch) -> None:
+    sample_outages(chance.fleet, chance.chains, year_key, scratch.lanes, scratch.changes)
+    sample_days(days, year_key, scratch.changes)
+
+
 @kernel
-def sample_year(chance: Chance, draw: int, scratch: Scratch, outage_mw: NDArray[np.float64]) -> None:
-    """Write the MW on forced outage in each hour of one draw."""
-    sample_outages(chance.fleet, number(chance.key, draw), scratch.lanes, scratch.changes)
-    quanta = 0
-    for hour in range(len(outage_mw)):
-        quanta += scratch.changes[hour]
-        outage_mw[hour] = quanta * QUANTUM_MW
-    scratch.changes[:] = 0
+def sample_year(chance: Chance, days: Days, draw: int, scratch: Scratch) -> None:
+    """Leave one draw's outages in `scratch.changes`."""
+    sample(chance, days, number(chance.key, draw), scratch)
 
 
 @inline

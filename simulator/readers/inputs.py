@@ -13,7 +13,7 @@ from simulator.readers.files import read_table
 from simulator.readers.series import Series, SeriesOptions, read_series, series_from_memory
 from simulator.readers.settings import TableFile
 from simulator.system.columns import Column
-from simulator.system.faults import Faults, InputError
+from simulator.system.faults import Faults, InputError, suggest
 from simulator.system.table import Table, parse_table
 
 
@@ -26,8 +26,10 @@ class Inputs:
         self.notes: list[str] = []
         self.hashes: dict[str, str] = {}
         self._folder, self._timezone, self._memory = folder, timezone, memory
+        self._asked: set[str] = set()
 
     def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
+        self._asked.add(key)
         return key in self._memory or (options is not None and options.file is not None)
 
     def series(self, key: str, options: SeriesOptions | None, *, keep_gaps: bool = False) -> Series:
@@ -67,6 +69,10 @@ class Inputs:
         self.record_file(path)
         self.faults.warnings.extend(raw.warnings)
         return parse_table(raw.frame, columns, raw.place, self.faults)
+
+    def refuse_unused_data(self) -> None:
+        for key in sorted(self._memory.keys() - self._asked):
+            self.faults.add(f"data: nothing in this study reads {key!r}. {suggest(key, sorted(self._asked))}")
 
     def locate(self, key: str) -> str:
         return self.document.locate(*key.split("."))

@@ -21,8 +21,8 @@ def check(study: Study) -> dict[str, Any]:
     return {
         "name": study.name,
         "hours": calendar.hours,
-        "first": calendar.time[0].tz_convert(calendar.timezone).isoformat(),
-        "last": calendar.time[-1].tz_convert(calendar.timezone).isoformat(),
+        "first": calendar.time[0].tz_convert(calendar.zone).isoformat(),
+        "last": calendar.time[-1].tz_convert(calendar.zone).isoformat(),
         "timezone": calendar.timezone,
         "scenarios": len(load.names),
         "scenario_names": list(load.names),

@@ -3,11 +3,13 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+
 from simulator.readers.inputs import Inputs
 from simulator.readers.settings import Settings
 from simulator.system.calendar import Calendar
 from simulator.system.columns import RESOURCE_TABLES
-from simulator.system.faults import InputError, listing, suggest
+from simulator.system.faults import Faults, InputError, listing, suggest
 from simulator.system.names import find
 from simulator.system.products import Product, Window, pjm_products
 from simulator.system.resources import Resources, gather_resources
@@ -42,7 +44,7 @@ def read_resources(settings: Settings, products: dict[str, Product], inputs: Inp
             tables[kind] = inputs.table(f"resources.{kind}", file, RESOURCE_TABLES[kind])
             if not len(tables[kind]):
                 faults.warn(f"{tables[kind].place}: the table has no rows.")
-    resources = gather_resources(tables, list(settings.profiles), list(products), faults)
+    resources = gather_resources(tables, list(products), faults)
     if len(tables) < len(given):
         return resources
     if given and not any(map(len, tables.values())):
@@ -55,6 +57,19 @@ def read_resources(settings: Settings, products: dict[str, Product], inputs: Inp
         if find(name, in_use) is None:
             faults.warn(f"{inputs.document.locate('products', name)}: no demand resource has this product.")
     return _scaled(resources, settings, inputs)
+
+
+def with_profiles(
+    resources: Resources, settings: Settings, historical: list[str], faults: Faults
+) -> Resources:
+    """With each row's profile in the study's spelling. A class that takes historical days needs none."""
+    known, what = list(settings.profiles), "among the study's [profiles]"
+    follows_profile = ~np.isin(resources.variable["class"], historical)
+    return replace(
+        resources,
+        variable=resources.variable.respelled("profile", known, what, faults, follows_profile),
+        combination=resources.combination.respelled("profile", known, what, faults),
+    )
 
 
 def _scaled(resources: Resources, settings: Settings, inputs: Inputs) -> Resources:

@@ -1,7 +1,7 @@
 """From hourly series to load scenarios, and to the profiles that go with them."""
 
 import math
-from collections.abc import Callable, Sequence
+from typing import Protocol
 
 import numpy as np
 from numpy.typing import NDArray
@@ -65,12 +65,24 @@ def check_size(place: str, scenarios: int, hours: int) -> None:
         )
 
 
+class Scenarios(Protocol):
+    """A study's scenarios, and the way to lay another series on them."""
+
+    names: tuple[str, ...]
+    weather_years: tuple[str, ...]
+    calendar: Calendar
+    load: ScenarioSeries
+
+    def align(self, series: Series) -> ScenarioSeries: ...
+
+
 class Columns:
     """Scenarios given as columns: the load's hours are the calendar, and its columns the scenarios."""
 
     def __init__(self, load: Series, settings: Settings, faults: Faults) -> None:
         self._faults, self._load_place = faults, load.place
         self.names: tuple[str, ...] = tuple(load.frame.columns)
+        self.weather_years = self.names
         self.calendar = Calendar(load.frame.index[0], len(load.frame), settings.study.zone)
         check_size(load.place, len(self.names), self.calendar.hours)
         if len({fold(name) for name in self.names}) < len(self.names):
@@ -87,12 +99,10 @@ class Columns:
         if self.calendar.hours > 8784:
             faults.warn(
                 f"{load.place}: it spans {self.calendar.hours / 8766:.1f} years, and results are totals "
-                "over that whole span, not figures a year."
+                "over that whole span, not figures a year. To make scenarios of its years, add [weather]."
             )
 
-    def align(
-        self, series: Series, clean: Callable[[NDArray[np.float64]], NDArray[np.float64]]
-    ) -> ScenarioSeries:
+    def align(self, series: Series) -> ScenarioSeries:
         """`series` on the calendar: one column for all scenarios, or one named for each."""
         frame, calendar = series.frame, self.calendar
         first = int(frame.index.get_indexer(calendar.time[:1])[0])
@@ -109,7 +119,7 @@ class Columns:
         columns = self._columns(series)
         used = list(dict.fromkeys(columns))
         values = np.array(frame[used].to_numpy()[first : first + calendar.hours].T, order="C")
-        return ScenarioSeries(clean(values), np.array([used.index(column) for column in columns]))
+        return ScenarioSeries(values, np.array([used.index(column) for column in columns]))
 
     def _columns(self, series: Series) -> list[str]:
         """The column that each scenario takes."""
@@ -132,7 +142,7 @@ class Columns:
         return columns
 
 
-def make_load(scenarios: Columns, settings: Settings, inputs: Inputs) -> Load:
+def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
     section, summer_only = settings.load, settings.study.delivery_year is not None
     source_peak_mw = section.source_peak_mw
     if source_peak_mw is None:
@@ -144,20 +154,29 @@ def make_load(scenarios: Columns, settings: Settings, inputs: Inputs) -> Load:
         )
     if source_peak_mw < 1e-6 or not scenarios.load.values.any():
         raise InputError(f"{inputs.locate('load')}: the load's peak is 0 MW. Check its file and `column`.")
-    weights = _weights(scenarios.names, settings, inputs)
+    weights = _weights(scenarios, settings, inputs)
     peak_mw = section.peak_mw or source_peak_mw
-    return Load(scenarios.names, weights, scenarios.load, source_peak_mw, peak_mw, section.uncertainty)
+    return Load(
+        scenarios.names,
+        scenarios.weather_years,
+        weights,
+        scenarios.load,
+        source_peak_mw,
+        peak_mw,
+        section.uncertainty,
+    )
 
 
-def _weights(names: Sequence[str], settings: Settings, inputs: Inputs) -> NDArray[np.float64]:
-    weights = np.ones(len(names))
-    positions = {fold(name): position for position, name in enumerate(names)}
-    for name, weight in settings.load.weights.items():
-        if fold(name) in positions:
-            weights[positions[fold(name)]] = weight
-        else:
+def _weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> NDArray[np.float64]:
+    """A weather year's weight goes to each of its rotations that has none of its own."""
+    given = {fold(name): weight for name, weight in settings.load.weights.items()}
+    known = {fold(name) for name in scenarios.names}
+    for name in settings.load.weights:
+        if fold(name) not in known:
             place = inputs.document.locate("load", "weights", name)
-            inputs.faults.add(f"{place}: there is no scenario {name!r}. {suggest(name, names)}")
+            inputs.faults.add(f"{place}: there is no scenario {name!r}. {suggest(name, scenarios.names)}")
+    pairs = zip(scenarios.names, scenarios.weather_years, strict=True)
+    weights = np.array([given.get(fold(name), given.get(fold(year), 1.0)) for name, year in pairs])
     if not weights.any():
         raise InputError(f"{inputs.locate('load.weights')}: every weight is 0. Give a scenario one above 0.")
     return weights / math.fsum(weights)

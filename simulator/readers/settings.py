@@ -124,7 +124,61 @@ class LoadSection(SeriesOptions):
         0.0, description="Standard deviation of load forecast error, as a fraction."
     )
     weights: dict[str, Annotated[Number, Field(ge=0, le=1e100)]] = Field(
-        default_factory=dict, description="Relative weights by scenario. One not named weighs 1."
+        default_factory=dict,
+        description="Relative weights by scenario, or by weather year. One not named weighs 1.",
+    )
+
+
+def _all_or_years(value: Any) -> Any:
+    years = [value] if type(value) is int else _lower(value)
+    listed = (
+        isinstance(years, list)
+        and years
+        and all(type(year) is int and 1800 <= year <= 2200 for year in years)
+    )
+    if years != "all" and not listed:
+        raise ValueError('must be "all", or years such as [2021, 2022]')
+    return years
+
+
+class WeatherSection(Section):
+    """Makes the series long histories, which are cut into delivery years and laid on the study's."""
+
+    years: Annotated[list[int] | Literal["all"], BeforeValidator(_all_or_years)] = Field(
+        "all", description="The years in which the delivery years to use begin."
+    )
+    rotations: Whole = Field(
+        6, ge=0, le=182, description="Each year is shifted by up to this many days each way."
+    )
+    detrend: bool = Field(True, strict=True, description="Bring each year's load to the level of the latest.")
+
+
+class HistorySection(SeriesOptions):
+    index: str | SeriesOptions | None = Field(
+        None,
+        description="The history's own weather index, in the unit of `[temperature]`: the name of one of its "
+        "columns (default: `index` or `temperature`), or a series.",
+    )
+    least_days: Whole = Field(10, ge=1, description="A bin with fewer historical days joins a neighbour.")
+
+    @field_validator("index", mode="before")
+    @classmethod
+    def _name_or_series(cls, value: Any) -> Any:
+        return SeriesOptions.model_validate(value) if isinstance(value, dict) else value
+
+
+class OutagesSection(Section):
+    temperature_curves: TableFile | None = Field(None, description="Outage rates by class and temperature.")
+    history: HistorySection | None = Field(
+        None,
+        description="Hourly availability per MW, a column for each class of units or variable resources.",
+    )
+
+
+class MaintenanceSection(Section):
+    schedule: TableFile | None = Field(None, description="Planned outages, by unit or by class and week.")
+    date_order: Annotated[Literal["mdy", "dmy"], AnyCase] | None = Field(
+        None, description="How to read a date like 01/02/2028, where no row settles it."
     )
 
 
@@ -223,7 +277,11 @@ class Settings(Section):
         default_factory=dict,
         description="Output per MW: one column for all scenarios, or one named for each.",
     )
+    temperature: SeriesOptions | None = Field(None, description="Air temperature, for the outage models.")
+    weather: WeatherSection | None = None
     resources: ResourcesSection = ResourcesSection()
+    outages: OutagesSection = OutagesSection()
+    maintenance: MaintenanceSection = MaintenanceSection()
     scale: dict[str, Annotated[Number, Field(ge=0, le=1e6)]] = Field(
         default_factory=dict, description="Multiplies the MW and MWh of a class."
     )

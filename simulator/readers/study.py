@@ -5,16 +5,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-import numpy as np
-
 from simulator.readers.document import Document, Overrides, plain, read_document
 from simulator.readers.inputs import Inputs
-from simulator.readers.resources import make_products, read_resources, winter_factors
-from simulator.readers.scenarios import Columns, check_load, check_profile, make_load
 from simulator.readers.settings import Settings
+from simulator.readers.system import read_system
 from simulator.system.faults import InputError, emit
 from simulator.system.sizes import MAX_YEARS
-from simulator.system.study import Study, System
+from simulator.system.study import Study
 
 
 def load_study(path: str | PathLike[str], overrides: Overrides | None = None) -> Study:
@@ -40,22 +37,25 @@ def build_study(
     combination: Any = None,
     demand: Any = None,
     profiles: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
     settings: Overrides | None = None,
 ) -> Study:
     """Make a study from data in memory, with the checks that files get.
 
     `load` and each of `profiles` is a DataFrame, Series, DataArray or Dataset by hour beginning. The tables
-    are DataFrames with the files' columns. `settings` holds any study keys, dotted or nested:
-    `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
+    are DataFrames with the files' columns. `data` holds any other series or table, by the study key that would
+    name its file: `{"temperature": series, "outages.temperature_curves": frame}`. `settings` holds any study
+    keys, dotted or nested: `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
     """
     tables = {"units": units, "variable": variable, "storage": storage, "combination": combination}
     memory = {f"resources.{kind}": table for kind, table in {**tables, "demand": demand}.items()}
     memory |= {"load": load} | {f"profiles.{name}": series for name, series in (profiles or {}).items()}
+    memory |= data or {}
     document = Document("settings", {})
     document.override(settings)
     if isinstance(named := document.values.setdefault("profiles", {}), dict):
         document.values["profiles"] = plain({name: {} for name in profiles or {}}) | named
-    study = _assemble(document, None, {key: data for key, data in memory.items() if data is not None})
+    study = _assemble(document, None, {key: item for key, item in memory.items() if item is not None})
     emit(study.warnings)
     return study
 
@@ -67,7 +67,8 @@ def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any]) 
     if path:
         inputs.record_file(path)
     with inputs.faults.caught():
-        system = _system(settings, inputs)
+        system = read_system(settings, inputs)
+        inputs.refuse_unused_data()
         years = settings.study.draws * len(system.load.names)
         if years > MAX_YEARS:
             raise InputError(
@@ -89,49 +90,4 @@ def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any]) 
         inputs=inputs.hashes,
         notes=tuple(inputs.notes),
         warnings=tuple(dict.fromkeys(inputs.faults.warnings)),
-    )
-
-
-def _system(settings: Settings, inputs: Inputs) -> System:
-    """Every file is read even when an earlier one is bad, so that one pass lists all the faults."""
-    faults = inputs.faults
-    products = make_products(settings)
-    resources = read_resources(settings, products, inputs)
-    scenarios = load = factors = None
-    with faults.caught():
-        series = inputs.series("load", settings.load)
-        check_load(series)
-        scenarios = Columns(series, settings, faults)
-        load = make_load(scenarios, settings, inputs)
-
-    profiles = {}
-    for name, options in settings.profiles.items():
-        with faults.caught():
-            series = inputs.series(f"profiles.{name}", options)
-            is_output, is_inflow = (
-                name in resources.variable["profile"],
-                name in resources.combination["profile"],
-            )
-            check_profile(series, is_inflow=is_inflow and not is_output, faults=faults)
-            if not (is_output or is_inflow):
-                faults.warn(f"{inputs.document.locate('profiles', name)}: no resource has this profile.")
-            if scenarios:
-                profiles[name] = scenarios.align(series, lambda values: np.maximum(values, 0.0))
-
-    if scenarios:
-        with faults.caught():
-            in_use = {name: products[name] for name in products if name in resources.demand["product"]}
-            factors = winter_factors(settings, in_use, scenarios.calendar, inputs)
-    faults.stop_if_any()
-    assert scenarios and load
-    return System(
-        calendar=scenarios.calendar,
-        load=load,
-        profiles=profiles,
-        resources=resources,
-        firm_mw=settings.resources.firm_mw,
-        products=products,
-        winter_factors=factors,
-        demand_first=settings.dispatch.order[0] == "demand",
-        storage_policy=settings.dispatch.storage_policy,
     )

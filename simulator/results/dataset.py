@@ -36,6 +36,9 @@ def scenario_coordinates(system: System) -> dict[str, xr.Variable]:
     return {
         "scenario": labelled("scenario", np.array(load.names, str), "1", "load scenario"),
         "weight": labelled("scenario", load.weights, "1", "the scenario's share of the weight"),
+        "weather_year": labelled(
+            "scenario", np.array(load.weather_years, str), "1", "the scenario's weather"
+        ),
         "time": time_variable("time", system.calendar.time),
     }
 
@@ -105,7 +108,7 @@ def event_table(dataset: xr.Dataset) -> pd.DataFrame:
     """One row for each event. `start` is the beginning of its first hour, in local time."""
     columns = ("scenario", "draw", "start", "hours", "mwh", "deepest_mw")
     table = pd.DataFrame({column: dataset[f"event_{column}"].values for column in columns})
-    table["start"] = table["start"].dt.tz_localize("UTC").dt.tz_convert(dataset.timezone)
+    table["start"] = table["start"].dt.tz_localize("UTC").dt.tz_convert(calendar_of(dataset).zone)
     return table
 
 

@@ -28,6 +28,7 @@ STATES = {
     "load_mw": ("MW", "load, with forecast error"),
     "available_mw": ("MW", "capacity of units that is available"),
     "outage_mw": ("MW", "capacity of units on forced outage"),
+    "maintenance_mw": ("MW", "capacity of units on maintenance"),
     "variable_mw": ("MW", "output of variable resources"),
     "demand_response_mw": ("MW", "demand response dispatched"),
     "unserved_mw": ("MW", "unserved load"),

@@ -3,6 +3,8 @@
 import json
 from typing import Any
 
+import pandas as pd
+
 from simulator.system.study import Study
 from simulator.version import __version__
 
@@ -45,3 +47,10 @@ def attributes(study: Study) -> dict[str, Any]:
         "timezone": study.system.calendar.timezone,
         **record,
     }
+
+
+def input_tables(study: Study) -> dict[str, pd.DataFrame]:
+    """What the program worked out from the inputs, and that a reviewer would want to see."""
+    maintenance, history = study.system.maintenance, study.system.history
+    tables = {"maintenance": maintenance.schedule.copy()} if maintenance else {}
+    return tables | ({"history_bins": history.bins.copy()} if history else {})

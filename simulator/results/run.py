@@ -18,7 +18,7 @@ from simulator.results.estimates import between_groups
 from simulator.results.folder import check_destination
 from simulator.results.metrics import chance_of_loss_bound, metrics, sampling_warnings
 from simulator.results.progress import Progress, silent
-from simulator.results.record import attributes, heading, provenance
+from simulator.results.record import attributes, heading, input_tables, provenance
 from simulator.results.result import Result, run_tables
 from simulator.results.windows import find_windows
 from simulator.system.faults import emit
@@ -72,7 +72,7 @@ def _result(study: Study, tally: Tally) -> Result:
         "years_with_loss": with_loss,
         "chance_of_loss_upper_bound": None if with_loss else chance_of_loss_bound(load.weights, study.draws),
         "between_weather_years": {
-            name: between_groups(totals[name], load.weights, np.array(load.names)) for name in BINNED
+            name: between_groups(totals[name], load.weights, np.array(load.weather_years)) for name in BINNED
         },
         "breakdowns": {axis: _breakdown(dataset, axis) for axis in BREAKDOWNS},
         "warnings": [*study.warnings, *sampling_warnings(totals["eue_mwh"], load.weights), *found.warnings],
@@ -81,7 +81,7 @@ def _result(study: Study, tally: Tally) -> Result:
     large = (
         {hourly.HOURLY: partial(hourly.write_hourly, study, totals["eue_mwh"])} if study.hourly_years else {}
     )
-    return Result(summary, dataset, run_tables(dataset, found), large)
+    return Result(summary, dataset, run_tables(dataset, found) | input_tables(study), large)
 
 
 def _breakdown(dataset: xr.Dataset, axis: str) -> dict[str, Any]:

@@ -1,7 +1,9 @@
 """The study's hours, and the local days, months and seasons that they fall in."""
 
 from dataclasses import dataclass
+from datetime import tzinfo
 from functools import cached_property
+from zoneinfo import ZoneInfo
 
 import numpy as np
 import pandas as pd
@@ -28,6 +30,11 @@ def delivery_year_label(year: int) -> str:
     return f"{year}/{(year + 1) % 100:02d}"
 
 
+def _zone(name: str) -> tzinfo:
+    # Given the name, pandas 2 would take a zone whose clocks stop changing in 2037.
+    return pd.Timestamp(0, tz=name).tzinfo if name.startswith("UTC") else ZoneInfo(name)
+
+
 @dataclass(frozen=True)
 class Calendar:
     """Consecutive hours from `start` (UTC). Every array has one value an hour, in local prevailing time."""
@@ -35,6 +42,27 @@ class Calendar:
     start: pd.Timestamp
     hours: int
     timezone: str
+    """A name in the tz database, or a fixed offset such as `UTC-05:00`."""
+
+    @classmethod
+    def of_delivery_year(cls, year: int, timezone: str) -> "Calendar":
+        """From 1 June of `year` to 31 May."""
+        start, end = (
+            pd.Timestamp(each, DELIVERY_YEAR_FIRST_MONTH, 1).tz_localize(
+                _zone(timezone), True, "shift_forward"
+            )
+            for each in (year, year + 1)
+        )
+        return cls(start.tz_convert("UTC"), (end - start) // pd.Timedelta(hours=1), timezone)
+
+    @property
+    def zone(self) -> tzinfo:
+        return _zone(self.timezone)
+
+    @property
+    def is_a_year(self) -> bool:
+        """52 weeks count as one."""
+        return 8736 - 1 <= self.hours <= 8784 + 1
 
     @cached_property
     def time(self) -> pd.DatetimeIndex:
@@ -44,7 +72,7 @@ class Calendar:
     @cached_property
     def local(self) -> pd.DatetimeIndex:
         """The beginning of each hour, as a local clock shows it."""
-        return self.time.tz_convert(self.timezone).tz_localize(None)
+        return self.time.tz_convert(self.zone).tz_localize(None)
 
     @cached_property
     def date(self) -> pd.DatetimeIndex:
@@ -59,6 +87,17 @@ class Calendar:
     def day_bounds(self) -> NDArray[np.int64]:
         """Day `d` holds the hours from `day_bounds[d]` up to `day_bounds[d + 1]`."""
         return np.searchsorted(self.day, np.arange(self.day[-1] + 2))
+
+    @cached_property
+    def week_bounds(self) -> NDArray[np.int64]:
+        """As `day_bounds`, for 7-day blocks from the first day. A year's last days join week 52."""
+        starts = self.day_bounds[:-1:7]
+        return np.append(starts[:52] if self.is_a_year else starts, self.hours)
+
+    @cached_property
+    def season_bounds(self) -> NDArray[np.int64]:
+        """As `day_bounds`, for spells of summer and of winter."""
+        return np.concatenate([[0], np.flatnonzero(np.diff(self.winter)) + 1, [self.hours]])
 
     @cached_property
     def month(self) -> NDArray[np.int64]:
@@ -90,7 +129,7 @@ class Calendar:
 
     def label(self, hour: int) -> str:
         """An hour's beginning, for a message."""
-        return f"{self.time[hour].tz_convert(self.timezone):%Y-%m-%d %H:%M %Z}"
+        return f"{self.time[hour].tz_convert(self.zone):%Y-%m-%d %H:%M %Z}"
 
     def span(self) -> str:
         return f"{self.label(0)} to {self.label(-1)}"

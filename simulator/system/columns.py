@@ -13,7 +13,7 @@ class Column:
 
     name: str
     meaning: str
-    kind: Literal["text", "number", "rate"] = "number"
+    kind: Literal["text", "date", "number", "rate"] = "number"
     unit: str = ""
     default: float | str | None = None
     default_from: str | None = None
@@ -63,6 +63,9 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         Column("derate_mw", "Capacity that it lacks in its derated state", unit="MW", default=nan),
         _rate("derate_rate", "Probability of the derated state", nan),
         Column("winter_mw", "Capacity from November to April", unit="MW", default_from="mw"),
+        Column(
+            "maintenance_weeks", "Planned outage a year, unless scheduled", unit="weeks", default=0.0, most=52
+        ),
     ),
     "variable": (
         *_identity("variable"),
@@ -87,4 +90,21 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
     ),
 }
 
-TABLES = {**RESOURCE_TABLES}
+TABLES = {
+    **RESOURCE_TABLES,
+    "temperature_curves": (
+        Column("class", "A class of units", "text"),
+        Column("temperature_c", "Air temperature", unit="degrees C", least=-90, most=60),
+        _rate("eford", "The chance that a unit of the class is out at that temperature"),
+    ),
+    "maintenance": (
+        Column("unit", "A unit's name. Its row needs `start` and `end`", "text", default=""),
+        Column("start", "Its first day out, or the time at which it goes out", "date", default=""),
+        Column("end", "Its last day out, or the time at which it is back", "date", default=""),
+        Column("class", "A class of units. Its row needs `week` and `mw`", "text", default=""),
+        Column(
+            "week", "A 7-day block, from 1 at the calendar's first day", unit="week", default=nan, least=1
+        ),
+        Column("mw", "The class's capacity that is out in that week", unit="MW", default=nan),
+    ),
+}

@@ -48,14 +48,10 @@ class Resources:
         return Resources(**tables)
 
 
-def gather_resources(
-    given: Mapping[str, Table], profiles: Sequence[str], products: Sequence[str], faults: Faults
-) -> Resources:
+def gather_resources(given: Mapping[str, Table], products: Sequence[str], faults: Faults) -> Resources:
     """Check what the tables say of each other and of the study, and put their rows in order."""
     tables = {kind: given.get(kind, empty_table(columns)) for kind, columns in RESOURCE_TABLES.items()}
     check_units(tables["units"], faults)
-    for kind in ("variable", "combination"):
-        tables[kind] = tables[kind].respelled("profile", profiles, "among the study's [profiles]", faults)
     tables["demand"] = tables["demand"].respelled("product", products, "a demand product", faults)
     _check_names(list(tables.values()), faults)
 

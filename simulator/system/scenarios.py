@@ -25,6 +25,10 @@ class ScenarioSeries:
     """By (row, hour)."""
     row: NDArray[np.int64]
     """Each scenario's row of `values`."""
+    shift_hours: NDArray[np.int64] | None = None
+    """How much later each scenario has its row's values. What passes the end comes back at the start."""
+    factor: NDArray[np.float64] | None = None
+    """By hour, multiplies every scenario after its shift."""
 
     def __post_init__(self) -> None:
         self.values.setflags(write=False)
@@ -33,7 +37,10 @@ class ScenarioSeries:
         return len(self.row)
 
     def __getitem__(self, scenario: int) -> NDArray[np.float64]:
-        return self.values[self.row[scenario]]
+        values = self.values[self.row[scenario]]
+        if self.shift_hours is not None:
+            values = np.roll(values, self.shift_hours[scenario])
+        return values if self.factor is None else values * self.factor
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +48,8 @@ class Load:
     """The load scenarios. `source` stands for a 50/50 peak of `source_peak_mw`, and is run at `peak_mw`."""
 
     names: tuple[str, ...]
+    weather_years: tuple[str, ...]
+    """Of each scenario: the same for the rotations of one year, and else the scenario's own name."""
     weights: NDArray[np.float64]
     """They sum to 1."""
     source: ScenarioSeries

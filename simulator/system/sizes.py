@@ -11,6 +11,8 @@ MAX_SCENARIO_HOURS = 100_000_000
 MAX_YEARS = 100_000_000
 MAX_EVENTS = 50_000_000
 MAX_JOBS = 1024
+MAX_UNIT_PERIODS = 50_000_000
+MAX_CHAIN_HOURS = 50_000_000
 MAX_MW = 1e8
 """Of any one figure or fleet: outages are summed as 64-bit integers, which hold 8e9 MW."""
 
@@ -25,6 +27,8 @@ STATED = {
     "Scenarios times hours": MAX_SCENARIO_HOURS,
     "Scenarios times draws": MAX_YEARS,
     "Loss-of-load events in a run": MAX_EVENTS,
+    "Units times changes of maintenance": MAX_UNIT_PERIODS,
+    "Pairs of class and `mttr_hours` on temperature curves, times hours": MAX_CHAIN_HOURS,
     "Jobs": MAX_JOBS,
     "MW of a load or a fleet": MAX_MW,
 }

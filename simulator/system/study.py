@@ -9,15 +9,17 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.system.calendar import Calendar
+from simulator.system.outages import Curves, History, Maintenance
 from simulator.system.products import Product
 from simulator.system.resources import Resources
 from simulator.system.scenarios import Load, ScenarioSeries
+from simulator.system.units import seasonal_ratings
 
 StoragePolicy = Literal["duration", "time-to-go"]
 
 
 class Ratings(NamedTuple):
-    """What each unit can give when it has no forced outage. Within a period, no rating changes."""
+    """What each unit can give when it has no forced outage, after maintenance. Within a period, no rating changes."""
 
     bounds: NDArray[np.int64]
     """Period `p` holds the hours from `bounds[p]` up to `bounds[p + 1]`."""
@@ -38,13 +40,23 @@ class System:
     winter_factors: tuple[float, ...] | None
     demand_first: bool
     storage_policy: StoragePolicy
+    curves: Curves | None = None
+    history: History | None = None
+    maintenance: Maintenance | None = None
 
     @cached_property
     def ratings(self) -> Ratings:
-        units, winter = self.resources.units, self.calendar.winter
-        starts = np.concatenate([[0], np.flatnonzero(np.diff(winter)) + 1])
-        mw = np.where(winter[starts], units["winter_mw"][:, None], units["mw"][:, None])
-        return Ratings(np.append(starts, self.calendar.hours), mw)
+        units, maintenance = self.resources.units, self.maintenance
+        bounds = maintenance.bounds if maintenance else self.calendar.season_bounds
+        mw = seasonal_ratings(units, self.calendar, bounds)
+        for unit, name in enumerate(units["name"]):
+            if maintenance and name in maintenance.in_service:
+                mw[unit] *= maintenance.in_service[name]
+        return Ratings(bounds, mw)
+
+    @property
+    def historical_classes(self) -> list[str]:
+        return list(self.history.availability) if self.history else []
 
     @property
     def products_in_use(self) -> dict[str, Product]:

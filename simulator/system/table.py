@@ -47,13 +47,16 @@ class Table:
         positions = np.flatnonzero(wrong).tolist()
         faults.add_many((f"{self.locate(i)}, {why(i)}" for i in positions), len(positions), self.place)
 
-    def respelled(self, column: str, known: Sequence[str], what: str, faults: Faults) -> "Table":
-        """With each cell of `column` in its known spelling. A cell that has none is a fault."""
+    def respelled(
+        self, column: str, known: Sequence[str], what: str, faults: Faults, among: Any = True
+    ) -> "Table":
+        """With each cell of `column` in its known spelling. A cell `among` those masked that has none is a fault."""
         cells = self[column]
-        spelling = {cell: find(cell, known) for cell in set(cells)}
+        by_fold = {fold(name): name for name in known}
+        spelling = {cell: by_fold.get(fold(cell)) for cell in set(cells)}
         self.refuse(
             faults,
-            np.array([bool(cell) and spelling[cell] is None for cell in cells], bool),
+            np.array([bool(cell) and spelling[cell] is None for cell in cells], bool) & among,
             lambda i: f"column {column}: {cells[i]!r} is not {what}. {suggest(cells[i], known)}",
         )
         return self.with_columns({column: np.array([spelling[cell] or cell for cell in cells], object)})
@@ -72,11 +75,13 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, faul
     table = Table(place, frame.index.to_numpy(), {})
     for column in columns:
         given = frame.get(column.name, [""] * len(frame))
+        if pd.api.types.is_datetime64_any_dtype(given):
+            given = given.astype(str).where(given.notna())  # Spells a column of midnights as dates.
         cells = np.array(["" if pd.isna(cell) else str(cell).strip() for cell in given], object)
         blank = cells == ""
         if column.required:
             table.refuse(faults, blank, _blank_cell(column))
-        values = cells if column.kind == "text" else _numbers(cells, column, table, faults)
+        values = cells if column.kind in ("text", "date") else _numbers(cells, column, table, faults)
         if not column.required:
             default = table[column.default_from] if column.default_from else column.default
             values = np.where(blank, np.asarray(default, values.dtype), values)

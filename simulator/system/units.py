@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.system.calendar import Calendar
 from simulator.system.faults import Faults
 from simulator.system.table import Table
 
@@ -41,6 +42,11 @@ def _state_probabilities(units: Table) -> tuple[NDArray[np.float64], NDArray[np.
     mw = units["mw"]
     depth = np.divide(np.nan_to_num(units["derate_mw"]), mw, out=np.zeros(len(units)), where=mw > 0)
     return units["eford"] - derated * depth, derated
+
+
+def seasonal_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) -> NDArray[np.float64]:
+    """MW by (unit, period), for periods that begin at `bounds` and each lie within one season."""
+    return np.where(calendar.winter[bounds[:-1]], units["winter_mw"][:, None], units["mw"][:, None])
 
 
 def check_units(units: Table, faults: Faults) -> None:

@@ -31,7 +31,7 @@ def days_of(stamps: Stamps, order: str) -> tuple[np.ndarray, np.ndarray]:
     return days, valid & (day >= 1) & (days < starts[months - earliest + 1])
 
 
-def _shown_order(files: list[Stamps]) -> str | None:
+def shown_order(files: list[Stamps]) -> str | None:
     """The order that most rows with a day above 12 show. Rows against it are then refused as no dates."""
     month_first = sum(np.count_nonzero(stamps.open & (stamps.day > 12)) for stamps in files)
     day_first = sum(np.count_nonzero(stamps.open & (stamps.month > 12)) for stamps in files)
@@ -53,7 +53,7 @@ def choose_order(
     doubtful = np.flatnonzero(stamps.open & (stamps.month != stamps.day))
     if given or not len(doubtful):
         return given or "mdy"
-    order = _shown_order([stamps]) or _shown_order(files) or ("dmy" if stamps.separators == {"."} else None)
+    order = shown_order([stamps]) or shown_order(files) or ("dmy" if stamps.separators == {"."} else None)
     if order:
         context.note(f"Dates are read {_ORDERS[order]}.")
         return order

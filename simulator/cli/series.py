@@ -1,0 +1,96 @@
+"""`rasim series`: how an hourly file is read."""
+
+from typing import Annotated, Any
+
+import typer
+
+import simulator
+from simulator.cli.figures import count, number
+from simulator.cli.options import Json
+from simulator.cli.terminal import print_json, print_table
+from simulator.system.faults import InputError
+
+_SHOWN_COLUMNS = 40
+
+
+def _option(metavar: str, meaning: str) -> Any:
+    return typer.Option(metavar=metavar, help=meaning, show_default=False)
+
+
+def series(
+    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or globs, joined in time.")],
+    sheet: Annotated[str | None, _option("NAME", "The workbook's sheet.")] = None,
+    column: Annotated[list[str] | None, _option("NAME", "A column to read. Repeatable.")] = None,
+    where: Annotated[
+        list[str] | None, _option("COLUMN=VALUE", "Rows to keep in a long file. Repeatable.")
+    ] = None,
+    time_column: Annotated[
+        list[str] | None, _option("NAME", "The column of times; twice for date and hour.")
+    ] = None,
+    timezone: Annotated[str | None, _option("ZONE", "Of stamps that state none. [default: UTC]")] = None,
+    stamp: Annotated[str | None, _option("beginning|ending", "Which end of its hour a time marks.")] = None,
+    date_order: Annotated[str | None, _option("mdy|dmy", "How to read 01/02/2024.")] = None,
+    fill_gaps_hours: Annotated[int | None, _option("N", "Fill gaps up to this long.")] = None,
+    valid_range: Annotated[str | None, _option("LOW,HIGH", "Values outside count as gaps.")] = None,
+    unit: Annotated[str | None, _option("UNIT", "The file's unit: kW, MW, GW, C or F.")] = None,
+    divide_by: Annotated[float | None, _option("MW", "Installed MW, to turn output into a profile.")] = None,
+    decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None,
+    encoding: Annotated[str | None, _option("NAME", "The text encoding, such as cp1250.")] = None,
+    as_json: Json = False,
+) -> None:
+    """Show how an hourly file is read. The options are a study's series keys."""
+    keys = {
+        "sheet": sheet,
+        "column": column,
+        "where": where and _wanted_rows(where),
+        "time_column": time_column,
+        "timezone": timezone,
+        "stamp": stamp,
+        "date_order": date_order,
+        "fill_gaps_hours": fill_gaps_hours,
+        "valid_range": valid_range and _range(valid_range),
+        "unit": unit,
+        "divide_by": divide_by,
+        "decimal": decimal,
+        "encoding": encoding,
+    }
+    read = simulator.read_series(
+        files, **{key: value for key, value in keys.items() if value not in (None, [])}
+    )
+    (print_json if as_json else _print_series)(read.summary())
+
+
+def _wanted_rows(conditions: list[str]) -> dict[str, str]:
+    wanted: dict[str, str] = {}
+    for condition in conditions:
+        column, equals, value = condition.partition("=")
+        if not equals:
+            raise InputError(f"--where {condition!r} has no value. Write it as zone=RTO.")
+        if wanted.setdefault(column, value) != value:
+            raise InputError(f"--where names {column!r} twice. Keep one value: a series is one set of rows.")
+    return wanted
+
+
+def _range(text: str) -> list[float]:
+    try:
+        low, high = map(float, text.strip("[]() ").replace(",", " ").split())
+    except ValueError:
+        raise InputError(f"--valid-range {text!r} is not two numbers. Write it as 40000,170000.") from None
+    return [low, high]
+
+
+def _print_series(summary: dict[str, Any]) -> None:
+    def shown(time: str | None) -> str:
+        return time[:16].replace("T", " ") if time else "-"
+
+    print(
+        f"{count(summary['hours'], 'hour')}, beginning {shown(summary['first'])} to {shown(summary['last'])} UTC"
+    )
+    for note in summary["notes"]:
+        print(note)
+    rows = [
+        [name, *(number(figures[key], 6) for key in ("min", "mean", "max")), shown(figures["max_at"])]
+        for name, figures in summary["columns"].items()
+    ]
+    some = f"The first {_SHOWN_COLUMNS} of {len(rows):,} columns" if len(rows) > _SHOWN_COLUMNS else ""
+    print_table(some, ["Column", "Min", "Mean", "Max", "Max at (UTC)"], rows[:_SHOWN_COLUMNS])

@@ -1,0 +1,94 @@
+"""Availability by historical days: each simulated day takes all its hours from one day of like weather."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.engine.fleet import QUANTUM_MW, Part, hourly_sum_mw
+from simulator.engine.kernel import inline, kernel
+from simulator.engine.streams import Floats, Key, named_key, number, substream, uniform
+from simulator.system.study import System
+
+_DAYS_KEY = named_key("historical days")
+
+
+class Days(NamedTuple):
+    """A series is a class's units, or its variable resources. It counts in full, less what the day takes."""
+
+    lost_share: Floats
+    """By (series, historical day, clock hour)."""
+    capacity_mw: Floats
+    """By (series, hour)."""
+    is_variable: NDArray[np.bool_]
+    group: NDArray[np.int64]
+    bin_bounds: NDArray[np.int64]
+    day_bin: NDArray[np.int64]
+    """Of each day of one scenario."""
+    day_bounds: NDArray[np.int64]
+    clock_hour: NDArray[np.int64]
+
+
+def make_days(system: System, groups: Mapping[Part, int]) -> Days:
+    """With no `day_bin` yet: that is a scenario's."""
+    calendar, history = system.calendar, system.history
+    units, variable, (bounds, ratings) = system.resources.units, system.resources.variable, system.ratings
+    shares, capacities, parts = [], [], []
+    for name, per_mw in history.availability.items() if history else ():
+        for part, rows in Part.split("units", units, name):
+            shares.append(1 - per_mw)
+            capacities.append(hourly_sum_mw(ratings[rows], bounds))
+            parts.append(part)
+        for part, rows in Part.split("variable", variable, name):
+            sizes = list(zip(variable["mw"][rows], variable["limit_mw"][rows], strict=True))
+            most_mw = sum(min(mw, limit_mw) for mw, limit_mw in sizes)
+            output_mw = sum(np.minimum(mw * per_mw, limit_mw) for mw, limit_mw in sizes)
+            shares.append(1 - output_mw / most_mw if most_mw else np.zeros_like(per_mw))
+            capacities.append(np.full(calendar.hours, most_mw))
+            parts.append(part)
+    return Days(
+        lost_share=np.array(shares, float).reshape(len(parts), len(history.dates) if history else 0, 24),
+        capacity_mw=np.array(capacities, float).reshape(len(parts), calendar.hours),
+        is_variable=np.array([part.table == "variable" for part in parts], bool),
+        group=np.array([groups.get(part, 0) for part in parts], np.int64),
+        bin_bounds=np.array(history.bin_bounds if history else [], np.int64),
+        day_bin=np.zeros(0, np.int64),
+        day_bounds=calendar.day_bounds,
+        clock_hour=calendar.clock_hour,
+    )
+
+
+@inline
+def drawn_day(days: Days, year_key: Key, day: int) -> int:
+    first, last = days.bin_bounds[days.day_bin[day]], days.bin_bounds[days.day_bin[day] + 1]
+    return first + int(uniform(number(substream(year_key, _DAYS_KEY), day)) * (last - first))
+
+
+@inline
+def lost_mw(days: Days, series: int, drawn: int, hour: int) -> float:
+    return days.capacity_mw[series, hour] * days.lost_share[series, drawn, days.clock_hour[hour]]
+
+
+@inline
+def lost_output_mw(days: Days, year_key: Key, day: int, hour: int) -> float:
+    """What variable resources fall short of their full output by."""
+    total_mw = 0.0
+    for series in range(len(days.group)):
+        if days.is_variable[series]:
+            total_mw += lost_mw(days, series, drawn_day(days, year_key, day), hour)
+    return total_mw
+
+
+@kernel
+def sample_days(days: Days, year_key: Key, changes: NDArray[np.int64]) -> None:
+    """Add what one year's historical days take to the difference arrays `changes`, by (group, hour)."""
+    for day in range(len(days.day_bin)):
+        drawn, first, last = drawn_day(days, year_key, day), days.day_bounds[day], days.day_bounds[day + 1]
+        for series in range(len(days.group)):
+            row, held = changes[days.group[series]], 0
+            for hour in range(first, last):
+                lost = int(lost_mw(days, series, drawn, hour) * (1 / QUANTUM_MW) + 0.5)
+                row[hour] += lost - held
+                held = lost
+            row[last] -= held

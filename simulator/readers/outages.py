@@ -1,0 +1,175 @@
+"""From `[outages]` to temperature curves and historical days."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from simulator.readers.inputs import Inputs
+from simulator.readers.scenarios import STATION_USE, refuse_values
+from simulator.readers.series import Series, SeriesOptions
+from simulator.readers.settings import HistorySection, TableFile
+from simulator.system.calendar import Calendar
+from simulator.system.columns import TABLES
+from simulator.system.faults import Faults, InputError, listing, suggest
+from simulator.system.names import find, fold
+from simulator.system.outages import Curve, Curves
+from simulator.system.resources import Resources
+from simulator.system.sizes import MAX_CHAIN_HOURS
+from simulator.system.table import Table
+from simulator.weather.history import Record
+
+CURVES_KEY, HISTORY_KEY = "outages.temperature_curves", "outages.history"
+
+_INDEX_COLUMNS = ("index", "weather_index", "temperature", "temperature_c")
+_COLDEST_C, _HOTTEST_C = -90, 60
+
+
+def check_temperature(series: Series) -> None:
+    values = series.frame.to_numpy()
+    refuse_values(
+        series,
+        (values < _COLDEST_C) | (values > _HOTTEST_C),
+        'is no air temperature in degrees C. For Fahrenheit set unit = "F"; for a fill value, valid_range.',
+    )
+
+
+def read_curves(source: TableFile | None, units: Table, inputs: Inputs) -> dict[str, Curve]:
+    """The curves of the classes that have units."""
+    faults = inputs.faults
+    table = inputs.table(CURVES_KEY, source, TABLES["temperature_curves"])
+    table.refuse(
+        faults, table["eford"] == 1, lambda _: "column eford: a curve may not reach 1. Give a rate below it."
+    )
+    folded = np.array([fold(name) for name in table["class"]], object)
+    classes, curves, unused = sorted(set(units["class"])), {}, []
+    for name in sorted(set(folded)):
+        rows = table.select(folded == name)
+        rows = rows.select(np.argsort(rows["temperature_c"], kind="stable"))
+        _refuse_repeats(rows, faults)
+        if known := find(name, classes):
+            curves[known] = Curve(rows["temperature_c"], rows["eford"])
+        else:
+            unused.append(rows["class"][0])
+    if not curves:
+        raise InputError(
+            f"{table.place}: none of its classes ({listing(unused)}) is a class of units ({listing(classes)}). "
+            "Use the names in the units table's class column."
+        )
+    for name in unused:
+        faults.warn(
+            f"{table.place}: no unit is of the class {name!r}, so its curve is not used. {suggest(name, classes)}"
+        )
+    plain = [name for name in classes if name not in curves]
+    inputs.notes.append(
+        f"outages: {listing(list(curves))} follow temperature curves"
+        + (f"; {listing(plain)} do not." if plain else ".")
+    )
+
+    on_curve = np.isin(units["class"], list(curves))
+    mttr = units["mttr_hours"]
+    units.refuse(
+        faults,
+        on_curve & (mttr < 1),
+        lambda i: f"column mttr_hours: {mttr[i]:g} is too short. Give 1 or more.",
+    )
+    derated = units["name"][on_curve & (units["derate_rate"] > 0)]
+    if len(derated):
+        faults.warn(
+            f"{units.place}: on a temperature curve, {listing(list(derated), 3)} have no derated state."
+        )
+    return curves
+
+
+def _refuse_repeats(rows: Table, faults: Faults) -> None:
+    temperature_c = rows["temperature_c"]
+    rows.refuse(
+        faults,
+        np.diff(temperature_c, prepend=np.nan) == 0,
+        lambda i: (
+            f"column temperature_c: its class has {temperature_c[i]:g} in row {rows.rows[i - 1]} too. Keep one."
+        ),
+    )
+
+
+def check_chains(
+    curves: Curves, units: Table, calendar: Calendar, scenarios: tuple[str, ...], faults: Faults
+) -> None:
+    """Refuse a unit whose outages are too short for it to be out as often as its curve says."""
+    on_curve = units.select(np.isin(units["class"], list(curves.by_class)))
+    chains = len(set(zip(on_curve["class"], on_curve["mttr_hours"], strict=True)))
+    if chains * calendar.hours > MAX_CHAIN_HOURS:
+        faults.add(
+            f"{units.place}: {chains:,} different pairs of class and mttr_hours follow a curve for {calendar.hours:,} "
+            f"hours, which is past the limit of {MAX_CHAIN_HOURS:,}. Round mttr_hours, so that more units share one."
+        )
+    for name, curve in curves.by_class.items():
+        members = np.flatnonzero(units["class"] == name)
+        unit = int(members[units["mttr_hours"][members].argmin()])
+        mttr = units["mttr_hours"][unit]
+        if not mttr >= 1 or curve.eford.max() * (1 + 1 / mttr) <= 1:
+            continue
+        for scenario, scenario_name in enumerate(scenarios):
+            out = curve.at(curves.temperature_c[scenario])
+            least_mttr = out[:-1] / (1 - out[1:])
+            if len(least_mttr) and least_mttr.max() > mttr * (1 + 1e-9):
+                hour = int(least_mttr.argmax()) + 1
+                faults.add(
+                    f"{units.locate(unit)}, column mttr_hours: with {mttr:g}, the curve of {name!r} needs a failure "
+                    f"probability above 1 to reach {out[hour]:g} at {calendar.label(hour)} in scenario "
+                    f"{scenario_name!r}. Give at least {least_mttr.max():.4g}, or lower the curve."
+                )
+                break
+
+
+def read_history(section: HistorySection, resources: Resources, timezone: str, inputs: Inputs) -> Record:
+    series = inputs.series(HISTORY_KEY, section, keep_gaps=True)
+    frame = series.frame
+    columns = list(frame.columns)
+    if isinstance(section.index, SeriesOptions):
+        own = inputs.series(f"{HISTORY_KEY}.index", section.index, keep_gaps=True)
+        if own.frame.shape[1] > 1:
+            raise InputError(
+                f"{own.place}: has {listing(list(own.frame))}. Set {HISTORY_KEY}.index.column to one."
+            )
+        index = own.frame.iloc[:, 0].reindex(frame.index)
+    else:
+        names = [section.index] if section.index else _INDEX_COLUMNS
+        column = next(filter(None, (find(name, columns) for name in names)), None)
+        if column is None:
+            raise InputError(
+                f"{series.place}: has no weather index called {listing(names)}; it has {listing(columns)}. Set "
+                f"{HISTORY_KEY}.index to its column, or give it as the series [{HISTORY_KEY}.index]."
+            )
+        index = frame[column]
+        columns.remove(column)
+
+    by_class = _classes_of(series, columns, resources, inputs.faults)
+    values, used = frame.to_numpy(), frame.columns.isin(by_class.values())
+    wrong = used & ((values < -STATION_USE) | (values > 1 + STATION_USE))
+    refuse_values(series, wrong, "is no availability per MW. Give fractions from 0 to 1.")
+    inputs.notes.append(f"outages: {listing(list(by_class))} take their availability from historical days.")
+    availability = {name: frame[column].to_numpy().clip(0, 1) for name, column in by_class.items()}
+    return Record(
+        series.place, Calendar(frame.index[0], len(frame), timezone), availability, index.to_numpy()
+    )
+
+
+def _classes_of(
+    series: Series, columns: list[str], resources: Resources, faults: Faults
+) -> Mapping[str, str]:
+    """The column of each class that has one."""
+    classes = sorted({*resources.units["class"], *resources.variable["class"]})
+    by_class = {}
+    for column in columns:
+        if name := find(column, classes):
+            by_class[name] = column
+        else:
+            faults.warn(
+                f"{series.place}: the column {column!r} is no class of units or of variable resources, and is not "
+                f"used. {suggest(column, classes)}"
+            )
+    if not by_class:
+        raise InputError(
+            f"{series.place}: no column is named for a class. Name them from {listing(classes)}."
+        )
+    return dict(sorted(by_class.items()))

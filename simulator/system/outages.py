@@ -1,0 +1,61 @@
+"""What takes capacity out of service, beyond each unit's own rate."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simulator.system.scenarios import ScenarioSeries
+
+
+class Curve(NamedTuple):
+    """A class's outage rate by temperature, at rising temperatures."""
+
+    temperature_c: NDArray[np.float64]
+    eford: NDArray[np.float64]
+
+    def at(self, temperature_c: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Linear between the points, and flat beyond the ends."""
+        # `np.interp` fuses its multiply and add on some processors, and would not give the same bits on all.
+        within = np.clip(temperature_c, self.temperature_c[0], self.temperature_c[-1])
+        piece = np.searchsorted(self.temperature_c, within, side="right") - 1
+        slope = np.append(np.diff(self.eford) / np.diff(self.temperature_c), 0.0)
+        return np.maximum(self.eford[piece] + slope[piece] * (within - self.temperature_c[piece]), 0.0)
+
+
+@dataclass(frozen=True, eq=False)
+class Curves:
+    """Classes of units whose outage rate follows the temperature."""
+
+    temperature_c: ScenarioSeries
+    by_class: Mapping[str, Curve]
+
+
+@dataclass(frozen=True, eq=False)
+class History:
+    """Classes whose availability is that of a historical day with like weather. Days are sorted by bin."""
+
+    availability: Mapping[str, NDArray[np.float64]]
+    """For each class, per MW by (historical day, clock hour)."""
+    dates: pd.DatetimeIndex
+    bin_bounds: NDArray[np.int64]
+    """Bin `b` holds the historical days from `bin_bounds[b]` up to `bin_bounds[b + 1]`."""
+    day_bin: NDArray[np.int64]
+    """By (scenario, day of the calendar)."""
+    bins: pd.DataFrame
+    """Each bin's season, range of the index and number of days, to be written with the results."""
+
+
+@dataclass(frozen=True, eq=False)
+class Maintenance:
+    """Planned outages. They are fixed once the study is read, so a search over peaks does not move them."""
+
+    bounds: NDArray[np.int64]
+    """Period `p` holds the hours from `bounds[p]` up to `bounds[p + 1]`."""
+    in_service: Mapping[str, NDArray[np.float64]]
+    """By unit name, the share of its rating that is left in each period."""
+    schedule: pd.DataFrame
+    """In the form that `[maintenance] schedule` takes."""

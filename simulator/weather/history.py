@@ -1,0 +1,115 @@
+"""Historical days in bins of like weather, and the bin that each simulated day draws from."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simulator.system.calendar import SEASONS, Calendar
+from simulator.system.faults import Faults, InputError
+from simulator.system.outages import History
+from simulator.system.scenarios import ScenarioSeries
+
+Floats = NDArray[np.float64]
+
+_MOST_BINS = 1000
+
+
+class Record(NamedTuple):
+    """Hourly history on its own calendar, with NaN for gaps."""
+
+    place: str
+    calendar: Calendar
+    availability: Mapping[str, Floats]
+    weather_index: Floats
+
+
+def daily_index(hourly: Floats, calendar: Calendar) -> Floats:
+    """Each day's minimum in winter, and its maximum in summer. NaN for a day with a gap."""
+    starts = calendar.day_bounds[:-1]
+    return np.where(
+        calendar.winter[starts], np.minimum.reduceat(hourly, starts), np.maximum.reduceat(hourly, starts)
+    )
+
+
+def bin_edges(index: Floats, least_days: int) -> Floats:
+    """The inner edges of bins of the Freedman-Diaconis width, with thin bins merged into a neighbour."""
+    lower, upper = np.percentile(index, [25, 75])
+    width = 2 * (upper - lower) / len(index) ** (1 / 3)
+    # With no spread in the middle half the rule gives no width, but the other days still differ.
+    width = max(width, np.ptp(index) / _MOST_BINS)
+    edges = index.min() + width * np.arange(1, np.ceil(np.ptp(index) / width)) if width > 0 else np.zeros(0)
+    while len(edges):
+        days = np.bincount(np.searchsorted(edges, index, side="right"), minlength=len(edges) + 1)
+        thinnest = int(days.argmin())
+        if days[thinnest] >= least_days:
+            break
+        if days[thinnest] == 0:  # An empty stretch is shared, so that a day in it draws from the nearer side.
+            last = thinnest + int(np.argmax(np.append(days[thinnest:], 1) > 0)) - 1
+            middle = [(edges[thinnest - 1] + edges[last]) / 2] if thinnest and last < len(edges) else []
+            edges = np.concatenate([edges[: max(thinnest - 1, 0)], middle, edges[last + 1 :]])
+        else:
+            below, above = (np.inf, *days, np.inf)[thinnest : thinnest + 3 : 2]
+            edges = np.delete(edges, thinnest - 1 if below <= above else thinnest)
+    return edges
+
+
+def bin_history(
+    record: Record, simulated: ScenarioSeries, calendar: Calendar, least_days: int, faults: Faults
+) -> History:
+    """Bin the record's whole days by season and index, and place each simulated day by its own index."""
+    past = record.calendar
+    starts = past.day_bounds[:-1]
+    by_clock = _hours_by_clock(past)
+    index = daily_index(record.weather_index, past)
+    whole = ~np.isnan(index) & (np.diff(past.day_bounds) >= 23)
+    for values in record.availability.values():
+        whole &= ~np.isnan(values[by_clock]).any(axis=1)
+    if not whole.all():
+        first = past.date[starts[~whole][0]]
+        faults.warn(
+            f"{record.place}: {(~whole).sum():,} days with gaps are left out, the first on {first:%Y-%m-%d}."
+        )
+
+    wanted = np.array([daily_index(simulated[scenario], calendar) for scenario in range(len(simulated))])
+    day_bin, past_bin = np.zeros(wanted.shape, np.int64), np.full(len(starts), -1)
+    bins: list[tuple[str, float, float]] = []
+    for season in SEASONS:
+        days = calendar.winter[calendar.day_bounds[:-1]] == (season == "winter")
+        past_days = whole & (past.winter[starts] == (season == "winter"))
+        if not days.any():
+            continue
+        if not past_days.any():
+            raise InputError(f"{record.place}: has no whole {season} day, and the study has. Add such days.")
+        known = index[past_days]
+        edges = bin_edges(known, least_days)
+        past_bin[past_days] = len(bins) + np.searchsorted(edges, known, side="right")
+        day_bin[:, days] = len(bins) + np.searchsorted(edges, wanted[:, days], side="right")
+        bins += [(season, *span) for span in zip([known.min(), *edges], [*edges, known.max()], strict=True)]
+        beyond = (wanted[:, days] < known.min()) | (wanted[:, days] > known.max())
+        if beyond.any():
+            faults.warn(
+                f"{record.place}: {beyond.sum():,} of {beyond.size:,} simulated {season} days have an index beyond "
+                f"its {known.min():g} to {known.max():g}, and draw from the nearest bin. If they are many, "
+                "check that it and [temperature] have the same unit."
+            )
+
+    kept = np.flatnonzero(past_bin >= 0)
+    kept = kept[np.argsort(past_bin[kept], kind="stable")]
+    bounds = np.searchsorted(past_bin[kept], np.arange(len(bins) + 1))
+    table = pd.DataFrame(bins, columns=["season", "index_from", "index_to"])
+    table["historical_days"], table["simulated_days"] = (
+        np.diff(bounds),
+        np.bincount(day_bin.ravel(), None, len(bins)),
+    )
+    availability = {name: values[by_clock[kept]] for name, values in record.availability.items()}
+    return History(availability, past.date[starts[kept]], bounds, day_bin, table)
+
+
+def _hours_by_clock(calendar: Calendar) -> NDArray[np.int64]:
+    """By (day, clock hour), the first hour of the calendar that is at or after that time."""
+    keys = calendar.day * 24 + calendar.clock_hour
+    found = np.searchsorted(keys, np.arange((calendar.day[-1] + 1) * 24))
+    return np.minimum(found, calendar.hours - 1).reshape(-1, 24)

@@ -1,0 +1,155 @@
+"""Planned outages: those that a schedule gives, and those placed so as to level weekly reserves."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from numpy.lib.stride_tricks import sliding_window_view
+from numpy.typing import NDArray
+
+from simulator.system.calendar import Calendar
+from simulator.system.faults import Faults, InputError
+from simulator.system.outages import Maintenance
+from simulator.system.scenarios import Load
+from simulator.system.sizes import MAX_UNIT_PERIODS
+from simulator.system.table import Table
+from simulator.system.units import seasonal_ratings
+
+Floats = NDArray[np.float64]
+
+
+class Spell(NamedTuple):
+    """A unit, by its position in the table, is out from hour `start` up to hour `end`."""
+
+    unit: int
+    start: int
+    end: int
+
+
+class ClassWeek(NamedTuple):
+    """So many MW of a class are out in a week, counted from 0."""
+
+    name: str
+    week: int
+    mw: float
+    """After `[scale]`."""
+    given_mw: float
+    place: str
+
+
+def plan_maintenance(
+    units: Table,
+    calendar: Calendar,
+    load: Load,
+    spells: Sequence[Spell],
+    weeks: Sequence[ClassWeek],
+    faults: Faults,
+) -> Maintenance:
+    """The given schedule, and a levelled one for the units that want maintenance and that it leaves out."""
+    scheduled = np.isin(np.arange(len(units)), [spell.unit for spell in spells])
+    scheduled |= np.isin(units["class"], [week.name for week in weeks])
+    waiting = np.flatnonzero((units["maintenance_weeks"] > 0) & ~scheduled)
+    if len(waiting):
+        bounds, in_service = _in_service(units, calendar, spells, weeks, faults)
+        capacity_mw = np.repeat(
+            (seasonal_ratings(units, calendar, bounds) * in_service).sum(axis=0), np.diff(bounds)
+        )
+        spells = [
+            *spells,
+            *_level(units, waiting, calendar, _weekly_reserve_mw(capacity_mw, calendar, load), faults),
+        ]
+    bounds, in_service = _in_service(units, calendar, spells, weeks, faults)
+    by_name = {name: row for name, row in zip(units["name"], in_service, strict=True) if (row < 1).any()}
+    return Maintenance(bounds, by_name, _schedule(units, calendar, spells, weeks))
+
+
+def _in_service(
+    units: Table, calendar: Calendar, spells: Sequence[Spell], weeks: Sequence[ClassWeek], faults: Faults
+) -> tuple[NDArray[np.int64], Floats]:
+    """The periods' bounds, and by (unit, period) the share of its rating that maintenance leaves."""
+    edges = [hour for spell in spells for hour in spell[1:]]
+    edges += [calendar.week_bounds[week.week + side] for week in weeks for side in (0, 1)]
+    bounds = np.union1d(calendar.season_bounds, np.array(edges, np.int64))
+    if len(units) * len(bounds) > MAX_UNIT_PERIODS:
+        raise InputError(
+            f"{units.place}: {len(units):,} units times {len(bounds):,} changes of maintenance are past the limit "
+            f"of {MAX_UNIT_PERIODS:,}. Give the schedule in whole days or weeks."
+        )
+    in_service = np.ones((len(units), len(bounds) - 1))
+    for unit, start, end in spells:
+        in_service[unit, slice(*np.searchsorted(bounds, [start, end]))] = 0
+
+    # A class's MW come off its units in proportion, so forced outages fall only on what is left.
+    ratings = seasonal_ratings(units, calendar, bounds)
+    for week in weeks:
+        members = units["class"] == week.name
+        periods = slice(*np.searchsorted(bounds, calendar.week_bounds[week.week : week.week + 2]))
+        class_mw = (ratings[members, periods] * in_service[members, periods]).sum(axis=0)
+        if week.mw > class_mw.min() + 1e-6:
+            faults.add(
+                f"{week.place}, column mw: {week.given_mw:g} is more than the class {week.name!r} has in service in "
+                f"week {week.week + 1}. Give at most {class_mw.min() * week.given_mw / week.mw:g}."
+            )
+        elif week.mw > 0:
+            in_service[members, periods] *= np.maximum(1 - week.mw / np.maximum(class_mw, week.mw), 0)
+    return bounds, in_service
+
+
+def _weekly_reserve_mw(capacity_mw: Floats, calendar: Calendar, load: Load) -> Floats:
+    """Each week's least capacity, less the weighted mean over scenarios of its peak load."""
+    starts = calendar.week_bounds[:-1]
+    peaks_mw = np.array(
+        [np.maximum.reduceat(load.mw(scenario), starts) for scenario in range(len(load.names))]
+    )
+    return np.minimum.reduceat(capacity_mw, starts) - (load.weights[:, None] * peaks_mw).sum(axis=0)
+
+
+def _level(
+    units: Table, waiting: NDArray[np.int64], calendar: Calendar, reserve_mw: Floats, faults: Faults
+) -> list[Spell]:
+    """Largest first, each unit takes the consecutive weeks whose lowest reserve is then highest."""
+    week_bounds, day_bounds = calendar.week_bounds, calendar.day_bounds
+    if not calendar.is_a_year:
+        faults.warn(
+            f"{units.place}: each unit's maintenance_weeks are placed once within the calendar's "
+            f"{len(day_bounds) - 1:,} days, which are not a year."
+        )
+    is_winter = np.logical_or.reduceat(calendar.winter, week_bounds[:-1])
+    spells = []
+    for unit in waiting[np.argsort(-units["mw"][waiting], kind="stable")].tolist():
+        days = max(round(7 * units["maintenance_weeks"][unit]), 1)
+        length = -(-days // 7)
+        if length > len(reserve_mw):
+            faults.add(
+                f"{units.locate(unit)}, column maintenance_weeks: {units['maintenance_weeks'][unit]:g} is longer "
+                f"than the calendar. Give at most {len(reserve_mw)}, or a [maintenance] schedule."
+            )
+            continue
+        left_mw = reserve_mw - np.where(is_winter, units["winter_mw"][unit], units["mw"][unit])
+        choices = sliding_window_view(left_mw, length).round(6)
+        first = int(np.lexsort((-choices.sum(axis=1), -choices.min(axis=1)))[0])
+        reserve_mw[first : first + length] = left_mw[first : first + length]
+        last_day = min(7 * first + days, len(day_bounds) - 1)
+        spells.append(Spell(unit, int(week_bounds[first]), int(day_bounds[last_day])))
+    return spells
+
+
+def _schedule(
+    units: Table, calendar: Calendar, spells: Sequence[Spell], weeks: Sequence[ClassWeek]
+) -> pd.DataFrame:
+    midnights = set(calendar.day_bounds.tolist())
+    dates = calendar.date[calendar.day_bounds[:-1]].strftime("%Y-%m-%d").tolist()
+
+    def spelled(hour: int, *, is_end: bool) -> str:
+        """A date where that is enough. An end date is the last day out."""
+        if hour in midnights:
+            return dates[calendar.day[hour - is_end]]
+        return calendar.time[hour].tz_convert(calendar.zone).isoformat()
+
+    rows = [
+        {"unit": units["name"][unit], "start": spelled(start, is_end=False), "end": spelled(end, is_end=True)}
+        for unit, start, end in sorted(spells, key=lambda spell: (spell.start, spell.unit, spell.end))
+    ]
+    rows += [{"class": week.name, "week": week.week + 1, "mw": week.given_mw} for week in weeks]
+    return pd.DataFrame(rows, dtype=object)
