@@ -2,12 +2,14 @@
 
 import os
 import time
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import joblib
 import typer
 
+import simulator
 from benchmarks import printing, record
 from benchmarks.measurements import BenchmarkError, Options, Row
 from benchmarks.sections import SECTIONS
@@ -40,6 +42,7 @@ def main(
     except ValueError as error:
         raise typer.BadParameter(str(error)) from None
 
+    warnings.simplefilter("ignore", simulator.StudyWarning)  # Of few draws, which timings do not mind.
     options = Options(quick=quick, cores=jobs or joblib.cpu_count())
     setting = record.setting(options)
     printing.print_setting(setting, saved)

@@ -4,6 +4,8 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+Side = Literal["at least", "at most"]
+
 
 class BenchmarkError(Exception):
     """A result is wrong or a command failed, so its timing would mean nothing."""
@@ -19,10 +21,13 @@ class Options:
     def repeats(self) -> int:
         return 1 if self.quick else 3
 
+    def target(self, side: Side, value: float) -> "Target | None":
+        return None if self.quick else Target(side, value)
+
 
 @dataclass(frozen=True)
 class Target:
-    side: Literal["at least", "under"]
+    side: Side
     value: float
 
 
@@ -41,7 +46,7 @@ class Row:
         if self.target is None:
             return None
         limit = self.target.value
-        return bool(self.value >= limit if self.target.side == "at least" else self.value < limit)
+        return bool(self.value >= limit if self.target.side == "at least" else self.value <= limit)
 
 
 Finding = Row | str

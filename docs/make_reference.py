@@ -67,8 +67,8 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         yield f"\n### `[{title}]`\n"
         is_series = section is not None and issubclass(section, SeriesOptions)
         about = [
-            field.description or (section and section.__doc__),
-            is_series and "Takes the [series keys](#series-keys).",
+            field.description or (section.__doc__ if section else None),
+            "Takes the [series keys](#series-keys)." * is_series,
         ]
         if any(about):
             yield " ".join(filter(None, about)) + "\n"

@@ -21,8 +21,8 @@ SEED = 2027
 
 # The calibration. The peaks are medians over the scenarios: the first sets the risk of summer, and the
 # second that of winter.
-SUMMER_PEAK_MW = 165_000
-WINTER_PEAK_MW = 163_000
+SUMMER_PEAK_MW = 158_000
+WINTER_PEAK_MW = 153_500
 MILD_DAY_MW = 88_000
 """The mean load of a working day that needs neither heating nor cooling."""
 
@@ -63,6 +63,7 @@ class UnitClass(NamedTuple):
     """Standard deviation of the logarithm of a unit's size."""
     eford: float
     mttr_hours: float
+    maintenance_weeks: int
     winter_gain: float = 0.0
     """A gas turbine gives more in cold, dense air."""
     has_derated_state: bool = False
@@ -71,15 +72,15 @@ class UnitClass(NamedTuple):
 # A unit on a temperature curve has no derated state, so those states go to classes that have no published
 # curve.
 FLEET = {
-    "nuclear": UnitClass(31, 32_000, 0.12, 0.025, 150, winter_gain=0.02),
-    "coal": UnitClass(66, 30_000, 0.45, 0.10, 60),
-    "combined cycle": UnitClass(92, 57_000, 0.35, 0.04, 35, winter_gain=0.05),
-    "combustion turbine": UnitClass(450, 27_000, 0.50, 0.06, 30, winter_gain=0.10),
-    "steam": UnitClass(40, 7_500, 0.65, 0.11, 50),
-    "diesel": UnitClass(130, 800, 0.55, 0.12, 30),
-    "hydro": UnitClass(75, 1_700, 0.80, 0.04, 20),
-    "waste coal": UnitClass(16, 1_600, 0.55, 0.11, 50, has_derated_state=True),
-    "biomass and waste": UnitClass(100, 1_700, 0.70, 0.09, 45, has_derated_state=True),
+    "nuclear": UnitClass(31, 32_000, 0.12, 0.025, 150, 3, winter_gain=0.02),
+    "coal": UnitClass(66, 30_000, 0.45, 0.10, 60, 4),
+    "combined cycle": UnitClass(92, 57_000, 0.35, 0.04, 35, 3, winter_gain=0.05),
+    "combustion turbine": UnitClass(450, 27_000, 0.50, 0.06, 30, 1, winter_gain=0.10),
+    "steam": UnitClass(40, 7_500, 0.65, 0.11, 50, 4),
+    "diesel": UnitClass(130, 800, 0.55, 0.12, 30, 0),
+    "hydro": UnitClass(75, 1_700, 0.80, 0.04, 20, 2),
+    "waste coal": UnitClass(16, 1_600, 0.55, 0.11, 50, 3, has_derated_state=True),
+    "biomass and waste": UnitClass(100, 1_700, 0.70, 0.09, 45, 2, has_derated_state=True),
 }
 
 TABLES = {
@@ -228,8 +229,9 @@ def make_units(rng: np.random.Generator) -> pd.DataFrame:
                 "class": name,
                 "mw": mw,
                 "eford": eford,
-                "mttr_hours": np.round(kind.mttr_hours * rng.uniform(0.7, 1.3, kind.units)),
+                "mttr_hours": np.round(kind.mttr_hours * np.round(rng.uniform(2.6, 5.4, kind.units)) / 4),
                 "winter_mw": np.round(mw * (1 + kind.winter_gain)),
+                "maintenance_weeks": kind.maintenance_weeks,
             }
         )
         if kind.has_derated_state:

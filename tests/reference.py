@@ -82,7 +82,7 @@ class Store:
         nameplate_mw = row.get("storage_mw", row["mw"])
         self.row = row
         self.facility_mw = row["mw"] * working
-        self.discharge_mw = nameplate_mw * working
+        self.discharge_mw = min(nameplate_mw, row["mw"]) * working
         self.charge_mw = row.get("charge_mw", nameplate_mw) * working
         self.efficiency = row.get("efficiency", 0.85)
         self.duration_hours = round(row["mwh"] / nameplate_mw, 2) if nameplate_mw else 0.0

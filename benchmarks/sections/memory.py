@@ -6,10 +6,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.large_study import PJM_DRAWS, PJM_SCENARIOS, write_large_study
-from benchmarks.measurements import Finding, Options, Row, Target
+from benchmarks.measurements import Finding, Options, Row
 from benchmarks.processes import rasim_command
-
-TARGET = Target("under", 1000)
 
 
 def measure(options: Options) -> Iterator[Finding]:
@@ -24,7 +22,7 @@ def measure(options: Options) -> Iterator[Finding]:
         written_mb = sum(path.stat().st_size for path in out.iterdir()) / 1e6
 
     row = partial(Row, group=f"rasim run, {scenarios} scenarios of {draws} draws")
-    yield row("peak memory", cost.peak_mb, "MB", None if options.quick else TARGET)
+    yield row("peak memory", cost.peak_mb, "MB", options.target("at most", 1000))
     yield row("whole command, all cores", cost.seconds, "s")
     yield row("result folder", written_mb, "MB")
     yield "The study is the synthetic PJM-size example, with load, wind and solar for each scenario."

@@ -59,6 +59,7 @@ def print_heading(summary: Summary) -> None:
 
 def print_metrics(summary: Summary) -> None:
     from simulator.results.metrics import METRICS
+    from simulator.system.calendar import YEAR_HOURS
 
     spread = {name: sd for name, sd in summary.get("between_weather_years", {}).items() if sd is not None}
     rows = [
@@ -67,7 +68,7 @@ def print_metrics(summary: Summary) -> None:
         + ([number(spread[name], 2) if name in spread else ""] if spread else [])
         for name, metric in summary["metrics"].items()
     ]
-    span = "a year" if 8736 <= summary["hours"] <= 8784 else f"in {count(summary['hours'], 'hour')}"
+    span = "a year" if summary["hours"] in YEAR_HOURS else f"in {count(summary['hours'], 'hour')}"
     headers = ["Metric", "Unit", f"Mean {span}", "Std error"] + ["SD between weather years"] * bool(spread)
     print_table("", headers, rows, left=2)
 

@@ -1,8 +1,9 @@
 """Outage chains whose rates change by the hour, so that a unit follows its temperature curve exactly.
 
-A time up ends at the first hour at which the hazard of failure, summed since it began, passes an exponential
-variate; likewise a time down. A table of the summed hazard and a guide into it make that three look-ups.
-Hazard is counted in whole ticks, about 2**29 to the mean hour's, so that a shift gives its cell in the guide.
+Let S[t] be the chance of staying in a state from hour 0 through hour t. A unit that enters it at hour c leaves
+at the first t with S[t] < S[c] * u, for a uniform u. S would underflow, so it is kept as a *depth*: the bits
+of the float, negated and with a wider exponent. Depth rises about as -log S does, with no logarithm to take,
+and its leading bits are the cell of a guide that leads to within an hour or so of the answer.
 """
 
 from typing import NamedTuple
@@ -11,26 +12,34 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.kernel import inline, kernel
-from simulator.engine.streams import Floats, as_integer, hazard
+from simulator.engine.streams import Floats
 from simulator.system.study import System
 
 UP, DOWN = 0, 1
 
+_ONE_BITS = 0x3FF0000000000000
+_DROPPED_BITS = 16
+"""Of a float's 52. The 36 that are left are finer than a uniform number's 32."""
+_FRACTION = 2 ** (52 - _DROPPED_BITS) - 1
+_LEAST_SURVIVAL = 2.0**-34
+"""Below every uniform number, so as good as 0."""
+_NEVER = 2**63 - 1
 _CELLS_PER_HOUR = 2
-_CELL_BITS = np.uint64(28)
-_NEVER = np.uint64(2**62)
+"""At most. A cell's depth is a power of two, so a chain may use as few as half of them."""
 
 
 class Chains(NamedTuple):
     """For one scenario, a chain for each pair of class and repair time."""
 
+    hours: int
+    cells: int
     out_at_start: Floats
-    ticks: NDArray[np.uint64]
-    """By (chain, 1 + hour, `UP` or `DOWN`): the hazard of leaving the state, summed over all earlier hours."""
-    guide: NDArray[np.uint32]
-    """By (chain, state, cell): the first hour whose ticks reach the cell."""
-    ticks_per_hazard: Floats
-    """By (chain, state)."""
+    depth: NDArray[np.int64]
+    """For `UP` and for `DOWN`, `hours + 1` places for each chain in turn. The last is never passed."""
+    guide: NDArray[np.int32]
+    """Likewise `cells` for each chain: the first place whose depth reaches the cell."""
+    cell_bits: NDArray[np.int32]
+    """By (state, chain): how far a depth is shifted to give its cell."""
 
 
 def chain_pairs(system: System) -> list[tuple[str, float]]:
@@ -43,17 +52,20 @@ def chain_pairs(system: System) -> list[tuple[str, float]]:
 
 def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -> Chains:
     count, hours = len(pairs), system.calendar.hours
+    cells = _CELLS_PER_HOUR * hours + 2
     chains = Chains(
+        hours=hours,
+        cells=cells,
         out_at_start=np.zeros(count),
-        ticks=np.zeros((count, hours + 2, 2), np.uint64),
-        guide=np.zeros((count, 2, _CELLS_PER_HOUR * hours + 2), np.uint32),
-        ticks_per_hazard=np.zeros((count, 2)),
+        depth=np.zeros((2, count * (hours + 1)), np.int64),
+        guide=np.zeros((2, count * cells), np.int32),
+        cell_bits=np.zeros((2, count), np.int32),
     )
     if system.curves:
-        temperature_c, hazards = system.curves.temperature_c[scenario], np.zeros((2, hours))
+        temperature_c = system.curves.temperature_c[scenario]
         out = {name: curve.at(temperature_c) for name, curve in system.curves.by_class.items()}
         for chain, (name, mttr_hours) in enumerate(pairs):
-            _tabulate(out[name], 1 / mttr_hours, hazards, chains, chain)
+            _tabulate(out[name], 1 / mttr_hours, chains, chain)
     return chains
 
 
@@ -67,57 +79,75 @@ def step_probabilities(out: float, out_next: float, repair: float) -> tuple[floa
     return max(fail, 0.0), repair if fail >= 0 else 1 - out_next / out
 
 
-@kernel
-def _tabulate(out: Floats, repair: float, hazards: Floats, chains: Chains, chain: int) -> None:
-    hours, following = len(out), out[1:]
-    chains.out_at_start[chain] = out[0]
-    for hour in range(hours - 1):
-        hazards[UP, hour], hazards[DOWN, hour] = step_probabilities(out[hour], following[hour], repair)
-    for state in (UP, DOWN):
-        steps, ticks, guide = hazards[state, :-1], chains.ticks[chain, 1:, state], chains.guide[chain, state]
-        for hour in range(len(steps)):
-            steps[hour] = hazard(steps[hour])
-        # The last cell lies beyond the total, and so leads straight to the calendar's end.
-        scale = (len(guide) - 2) * 2.0**_CELL_BITS / max(steps.sum(), 1e-200)
-        chains.ticks_per_hazard[chain, state] = scale
-        for hour in range(len(steps)):
-            ticks[hour + 1] = ticks[hour] + as_integer(steps[hour] * scale)
-        ticks[hours] = _NEVER
+@inline
+def deepen(depth: int, factor: float) -> int:
+    """The depth of S * factor, from that of S. A factor of 1 leaves it exactly as it is."""
+    fraction = depth & _FRACTION
+    product = np.int64(_ONE_BITS - (fraction << _DROPPED_BITS)).view(np.float64) * factor
+    below_one = _ONE_BITS + 2 ** (_DROPPED_BITS - 1) - np.float64(product).view(np.int64)
+    return depth - fraction + int(np.int64(np.uint64(below_one) >> np.uint64(_DROPPED_BITS)))
 
+
+@kernel
+def _tabulate(out: Floats, repair: float, chains: Chains, chain: int) -> None:
+    hours, first = chains.hours, chain * (chains.hours + 1)
+    chains.out_at_start[chain] = out[0]
+    up, down = chains.depth[UP, first:], chains.depth[DOWN, first:]
+    for hour in range(hours - 1):
+        fails, is_repaired = step_probabilities(out[hour], out[hour + 1], repair)
+        up[hour + 1] = deepen(up[hour], max(1 - fails, _LEAST_SURVIVAL))
+        down[hour + 1] = deepen(down[hour], max(1 - is_repaired, _LEAST_SURVIVAL))
+    up[hours] = down[hours] = _NEVER
+
+    for state in (UP, DOWN):
+        depth, guide = chains.depth[state, first:], chains.guide[state, chain * chains.cells :]
+        # The last cell lies beyond the deepest hour, and so leads straight to the calendar's end.
+        bits = 0
+        while depth[hours - 1] >> bits >= chains.cells - 1:
+            bits += 1
+        chains.cell_bits[state, chain] = bits
         for hour in range(hours):
-            guide[(ticks[hour] >> _CELL_BITS) + np.uint64(1)] = hour + 1
-        latest = guide[0]
-        for cell in range(len(guide)):
+            guide[(depth[hour] >> bits) + 1] = first + hour + 1
+        latest = np.int32(first)
+        for cell in range(chains.cells):
             latest = guide[cell] = max(latest, guide[cell])
 
 
 @inline
 def next_changes(
     chains: Chains,
-    chain: int,
     state: int,
-    since: NDArray[np.int32],
-    variates: Floats,
-    targets: NDArray[np.uint64],
-    found: NDArray[np.int32],
+    chain: NDArray[np.int32],
+    cell_bits: NDArray[np.int32],
+    uniforms: Floats,
+    targets: NDArray[np.int64],
+    hour: NDArray[np.int32],
 ) -> None:
-    """For units that have been in `state` since hours from -1 up, find the first hour in the other state."""
-    ticks, guide, scale = (
-        chains.ticks[chain],
-        chains.guide[chain, state],
-        chains.ticks_per_hazard[chain, state],
-    )
-    last, one = np.uint64(len(guide) - 1) << _CELL_BITS, np.uint64(1)
-    for i in range(len(found)):
-        targets[i] = as_integer(min(variates[i] * scale, float(last)))
-    for i in range(len(found)):
-        target = min(ticks[np.uint32(since[i] + 1), state] + targets[i], last)
-        targets[i], found[i] = target, guide[target >> _CELL_BITS]
-    ticks = ticks[1:]
-    for i in range(len(found)):
+    """Move each `hour`, since which a unit has been in `state`, to its first hour in the other state.
+
+    `chain` and `cell_bits` are each unit's own. Every look-up has a short loop to itself, so that the processor
+    waits for many at once.
+    """
+    depth, guide = chains.depth[state], chains.guide[state]
+    places, cells = np.int32(chains.hours + 1), np.int32(chains.cells)
+    for i in range(len(hour)):
+        # From the last hour, as from the end, the next change is at the end.
+        hour[i] = chain[i] * places + min(hour[i], places - 2)
+    for i in range(len(hour)):
+        targets[i] = depth[np.uint32(hour[i])]
+    for i in range(len(hour)):
+        targets[i] = deepen(targets[i], uniforms[i])
+        hour[i] = chain[i] * cells + min(
+            np.int64(np.uint64(targets[i]) >> np.uint64(cell_bits[i])), cells - 1
+        )
+    for i in range(len(hour)):
+        hour[i] = guide[np.uint32(hour[i])]
+    for i in range(len(hour)):
         # A cell is shorter than most hours, so one step without a branch nearly always ends the search.
-        hour, target = np.uint64(np.uint32(found[i])), targets[i]
-        hour += np.uint64(ticks[hour, state] <= target)
-        while ticks[hour, state] <= target:
-            hour += one
-        found[i] = hour
+        place, target = np.uint64(np.uint32(hour[i])), targets[i]
+        place += np.uint64(depth[place] <= target)
+        while depth[place] <= target:
+            place += np.uint64(1)
+        hour[i] = place
+    for i in range(len(hour)):
+        hour[i] -= chain[i] * places

@@ -15,7 +15,7 @@ from simulator.system.units import chain
 QUANTUM_MW = 2.0**-30
 """Outages are summed as whole quanta, so a sum is exact and does not depend on its order."""
 
-BLOCK_UNITS = 256
+BLOCK_UNITS = 512
 """Few enough that a block's working arrays stay in the processor's nearest cache."""
 
 BLOCK = np.dtype(
@@ -23,10 +23,12 @@ BLOCK = np.dtype(
         ("first", "i8"),
         ("size", "i8"),
         ("group", "i8"),  # the row of the difference arrays that its outages go to
-        ("chain", "i8"),  # for units on a temperature curve, else -1
+        ("on_curve", "i8"),
         ("varying", "i8"),  # whether the MW that an outage takes can vary, by a derated state or a rating
     ]
 )
+PIECE = np.dtype([("end", "i8"), ("quanta", "i8"), ("derate_quanta", "i8"), ("derated_share", "f8")])
+"""A unit's hours of one rating, up to `end`. Its last piece ends after the spare hour."""
 
 _LEAST_HAZARD = 1e-300
 
@@ -54,13 +56,12 @@ class Fleet(NamedTuple):
     up_hours: Floats
     """One over the hazard of failure, as `down_hours` is of repair."""
     down_hours: Floats
-    derated_share: Floats
-    derate_quanta: NDArray[np.int64]
-    rating_quanta: NDArray[np.int64]
-    """By (unit, period), as is `rating_until`: the hour at which the rating next changes."""
-    rating_until: NDArray[np.int32]
-    period: NDArray[np.uint32]
-    """Of each hour, and of the spare one after the last."""
+    chain: NDArray[np.int32]
+    """For a unit on a temperature curve, this takes the place of those three."""
+    first_piece: NDArray[np.uint32]
+    quanta: NDArray[np.int64]
+    """Of that first piece."""
+    pieces: NDArray[Any]
 
 
 def to_quanta(mw: Floats) -> NDArray[np.int64]:
@@ -73,9 +74,10 @@ def hourly_sum_mw(ratings_mw: Floats, bounds: NDArray[np.int64]) -> Floats:
 
 
 def make_fleet(system: System, pairs: list[tuple[str, float]], groups: Mapping[Part, int]) -> Fleet:
-    """`pairs` are the classes and repair times of the chains. A part that `groups` leaves out is in group 0."""
-    units, (bounds, ratings_mw) = system.resources.units, system.ratings
-    rates, quanta = chain(units), to_quanta(ratings_mw)
+    """`pairs` are the chains' classes and repair times. A part that `groups` leaves out is in group 0."""
+    units = system.resources.units
+    rates = chain(units)
+    pieces, first_piece = _pieces(system, rates.derated_share)
     chain_of = {pair: position for position, pair in enumerate(pairs)}
     chains = np.array(
         [chain_of.get(pair, -1) for pair in zip(units["class"], units["mttr_hours"], strict=True)], int
@@ -84,41 +86,47 @@ def make_fleet(system: System, pairs: list[tuple[str, float]], groups: Mapping[P
     for name in set(units["class"]):
         for part, rows in Part.split("units", units, name):
             group[rows] = groups.get(part, 0)
-    changes = np.diff(quanta, append=-1) != 0
-    until = np.minimum.accumulate(np.where(changes, bounds[1:], bounds[-1])[:, ::-1], axis=1)[:, ::-1]
-    traits = {
-        "varying": changes[:, :-1].any(axis=1) | (rates.derated_share > 0),
-        "chain": chains,
-        "group": group,
-    }
+    varying = (np.diff(first_piece, append=len(pieces)) > 1) | (rates.derated_share > 0)
+    traits = {"varying": varying, "on_curve": chains >= 0, "group": group}
 
     # Units that fail about as often reach the calendar's end in about the same round.
-    order = np.lexsort((rates.out * rates.repair, *traits.values()))
-    can_fail = (
-        ((rates.out > 0) | (chains >= 0))
-        & quanta.any(axis=1)
-        & ~np.isin(units["class"], system.historical_classes)
-    )
-    order = order[can_fail[order]]
+    order = np.lexsort((rates.out * rates.repair, chains, rates.derated_share > 0, *traits.values()))
+    can_fail = ((rates.out > 0) | (chains >= 0)) & system.ratings.mw.any(axis=1)
+    order = order[(can_fail & ~np.isin(units["class"], system.historical_classes))[order]]
     return Fleet(
         blocks=_blocks({trait: values[order] for trait, values in traits.items()}),
         key=np.array([named_key("unit", name) for name in units["name"][order]], np.uint64),
         out_probability=rates.out[order],
         up_hours=1 / np.maximum(hazards(rates.fail[order]), _LEAST_HAZARD),
         down_hours=1 / np.maximum(hazards(rates.repair[order]), _LEAST_HAZARD),
-        derated_share=rates.derated_share[order],
-        derate_quanta=to_quanta(np.nan_to_num(units["derate_mw"][order])),
-        rating_quanta=np.array(quanta[order], order="C"),
-        rating_until=np.array(until[order], np.int32, order="C"),
-        period=np.append(np.repeat(np.arange(len(bounds) - 1), np.diff(bounds)), 0).astype(np.uint32),
+        chain=chains[order].astype(np.int32),
+        first_piece=first_piece[order].astype(np.uint32),
+        quanta=pieces["quanta"][first_piece[order]],
+        pieces=pieces,
     )
 
 
+def _pieces(system: System, derated_share: Floats) -> tuple[NDArray[Any], NDArray[np.int64]]:
+    """Each unit's pieces in turn, and where its first one is."""
+    units, (bounds, ratings_mw) = system.resources.units, system.ratings
+    quanta = to_quanta(ratings_mw)
+    unit, period = np.nonzero(np.diff(quanta, append=-1))
+    pieces = np.zeros(len(unit), PIECE)
+    pieces["end"] = np.append(bounds[1:-1], bounds[-1] + 1)[period]
+    pieces["quanta"] = quanta[unit, period]
+    pieces["derate_quanta"] = np.minimum(to_quanta(np.nan_to_num(units["derate_mw"]))[unit], pieces["quanta"])
+    pieces["derated_share"] = derated_share[unit]
+    return pieces, np.searchsorted(unit, np.arange(len(units)))
+
+
 def _blocks(traits: dict[str, NDArray[Any]]) -> NDArray[Any]:
-    """Cut the units wherever a trait changes, and wherever a block is full."""
+    """Cut the units wherever a trait changes, and then into even blocks that are small enough."""
     table = np.array(list(traits.values()), np.int64)
     edges = np.flatnonzero(np.diff(table, prepend=-2, append=-2).any(axis=0))
-    firsts = np.array([i for a, b in pairwise(edges) for i in range(a, b, BLOCK_UNITS)], np.int64)
+    cuts = [
+        np.linspace(a, b, -((a - b) // BLOCK_UNITS), endpoint=False, dtype=int) for a, b in pairwise(edges)
+    ]
+    firsts = np.concatenate([np.zeros(0, int), *cuts])
     blocks = np.zeros(len(firsts), BLOCK)
     blocks["first"], blocks["size"] = firsts, np.diff(firsts, append=table.shape[1])
     for trait, values in traits.items():

@@ -14,39 +14,51 @@ from numpy.typing import NDArray
 from simulator.engine.chains import DOWN, UP, Chains, next_changes
 from simulator.engine.fleet import BLOCK_UNITS, Fleet
 from simulator.engine.kernel import inline, kernel
-from simulator.engine.streams import Floats, Key, exponentials, number, substream, uniform
+from simulator.engine.streams import Floats, Key, number, substream, to_exponentials, uniform, uniform_pairs
 
 
 class Lanes(NamedTuple):
     """Scratch: the units of one block that may not yet have reached the calendar's end."""
 
-    unit: NDArray[np.uint32]
     key: NDArray[np.uint64]
-    up_hours: Floats
-    down_hours: Floats
-    quanta: NDArray[np.int64]
     start: NDArray[np.int32]
     """The latest outage covers the hours from `start` up to `end`."""
     end: NDArray[np.int32]
+    # A block uses one of these two groups, as it follows curves or not...
+    up_hours: Floats
+    down_hours: Floats
+    chain: NDArray[np.int32]
+    up_bits: NDArray[np.int32]
+    down_bits: NDArray[np.int32]
+    # ...and one of these two, as the MW of its outages vary or not.
+    quanta: NDArray[np.int64]
+    piece: NDArray[np.uint32]
+    # These hold nothing from one round to the next.
     kept: NDArray[np.uint32]
+    targets: NDArray[np.int64]
     variates: Floats
     spare: Floats
-    targets: NDArray[np.uint64]
 
 
 def make_lanes() -> Lanes:
+    def lanes(dtype: Any, each: int = 1) -> Any:
+        return np.zeros(each * BLOCK_UNITS, dtype)
+
     return Lanes(
-        unit=np.zeros(BLOCK_UNITS, np.uint32),
-        key=np.zeros(BLOCK_UNITS, np.uint64),
-        up_hours=np.zeros(BLOCK_UNITS),
-        down_hours=np.zeros(BLOCK_UNITS),
-        quanta=np.zeros(BLOCK_UNITS, np.int64),
-        start=np.zeros(BLOCK_UNITS, np.int32),
-        end=np.zeros(BLOCK_UNITS, np.int32),
-        kept=np.zeros(BLOCK_UNITS, np.uint32),
-        variates=np.zeros(2 * BLOCK_UNITS),
-        spare=np.zeros(2 * BLOCK_UNITS),
-        targets=np.zeros(BLOCK_UNITS, np.uint64),
+        key=lanes(np.uint64),
+        start=lanes(np.int32),
+        end=lanes(np.int32),
+        up_hours=lanes(float),
+        down_hours=lanes(float),
+        chain=lanes(np.int32),
+        up_bits=lanes(np.int32),
+        down_bits=lanes(np.int32),
+        quanta=lanes(np.int64),
+        piece=lanes(np.uint32),
+        kept=lanes(np.uint32),
+        targets=lanes(np.int64),
+        variates=lanes(float, 2),
+        spare=lanes(float, 2),
     )
 
 
@@ -58,57 +70,81 @@ def sample_outages(
     hours = changes.shape[1] - 1
     for index in range(len(fleet.blocks)):
         block = fleet.blocks[index]
-        count, cycle = block.size, 0
         _fill_lanes(fleet, chains, block, year_key, lanes)
+        count, cycle = block.size, 0
         while count:
             cycle += 1
-            exponentials(lanes.key, cycle, count, lanes.variates, lanes.spare)
-            if block.chain >= 0:
-                _next_outages_on_curve(chains, block.chain, lanes, count)
+            uniform_pairs(lanes.key, cycle, count, lanes.variates)
+            if block.on_curve:
+                _next_outages_on_curves(chains, lanes, count)
             else:
                 _next_outages(lanes, count, hours)
             if block.varying:
-                _add_varying_outages(fleet, lanes, count, cycle, changes[block.group])
+                _add_varying_outages(fleet.pieces, lanes, count, cycle, changes[block.group])
             else:
                 _add_outages(lanes, count, changes[block.group])
-            count = _drop_finished(lanes, count, hours)
+            count = _drop_finished(block, lanes, count, hours)
 
 
 @inline
 def _fill_lanes(fleet: Fleet, chains: Chains, block: Any, year_key: Key, lanes: Lanes) -> None:
     """Start each unit in its steady state. An `end` of -1 marks one that is out at hour 0."""
     first, count = block.first, block.size
-    keys, out_probability = fleet.key[first:], fleet.out_probability[first:]
-    if block.chain >= 0:
+    _copy(fleet.quanta[first:], lanes.quanta, count)
+    _copy(fleet.first_piece[first:], lanes.piece, count)
+    if block.on_curve:
+        _copy(fleet.chain[first:], lanes.chain, count)
         out_probability = lanes.spare
-        out_probability[:count] = chains.out_at_start[block.chain]
+        for i in range(count):
+            chain = np.uint32(lanes.chain[i])
+            out_probability[i] = chains.out_at_start[chain]
+            lanes.up_bits[i] = chains.cell_bits[UP, chain]
+            lanes.down_bits[i] = chains.cell_bits[DOWN, chain]
+    else:
+        out_probability = fleet.out_probability[first:]
+        _copy(fleet.up_hours[first:], lanes.up_hours, count)
+        _copy(fleet.down_hours[first:], lanes.down_hours, count)
+    keys = fleet.key[first:]
     for i in range(count):
         key = substream(year_key, keys[i])
         lanes.key[i] = key
         lanes.end[i] = -1 if uniform(number(key, 0)) < out_probability[i] else 0
+
+
+@inline
+def _copy(source: NDArray[Any], target: NDArray[Any], count: int) -> None:
     for i in range(count):
-        unit = np.uint32(first + i)
-        lanes.unit[i], lanes.quanta[i] = unit, fleet.rating_quanta[unit, 0]
-        lanes.up_hours[i], lanes.down_hours[i] = fleet.up_hours[unit], fleet.down_hours[unit]
+        target[i] = source[i]
 
 
 @inline
 def _next_outages(lanes: Lanes, count: int, hours: int) -> None:
+    to_exponentials(lanes.variates[: 2 * count], lanes.spare)
     up, down = lanes.variates, lanes.variates[count:]
     for i in range(count):
-        start = lanes.end[i] + 1.0 + np.floor(up[i] * lanes.up_hours[i])
-        start = 0.0 if lanes.end[i] < 0 else min(start, hours)
-        lanes.start[i] = np.int32(start)
+        end = lanes.end[i]
+        start = _unless_out_at_first(
+            np.int32(min(end + 1.0 + np.floor(up[i] * lanes.up_hours[i]), hours)), end
+        )
+        lanes.start[i] = start
         lanes.end[i] = np.int32(min(start + 1.0 + np.floor(down[i] * lanes.down_hours[i]), hours))
 
 
 @inline
-def _next_outages_on_curve(chains: Chains, chain: int, lanes: Lanes, count: int) -> None:
+def _unless_out_at_first(start: np.int32, end: np.int32) -> np.int32:
+    """0 if `end` is -1, else `start`. As a condition, this would compile to slow masked moves."""
+    return np.int32(start & ~(end >> 31))
+
+
+@inline
+def _next_outages_on_curves(chains: Chains, lanes: Lanes, count: int) -> None:
     start, end = lanes.start[:count], lanes.end[:count]
-    next_changes(chains, chain, UP, end, lanes.variates, lanes.targets, start)
     for i in range(count):
-        start[i] = 0 if end[i] < 0 else start[i]
-    next_changes(chains, chain, DOWN, start, lanes.variates[count:], lanes.targets, end)
+        start[i] = max(end[i], 0)
+    next_changes(chains, UP, lanes.chain, lanes.up_bits, lanes.variates, lanes.targets, start)
+    for i in range(count):
+        start[i] = end[i] = _unless_out_at_first(start[i], end[i])
+    next_changes(chains, DOWN, lanes.chain, lanes.down_bits, lanes.variates[count:], lanes.targets, end)
 
 
 @inline
@@ -122,29 +158,31 @@ def _add_outages(lanes: Lanes, count: int, changes: NDArray[np.int64]) -> None:
 
 @inline
 def _add_varying_outages(
-    fleet: Fleet, lanes: Lanes, count: int, cycle: int, changes: NDArray[np.int64]
+    pieces: NDArray[Any], lanes: Lanes, count: int, cycle: int, changes: NDArray[np.int64]
 ) -> None:
     """For units that have a derated state, or whose rating changes within the calendar."""
     for i in range(count):
-        unit, hour, end = lanes.unit[i], np.uint32(lanes.start[i]), np.uint32(lanes.end[i])
-        share = fleet.derated_share[unit]
+        place, start, end = np.uint64(lanes.piece[i]), np.uint32(lanes.start[i]), np.uint32(lanes.end[i])
+        # Between two outages a unit seldom passes more than two pieces, so this saves a branch.
+        place += np.uint64(pieces[place].end <= start)
+        place += np.uint64(pieces[place].end <= start)
+        while pieces[place].end <= start:
+            place += np.uint64(1)
+        share = pieces[place].derated_share
         derated = share > 0 and uniform(number(lanes.key[i], -cycle)) < share
-        held = 0
-        while True:
-            period = fleet.period[hour]
-            lost = fleet.rating_quanta[unit, period]
-            if derated:
-                lost = min(lost, fleet.derate_quanta[unit])
+        lost = pieces[place].derate_quanta if derated else pieces[place].quanta
+        changes[start] += lost
+        while pieces[place].end < end:
+            hour, held = pieces[place].end, lost
+            place += np.uint64(1)
+            lost = pieces[place].derate_quanta if derated else pieces[place].quanta
             changes[hour] += lost - held
-            held = lost
-            if hour == end or fleet.rating_until[unit, period] >= end:
-                break
-            hour = np.uint32(fleet.rating_until[unit, period])
-        changes[end] -= held
+        changes[end] -= lost
+        lanes.piece[i] = place
 
 
 @inline
-def _drop_finished(lanes: Lanes, count: int, hours: int) -> int:
+def _drop_finished(block: Any, lanes: Lanes, count: int, hours: int) -> int:
     """Close up the lanes once a quarter are idle, and return how many are in use."""
     busy = 0
     for i in range(count):
@@ -155,9 +193,24 @@ def _drop_finished(lanes: Lanes, count: int, hours: int) -> int:
     for i in range(count):
         lanes.kept[place] = i
         place = np.uint32(place + np.uint32(lanes.end[i] < hours))
-    for i in range(busy):
-        lane = lanes.kept[i]
-        lanes.unit[i], lanes.key[i], lanes.end[i] = lanes.unit[lane], lanes.key[lane], lanes.end[lane]
-        lanes.up_hours[i], lanes.down_hours[i] = lanes.up_hours[lane], lanes.down_hours[lane]
-        lanes.quanta[i] = lanes.quanta[lane]
+    kept = lanes.kept[:busy]
+    _keep(kept, lanes.key)
+    _keep(kept, lanes.end)
+    if block.on_curve:
+        _keep(kept, lanes.chain)
+        _keep(kept, lanes.up_bits)
+        _keep(kept, lanes.down_bits)
+    else:
+        _keep(kept, lanes.up_hours)
+        _keep(kept, lanes.down_hours)
+    if block.varying:
+        _keep(kept, lanes.piece)
+    else:
+        _keep(kept, lanes.quanta)
     return busy
+
+
+@inline
+def _keep(kept: NDArray[np.uint32], values: NDArray[Any]) -> None:
+    for i in range(len(kept)):
+        values[i] = values[kept[i]]

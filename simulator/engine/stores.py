@@ -44,7 +44,7 @@ def make_stores(system: System) -> tuple[Stores, list[str]]:
     in_service, nameplate_mw = 1 - both("eford"), both("mw", "storage_mw")
     stores = np.zeros(len(nameplate_mw), STORE)
     stores["facility_mw"] = both("mw") * in_service
-    stores["discharge_mw"] = nameplate_mw * in_service
+    stores["discharge_mw"] = np.minimum(nameplate_mw, both("mw")) * in_service
     stores["charge_mw"] = both("charge_mw") * in_service
     stores["mwh"] = both("mwh")
     stores["efficiency"] = both("efficiency")

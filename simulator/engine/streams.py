@@ -63,21 +63,22 @@ def uniform(bits: Key) -> float:
 
 
 @inline
-def exponentials(keys: NDArray[np.uint64], counter: int, count: int, out: Floats, scratch: Floats) -> None:
-    """Two exponential variates of mean 1 from each of `count` streams, at `out[i]` and `out[count + i]`.
-
-    Each takes half of the stream's number `counter`. Three short loops keep the processor's vector units
-    twice as busy as one long one.
-    """
+def uniform_pairs(keys: NDArray[np.uint64], counter: int, count: int, out: Floats) -> None:
+    """From the halves of number `counter` of `count` streams: uniforms in (0, 1), at `i` and `count + i`."""
     second = out[count:]
     for i in range(count):
         bits = number(keys[i], counter)
         out[i] = (_as_float(bits >> np.uint64(32)) + 0.5) * 2.0**-32
         second[i] = (_as_float(bits & _LOW_HALF) + 0.5) * 2.0**-32
-    for i in range(2 * count):
-        scratch[i], out[i] = _reduce(out[i])
-    for i in range(2 * count):
-        out[i] = -_log_of_reduced(scratch[i], out[i])
+
+
+@inline
+def to_exponentials(values: Floats, scratch: Floats) -> None:
+    """Turn uniforms into exponential variates of mean 1. Two short loops run twice as fast as one long one."""
+    for i in range(len(values)):
+        scratch[i], values[i] = _reduce(values[i])
+    for i in range(len(values)):
+        values[i] = -_log_of_reduced(scratch[i], values[i])
 
 
 @inline
@@ -116,19 +117,13 @@ def _as_float(small: Key) -> float:
 
 
 @inline
-def as_integer(small: float) -> Key:
-    """The nearest integer to a float from 0 to 2**52, likewise."""
-    return np.float64(small + 2.0**52).view(np.uint64) - _TWO_TO_52_BITS
-
-
-@inline
 def hazard(probability: float) -> float:
     """-log(1 - probability): an exponential variate falls below it with that probability."""
     survival = 1.0 - probability
     if survival >= 1.0:
         return probability
     if survival <= 0.0:
-        return 25.0  # Above every variate that `exponentials` gives.
+        return 25.0  # Above every variate that 32 bits can give.
     return -log(survival) * probability / (1.0 - survival)  # The ratio undoes the rounding of `survival`.
 
 

@@ -44,7 +44,7 @@ class Inputs:
             series = read_series(options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
         for path in series.files:
             self.record_file(path)
-        self.notes.extend(f"{key}: {note}" for note in series.notes)
+        self.notes.append(f"{key}: {' '.join(series.notes)}")
         self.faults.warnings.extend(series.warnings)
         return series
 

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from simulator.readers.inputs import Inputs
 from simulator.readers.series import Series
 from simulator.readers.settings import Settings
-from simulator.system.calendar import Calendar
+from simulator.system.calendar import YEAR_HOURS, Calendar
 from simulator.system.faults import Faults, InputError, listing, suggest
 from simulator.system.names import find, fold
 from simulator.system.scenarios import Load, ScenarioSeries, median_peak_mw
@@ -96,7 +96,7 @@ class Columns:
                 f"{load.place}: {outside:,} of its hours ({self.calendar.span()}) are outside the delivery "
                 f"year {settings.study.delivery_year}. Its rules are applied to the load's own dates."
             )
-        if self.calendar.hours > 8784:
+        if self.calendar.hours > YEAR_HOURS[-1]:
             faults.warn(
                 f"{load.place}: it spans {self.calendar.hours / 8766:.1f} years, and results are totals "
                 "over that whole span, not figures a year. To make scenarios of its years, add [weather]."

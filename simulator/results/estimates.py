@@ -7,6 +7,9 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 
+FEW_YEARS = 30
+"""A standard error that rests on fewer years is itself too uncertain to lean on."""
+
 
 class Estimate(NamedTuple):
     """A figure and its standard error. Either is None where it cannot be estimated."""
@@ -32,7 +35,7 @@ def std_error(years: Floats, weights: Floats) -> float | None:
 
 def estimate(years: Floats, weights: Floats) -> Estimate:
     """A figure that no year has is 0 with an unknown error, not with none."""
-    return Estimate(mean(years, weights), std_error(years, weights) if years.any() else None)
+    return Estimate(mean(years, weights), std_error(years, weights) if years[weights > 0].any() else None)
 
 
 def ratio(above: Floats, below: Floats, weights: Floats) -> Estimate:
@@ -41,8 +44,17 @@ def ratio(above: Floats, below: Floats, weights: Floats) -> Estimate:
     if divisor == 0:
         return Estimate(None, None)
     value = mean(above, weights) / divisor
-    enough = np.count_nonzero(below[weights > 0]) > 1
-    return Estimate(value, std_error((above - value * below) / divisor, weights) if enough else None)
+    error = std_error((above - value * below) / divisor, weights)
+    # A few sampled years that happen to agree show no spread, and do not show that there is none.
+    counted = below[weights > 0]
+    by_chance = (
+        np.count_nonzero(counted) < FEW_YEARS and (error or 0) < 1e-12 * value and _varies(below, weights)
+    )
+    return Estimate(value, None if by_chance else error)
+
+
+def _varies(years: Floats, weights: Floats) -> bool:
+    return bool(np.ptp(years, axis=1)[weights > 0].any())
 
 
 def tail_mean(years: Floats, weights: Floats, share: float) -> Estimate:
@@ -58,15 +70,14 @@ def tail_mean(years: Floats, weights: Floats, share: float) -> Estimate:
     last = np.searchsorted(reached, share, side="right")
     cutoff = float(values[worst_first[last]]) if last < len(values) else 0.0
     excess = np.maximum(years - cutoff, 0) / share
-    varies = bool(np.ptp(years, axis=1).any())
-    known = excess.any() or (len(values) > 0 and not varies)
+    known = excess[weights > 0].any() or (cutoff > 0 and not _varies(years, weights))
     return Estimate(cutoff + mean(excess, weights), std_error(excess, weights) if known else None)
 
 
 def between_groups(years: Floats, weights: Floats, groups: NDArray[Any]) -> float | None:
     """The standard deviation between the means of groups of scenarios, less what sampling adds to it."""
     members = [(groups == group) & (weights > 0) for group in dict.fromkeys(groups[weights > 0])]
-    if len(members) < 2:
+    if len(members) < 2 or years.shape[1] < 2:
         return None
     shares = np.array([weights[member].sum() for member in members])
     parts = [(years[member], weights[member] / share) for member, share in zip(members, shares, strict=True)]

@@ -52,4 +52,6 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
             variable.encoding = {"dtype": "S1", "zlib": True, "complevel": 1}
         elif variable.size > 10_000:
             variable.encoding = {**variable.encoding, "zlib": True, "complevel": 1, "contiguous": False}
-    dataset.to_netcdf(path, engine="netcdf4")
+    # Under pandas 3, xarray 2024 would turn its own text into a type that it cannot write.
+    with pd.option_context("future.infer_string", False):
+        dataset.to_netcdf(path, engine="netcdf4")

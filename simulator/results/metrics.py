@@ -6,10 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simulator.results.estimates import Estimate, Floats, estimate, ratio, tail_mean
+from simulator.results.estimates import FEW_YEARS, Estimate, Floats, estimate, ratio, tail_mean
 
-FEW_YEARS = 30
-"""With fewer years that lose load, a standard error is itself too uncertain to lean on."""
+TAIL_SHARE = 0.05
 
 
 class Metric(NamedTuple):
@@ -38,7 +37,7 @@ def metrics(totals: Mapping[str, Floats], weights: Floats, energy_mwh: float) ->
     found: dict[str, Estimate] = {name: estimate(years, weights) for name, years in totals.items()}
     found["neue_ppm"] = estimate(totals["eue_mwh"] * (1e6 / energy_mwh), weights)
     found["event_hours"] = ratio(totals["lolh_hours"], totals["events"], weights)
-    found["cvar95_eue_mwh"] = tail_mean(totals["eue_mwh"], weights, 0.05)
+    found["cvar95_eue_mwh"] = tail_mean(totals["eue_mwh"], weights, TAIL_SHARE)
     return {name: found[name]._asdict() for name in METRICS}
 
 
@@ -66,5 +65,10 @@ def sampling_warnings(eue_mwh: Floats, weights: Floats) -> list[str]:
         return [
             f"Only {with_loss} of {counted.size:,} simulated years lose load, so the figures and their standard "
             f"errors are rough. About {math.ceil(100 * draws / with_loss):,} draws would give 100 such years."
+        ]
+    if counted.size * TAIL_SHARE < FEW_YEARS and np.ptp(counted, axis=1).any():
+        return [
+            f"CVaR rests on the worst {counted.size * TAIL_SHARE:.0f} years, so it and its standard error are rough. "
+            f"{math.ceil(FEW_YEARS / TAIL_SHARE / len(counted)):,} draws would give it {FEW_YEARS}."
         ]
     return []

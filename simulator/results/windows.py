@@ -82,7 +82,7 @@ def _figures(threshold: float, draws: int, days: Any, hours: Any, runs: Any) -> 
         "threshold": threshold,
         "per_year": float(days[0]),
         "hours": float(hours[0] / runs[0]) if has_length else None,
-        "per_year_std_error": _spread(days[1:]) if enough else None,
+        "per_year_std_error": _spread(days[1:]) if enough and days.any() else None,
         "hours_std_error": _spread(lengths) if enough and has_length and len(lengths) > 1 else None,
         "enough_draws": enough,
     }

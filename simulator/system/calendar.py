@@ -14,6 +14,8 @@ SEASONS = ("summer", "winter")
 WINTER_MONTHS = (11, 12, 1, 2, 3, 4)
 SUMMER_MONTHS = (5, 6, 7, 8, 9, 10)
 DELIVERY_YEAR_FIRST_MONTH = 6
+YEAR_HOURS = range(8735, 8786)
+"""From 52 weeks to a leap year, give or take a clock change."""
 
 _NERC_HOLIDAYS = (
     holiday.Holiday("New Year's Day", month=1, day=1, observance=holiday.sunday_to_monday),
@@ -61,8 +63,7 @@ class Calendar:
 
     @property
     def is_a_year(self) -> bool:
-        """52 weeks count as one."""
-        return 8736 - 1 <= self.hours <= 8784 + 1
+        return self.hours in YEAR_HOURS
 
     @cached_property
     def time(self) -> pd.DatetimeIndex:
@@ -110,7 +111,7 @@ class Calendar:
     @cached_property
     def weekday(self) -> NDArray[np.int64]:
         """0 for Monday to 6 for Sunday."""
-        return self.local.weekday.to_numpy(np.int64)
+        return self.local.day_of_week.to_numpy(np.int64)
 
     @cached_property
     def winter(self) -> NDArray[np.bool_]:

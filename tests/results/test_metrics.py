@@ -134,4 +134,12 @@ def test_one_draw_gives_values_and_no_errors():
 
 @pytest.mark.parametrize(("draws", "warned"), [(20, True), (200, False)])
 def test_few_years_with_loss_bring_a_warning(draws, warned):
-    assert any("rough" in warning for warning in run([50], COIN, draws=draws).summary["warnings"]) == warned
+    assert (
+        any("years lose load" in warning for warning in run([50], COIN, draws=draws).summary["warnings"])
+        == warned
+    )
+
+
+@pytest.mark.parametrize(("draws", "warned"), [(200, True), (600, False)])
+def test_a_thin_tail_brings_a_warning(draws, warned):
+    assert any("CVaR" in warning for warning in run([50], COIN, draws=draws).summary["warnings"]) == warned
