@@ -1,5 +1,6 @@
 """`rasim series`: how an hourly file is read."""
 
+import re
 from typing import Annotated, Any
 
 import typer
@@ -48,16 +49,23 @@ def series(
         "stamp": stamp,
         "date_order": date_order,
         "fill_gaps_hours": fill_gaps_hours,
-        "valid_range": valid_range and _range(valid_range),
+        "valid_range": None if valid_range is None else _range(valid_range),
         "unit": unit,
         "divide_by": divide_by,
         "decimal": decimal,
         "encoding": encoding,
     }
-    read = simulator.read_series(
-        files, **{key: value for key, value in keys.items() if value not in (None, [])}
-    )
+    given = {key: value for key, value in keys.items() if value not in (None, [])}
+    try:
+        read = simulator.read_series(files, **given)
+    except InputError as error:
+        raise InputError(map(_as_typed, error.faults)) from None
     (print_json if as_json else _print_series)(read.summary())
+
+
+def _as_typed(fault: str) -> str:
+    """With a key that is at fault spelled as its option."""
+    return re.sub(r"^options, (?!file\b)(\w+)", lambda key: "--" + key[1].replace("_", "-"), fault)
 
 
 def _wanted_rows(conditions: list[str]) -> dict[str, str]:

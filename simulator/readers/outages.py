@@ -1,12 +1,17 @@
 """From `[outages]` to temperature curves and historical days."""
 
+import math
 from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.scenarios import STATION_USE, refuse_values
 from simulator.readers.series import Series, SeriesOptions
+from simulator.readers.series.columns import names_in
 from simulator.readers.settings import HistorySection, TableFile
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
@@ -20,7 +25,8 @@ from simulator.weather.history import Record
 
 CURVES_KEY, HISTORY_KEY = "outages.temperature_curves", "outages.history"
 
-_INDEX_COLUMNS = ("index", "weather_index", "temperature", "temperature_c")
+_INDEX_KEY = f"{HISTORY_KEY}.index"
+_INDEX_COLUMNS = ("index", "weather_index", "temperature", "temperature_c", "temperature_f")
 _COLDEST_C, _HOTTEST_C = -90, 60
 
 
@@ -37,6 +43,8 @@ def read_curves(source: TableFile | None, units: Table, inputs: Inputs) -> dict[
     """The curves of the classes that have units."""
     faults = inputs.faults
     table = inputs.table(CURVES_KEY, source, TABLES["temperature_curves"])
+    if not len(table):
+        raise InputError(f"{table.place}: no rows below the header. Add them.")
     table.refuse(
         faults, table["eford"] == 1, lambda _: "column eford: a curve may not reach 1. Give a rate below it."
     )
@@ -108,42 +116,34 @@ def check_chains(
         mttr = units["mttr_hours"][unit]
         if not mttr >= 1 or curve.eford.max() * (1 + 1 / mttr) <= 1:
             continue
-        for scenario, scenario_name in enumerate(scenarios):
-            out = curve.at(curves.temperature_c[scenario])
-            least_mttr = out[:-1] / (1 - out[1:])
-            if len(least_mttr) and least_mttr.max() > mttr * (1 + 1e-9):
-                hour = int(least_mttr.argmax()) + 1
-                faults.add(
-                    f"{units.locate(unit)}, column mttr_hours: with {mttr:g}, the curve of {name!r} needs a failure "
-                    f"probability above 1 to reach {out[hour]:g} at {calendar.label(hour)} in scenario "
-                    f"{scenario_name!r}. Give at least {least_mttr.max():.4g}, or lower the curve."
-                )
-                break
+        needs = (_least_mttr(curve.at(curves.temperature_c[i])) for i in range(len(scenarios)))
+        scenario, (least_mttr, hour, out) = max(enumerate(needs), key=lambda need: need[1][0])
+        if least_mttr > mttr * (1 + 1e-9):
+            enough = math.ceil(least_mttr * (1000 - 1e-7)) / 1000
+            faults.add(
+                f"{units.locate(unit)}, column mttr_hours: with {mttr:g}, the curve of {name!r} needs a failure "
+                f"probability above 1 to reach {out:g} at {calendar.label(hour)} in scenario "
+                f"{scenarios[scenario]!r}. Give at least {enough:.12g}, or lower the curve."
+            )
+
+
+def _least_mttr(out: NDArray[np.float64]) -> tuple[float, int, float]:
+    """The shortest repair time that can follow these hourly rates, with the hour that sets it and its rate."""
+    needed = np.append(0.0, out[:-1] / (1 - out[1:]))
+    hour = int(needed.argmax())
+    return needed[hour], hour, out[hour]
 
 
 def read_history(section: HistorySection, resources: Resources, timezone: str, inputs: Inputs) -> Record:
-    series = inputs.series(HISTORY_KEY, section, keep_gaps=True)
+    series, own = _availability_and_index(section, inputs)
+    check_temperature(own)
     frame = series.frame
-    columns = list(frame.columns)
-    if isinstance(section.index, SeriesOptions):
-        own = inputs.series(f"{HISTORY_KEY}.index", section.index, keep_gaps=True)
-        if own.frame.shape[1] > 1:
-            raise InputError(
-                f"{own.place}: has {listing(list(own.frame))}. Set {HISTORY_KEY}.index.column to one."
-            )
-        index = own.frame.iloc[:, 0].reindex(frame.index)
-    else:
-        names = [section.index] if section.index else _INDEX_COLUMNS
-        column = next(filter(None, (find(name, columns) for name in names)), None)
-        if column is None:
-            raise InputError(
-                f"{series.place}: has no weather index called {listing(names)}; it has {listing(columns)}. Set "
-                f"{HISTORY_KEY}.index to its column, or give it as the series [{HISTORY_KEY}.index]."
-            )
-        index = frame[column]
-        columns.remove(column)
-
-    by_class = _classes_of(series, columns, resources, inputs.faults)
+    index = own.frame.iloc[:, 0].reindex(frame.index)
+    if index.isna().all():
+        raise InputError(
+            f"{own.place}: the index has no value in any hour of {series.place}. Give one for the same dates."
+        )
+    by_class = _classes_of(series, resources, inputs.faults)
     values, used = frame.to_numpy(), frame.columns.isin(by_class.values())
     wrong = used & ((values < -STATION_USE) | (values > 1 + STATION_USE))
     refuse_values(series, wrong, "is no availability per MW. Give fractions from 0 to 1.")
@@ -154,15 +154,47 @@ def read_history(section: HistorySection, resources: Resources, timezone: str, i
     )
 
 
-def _classes_of(
-    series: Series, columns: list[str], resources: Resources, faults: Faults
-) -> Mapping[str, str]:
+def _availability_and_index(section: HistorySection, inputs: Inputs) -> tuple[Series, Series]:
+    def read(**keys: Any) -> Series:
+        return inputs.series(HISTORY_KEY, section.model_copy(update=keys), keep_gaps=True)
+
+    options = section.index if isinstance(section.index, SeriesOptions) else None
+    if options or (section.index is None and inputs.has(_INDEX_KEY, None)):
+        series, own = read(), inputs.series(_INDEX_KEY, options, keep_gaps=True)
+        if own.frame.shape[1] > 1:
+            raise InputError(f"{own.place}: has {listing(list(own.frame))}. Set {_INDEX_KEY}.column to one.")
+        return series, own
+
+    # The index is a column beside the classes, and a key that suits the one would spoil the other.
+    names = [section.index] if isinstance(section.index, str) else _INDEX_COLUMNS
+    wanted = names_in(section.column)
+    if wanted and section.index and not find(names[0], wanted):
+        wanted = [*wanted, names[0]]
+    series = own = read(column=wanted or None, unit=None, valid_range=None, divide_by=None)
+    columns = list(series.frame.columns)
+    column = next(filter(None, (find(name, columns) for name in names)), None)
+    if column is None:
+        raise InputError(
+            f"{series.place}: has no weather index called {listing(names)}; it has {listing(columns)}. Set "
+            f"{_INDEX_KEY} to its column, or give it as the series [{_INDEX_KEY}]."
+        )
+    columns.remove(column)
+    in_degrees = section.unit in ("C", "F", "K")
+    if in_degrees:
+        own = read(column=column, valid_range=None)
+    if columns and (section.valid_range or section.divide_by or (section.unit and not in_degrees)):
+        series = read(column=columns, unit=None if in_degrees else section.unit)
+    return replace(series, frame=series.frame[columns]), replace(own, frame=own.frame[[column]])
+
+
+def _classes_of(series: Series, resources: Resources, faults: Faults) -> Mapping[str, str]:
     """The column of each class that has one."""
     classes = sorted({*resources.units["class"], *resources.variable["class"]})
-    by_class = {}
-    for column in columns:
+    by_class: dict[str, str] = {}
+    for column in series.frame.columns:
         if name := find(column, classes):
-            by_class[name] = column
+            if by_class.setdefault(name, column) != column:
+                faults.add(f"{series.place}: {by_class[name]!r} and {column!r} name one class. Keep one.")
         else:
             faults.warn(
                 f"{series.place}: the column {column!r} is no class of units or of variable resources, and is not "

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from simulator.readers.inputs import Inputs
 from simulator.readers.scenarios import check_size
 from simulator.readers.series import Series
+from simulator.readers.series.gaps import runs
 from simulator.readers.settings import Settings, WeatherSection
 from simulator.system.calendar import Calendar, delivery_year_label
 from simulator.system.faults import InputError, listing
@@ -17,6 +18,7 @@ from simulator.weather.week_pattern import estimate_pattern
 from simulator.weather.years import base_load_mw, scenario_name, source_hours
 
 _SUSPECT_STEP = 1.15
+_HOUR = pd.Timedelta(hours=1)
 
 
 class WeatherYears:
@@ -121,13 +123,19 @@ class WeatherYears:
             missing = np.isnan(history.reindex(calendar.time).to_numpy())
             if not missing.any():
                 continue
-            if (
-                calendar.time[0] < history.first_valid_index()
-                or calendar.time[-1] > history.last_valid_index()
-            ):
-                span = Calendar(history.index[0], len(history), calendar.timezone).span()
+            first, last = history.first_valid_index(), history.last_valid_index()
+            if calendar.time[0] < first or calendar.time[-1] > last:
+                span = Calendar(first, (last - first) // _HOUR + 1, calendar.timezone).span()
                 return f"{key} ({one.place}) runs from {span}, and lacks {missing.sum():,} of its hours."
-            longest = np.diff(np.flatnonzero(np.diff(missing, prepend=False, append=False)))[::2].max()
+            if (first - calendar.start) % _HOUR:
+                return (
+                    f"the hours of {key} ({one.place}) do not begin on the hour in {calendar.timezone}. Check "
+                    f"{key}.timezone and study.timezone."
+                )
+            # A gap is filled whole or not at all, so what it has in the next year counts too.
+            offset = (calendar.start - history.index[0]) // _HOUR
+            gaps = runs(history.isna().to_numpy())
+            longest = max(hours for start, hours in gaps if -hours < start - offset < calendar.hours)
             return (
                 f"{key} ({one.place}) lacks {missing.sum():,} of its hours, the first at "
                 f"{calendar.label(int(missing.argmax()))}. To fill them, set {key}.fill_gaps_hours = {longest}."

@@ -64,7 +64,7 @@ def bin_history(
     starts = past.day_bounds[:-1]
     by_clock = _hours_by_clock(past)
     index = daily_index(record.weather_index, past)
-    whole = ~np.isnan(index) & (np.diff(past.day_bounds) >= 23)
+    whole = ~np.isnan(index) & _is_covered(past)
     for values in record.availability.values():
         whole &= ~np.isnan(values[by_clock]).any(axis=1)
     if not whole.all():
@@ -106,6 +106,12 @@ def bin_history(
     )
     availability = {name: values[by_clock[kept]] for name, values in record.availability.items()}
     return History(availability, past.date[starts[kept]], bounds, day_bin, table)
+
+
+def _is_covered(calendar: Calendar) -> NDArray[np.bool_]:
+    """Whether the calendar has all of each day. Only its first and last can be cut short."""
+    wider = Calendar(calendar.start - pd.Timedelta(hours=1), calendar.hours + 2, calendar.timezone)
+    return ~np.isin(wider.day[1:-1][calendar.day_bounds[:-1]], wider.day[[0, -1]])
 
 
 def _hours_by_clock(calendar: Calendar) -> NDArray[np.int64]:

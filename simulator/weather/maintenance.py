@@ -120,18 +120,19 @@ def _level(
     for unit in waiting[np.argsort(-units["mw"][waiting], kind="stable")].tolist():
         days = max(round(7 * units["maintenance_weeks"][unit]), 1)
         length = -(-days // 7)
-        if length > len(reserve_mw):
+        spare_days = len(day_bounds) - 1 - days
+        if spare_days < 0:
+            most_weeks = (len(day_bounds) - 1) * 100 // 7 / 100
             faults.add(
                 f"{units.locate(unit)}, column maintenance_weeks: {units['maintenance_weeks'][unit]:g} is longer "
-                f"than the calendar. Give at most {len(reserve_mw)}, or a [maintenance] schedule."
+                f"than the calendar. Give at most {most_weeks:g}, or a [maintenance] schedule."
             )
             continue
         left_mw = reserve_mw - np.where(is_winter, units["winter_mw"][unit], units["mw"][unit])
-        choices = sliding_window_view(left_mw, length).round(6)
+        choices = sliding_window_view(left_mw, length)[: spare_days // 7 + 1].round(6)
         first = int(np.lexsort((-choices.sum(axis=1), -choices.min(axis=1)))[0])
         reserve_mw[first : first + length] = left_mw[first : first + length]
-        last_day = min(7 * first + days, len(day_bounds) - 1)
-        spells.append(Spell(unit, int(week_bounds[first]), int(day_bounds[last_day])))
+        spells.append(Spell(unit, int(week_bounds[first]), int(day_bounds[7 * first + days])))
     return spells
 
 
@@ -152,4 +153,4 @@ def _schedule(
         for unit, start, end in sorted(spells, key=lambda spell: (spell.start, spell.unit, spell.end))
     ]
     rows += [{"class": week.name, "week": week.week + 1, "mw": week.given_mw} for week in weeks]
-    return pd.DataFrame(rows, dtype=object)
+    return pd.DataFrame(rows, columns=None if rows else ["unit", "start", "end"], dtype=object)

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulator.readers.files.cells import Head, shown, texts, tidy
+from simulator.readers.files.cells import Column, Head, shown, texts, tidy
 from simulator.readers.files.formats import open_grid
 from simulator.readers.files.headed import (
     Headed,
@@ -28,6 +28,8 @@ _KEYS = Keys("")
 _PERCENT = re.compile(r"(?:in)?(?:%|percent|pct)$")
 _NEUTRAL_UNITS = {"", "fraction", "pu", "p.u.", "text"}
 _UNIT_SPELLINGS = {"h": "hours", "hr": "hours", "hrs": "hours", "°c": "c", "degc": "c"}
+_FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
+"""Result tables put this before text that a spreadsheet would run, and may be given back as input."""
 _TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
@@ -92,7 +94,7 @@ def read_table(
     )
     faults.warnings += assumed
     cells = {
-        name or f"column {at + 1}": np.array([tidy(cell) for cell in texts(column)], dtype=object)
+        name or f"column {at + 1}": _cells(column)
         for at, (name, column) in enumerate(zip(table.names, table.columns, strict=True))
     }
     for column in spelled:
@@ -105,6 +107,12 @@ def read_table(
         frame = frame.iloc[:-1]
     faults.stop_if_any()
     return RawTable(frame, table.place, tuple(faults.warnings))
+
+
+def _cells(column: Column) -> np.ndarray:
+    if isinstance(column, pd.DatetimeIndex):  # Spells a column of midnights as dates, as a DataFrame's are.
+        return np.where(column.isna(), "", column.astype(str)).astype(object)
+    return np.array([_FORMULA_GUARD.sub("", tidy(cell)) for cell in texts(column)], dtype=object)
 
 
 def _known_name(header: str, known: dict[str, str]) -> str | None:

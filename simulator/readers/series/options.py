@@ -10,6 +10,7 @@ from simulator.readers.series.zone_names import check_zone
 
 Unit = Literal["kW", "MW", "GW", "kWh", "MWh", "GWh", "C", "F", "K"]
 
+_LEAST_INSTALLED_MW = 1e-9
 _UNITS = {unit.lower(): unit for unit in get_args(Unit)} | {"celsius": "C", "fahrenheit": "F", "kelvin": "K"}
 
 
@@ -94,6 +95,11 @@ class SourceOptions(BaseModel):
     def _unit_in_any_case(cls, value: Any) -> Any:
         return _UNITS.get(value.strip(" °").lower(), value) if isinstance(value, str) else value
 
+    @field_validator("date_order", "stamp", mode="before", check_fields=False)
+    @classmethod
+    def _word_in_any_case(cls, value: Any) -> Any:
+        return value.strip().lower() if isinstance(value, str) else value
+
     @field_validator("timezone")
     @classmethod
     def _known_zone(cls, value: str | None) -> str | None:
@@ -144,7 +150,7 @@ class SeriesOptions(SourceOptions):
             installed_mw = math.nan if isinstance(value, bool) else float(value)
         except (TypeError, ValueError):
             installed_mw = math.nan
-        if not 0 < installed_mw < math.inf:
+        if not _LEAST_INSTALLED_MW <= installed_mw < math.inf:
             raise ValueError('must be installed MW above 0, or a table such as { file = "capacity.csv" }')
         return installed_mw
 
