@@ -9,7 +9,7 @@ import simulator
 ROOT = Path(__file__).parents[1]
 REAL = ROOT.parent / "shared" / "data" / "pjm" / "study.toml"
 SYNTHETIC = ROOT / "scenarios" / "synthetic-pjm.toml"
-
+STUDY_FILE = REAL if REAL.exists() else SYNTHETIC
 WHICH = (
     "The study is PJM's fleet under four real weather years, from ../shared/data/pjm."
     if REAL.exists()

@@ -12,6 +12,9 @@ from typing import TYPE_CHECKING, Any
 from simulator.version import __version__
 
 if TYPE_CHECKING:
+    from simulator.accreditation.accredit import accredit
+    from simulator.accreditation.elcc import elcc
+    from simulator.accreditation.solve import solve
     from simulator.analytic.exact import exact
     from simulator.readers.examples import init
     from simulator.readers.hourly_file import read_series
@@ -29,19 +32,25 @@ __all__ = [
     "Study",
     "StudyWarning",
     "__version__",
+    "accredit",
     "build_study",
     "check",
+    "elcc",
     "exact",
     "init",
     "load_study",
     "read_series",
     "replay",
     "run",
+    "solve",
     "windows",
 ]
 
 # Each name is imported on first use, so that `rasim --help` does not wait for numba, pandas and xarray.
 _HOMES = {
+    "accreditation.accredit": ("accredit",),
+    "accreditation.elcc": ("elcc",),
+    "accreditation.solve": ("solve",),
     "analytic.exact": ("exact",),
     "readers.examples": ("init",),
     "readers.hourly_file": ("read_series",),

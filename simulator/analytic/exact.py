@@ -1,7 +1,6 @@
 """Reliability indices with no sampling, for systems in which no hour depends on another."""
 
 from os import PathLike
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
@@ -10,10 +9,10 @@ import xarray as xr
 from simulator.analytic.hourly_risk import hourly_risk
 from simulator.analytic.outage_table import MAX_POINTS, grid_step_mw
 from simulator.results.dataset import labelled, scenario_coordinates
-from simulator.results.folder import check_destination
 from simulator.results.progress import Progress, silent
 from simulator.results.record import attributes, heading, input_tables, provenance
 from simulator.results.result import Result
+from simulator.results.run import deliver, prepare
 from simulator.system.faults import InputError, listing
 from simulator.system.study import Study, System
 
@@ -25,8 +24,7 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     """
     system = study.system
     _refuse_chronology(system)
-    if out is not None:
-        check_destination(Path(out))
+    prepare(study, out)
     derate_mw = np.nan_to_num(system.resources.units["derate_mw"])
     ratings = system.ratings.mw
     # Curves need a table for each temperature, so they get a coarser grid.
@@ -60,9 +58,7 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     }
     dataset = xr.Dataset(variables, scenario_coordinates(system), attributes(study))
     result = Result(summary, dataset, {"by_scenario": by_scenario, **input_tables(study)})
-    if out is not None:
-        result.save(out)
-    return result
+    return deliver(result, study, out, progress)
 
 
 def _refuse_chronology(system: System) -> None:

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli import series, simulate
+from simulator.cli import accreditation, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
 from simulator.system.faults import InputError
 from simulator.version import __version__
@@ -23,6 +23,9 @@ for command in (
     simulate.windows,
     simulate.exact,
     series.series,
+    accreditation.solve,
+    accreditation.elcc,
+    accreditation.accredit,
 ):
     app.command()(command)
 

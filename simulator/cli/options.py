@@ -1,14 +1,17 @@
 """The arguments that commands share."""
 
+import time
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 import simulator
+from simulator.cli.terminal import print_json, progress_display
 
 if TYPE_CHECKING:
-    from simulator import Study
+    from simulator import Result, Study
 
 StudyFile = Annotated[
     Path, typer.Argument(metavar="STUDY", help="The study file (TOML).", show_default=False)
@@ -41,5 +44,21 @@ def open_study(path: Path, settings: list[str] | None, draws: int | None, seed: 
     return simulator.load_study(path, overrides(settings, draws, seed))
 
 
-def result_folder(out: Path | None, study_file: Path) -> Path:
-    return out or Path("outputs") / study_file.stem
+def carry_out(
+    work: Callable[..., "Result"],
+    study_file: Path,
+    keys: list[str],
+    out: Path | None,
+    show: Callable[[Mapping[str, Any]], None] | None,
+    options: Mapping[str, Any],
+) -> None:
+    """Read a study, do the work into its result folder, and `show` the summary, or print it as JSON."""
+    began, folder = time.perf_counter(), out or Path("outputs") / study_file.stem
+    study = simulator.load_study(study_file, keys)
+    with progress_display() as progress:
+        result = work(study, out=folder, progress=progress, **options)
+    if show is None:
+        print_json(result.summary)
+    else:
+        show(result.summary)
+        print(f"Results are in {folder} ({time.perf_counter() - began:.1f} s).")

@@ -1,6 +1,5 @@
 """The commands that read and simulate one study."""
 
-import time
 from pathlib import Path
 from typing import Annotated
 
@@ -17,10 +16,11 @@ from simulator.cli.options import (
     Seed,
     Set,
     StudyFile,
+    carry_out,
     open_study,
-    result_folder,
+    overrides,
 )
-from simulator.cli.terminal import print_json, progress_display
+from simulator.cli.terminal import print_json
 from simulator.readers.examples import DEFAULT_EXAMPLE, example_names
 
 # Scripts pass the common options to every command, so those that mean nothing to one are accepted there too.
@@ -71,15 +71,8 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Simulate a study: LOLE, EUE, events and performance windows."""
-    began, folder = time.perf_counter(), result_folder(out, study)
-    loaded = open_study(study, settings, draws, seed)
-    with progress_display() as progress:
-        result = simulator.run(loaded, jobs=jobs, out=folder, progress=progress)
-    if as_json:
-        print_json(result.summary)
-    else:
-        summaries.print_run(result.summary)
-        print(f"Results are in {folder} ({time.perf_counter() - began:.1f} s).")
+    show = None if as_json else summaries.print_run
+    carry_out(simulator.run, study, overrides(settings, draws, seed), out, show, {"jobs": jobs})
 
 
 def replay(
@@ -136,12 +129,5 @@ def exact(
     no_report: UnusedNoReport = False,
 ) -> None:
     """Compute LOLE, LOLH and EUE by convolution, with no sampling."""
-    folder = result_folder(out, study)
-    loaded = open_study(study, settings, draws, seed)
-    with progress_display() as progress:
-        result = simulator.exact(loaded, out=folder, progress=progress)
-    if as_json:
-        print_json(result.summary)
-    else:
-        summaries.print_exact(result.summary)
-        print(f"Results are in {folder}.")
+    show = None if as_json else summaries.print_exact
+    carry_out(simulator.exact, study, overrides(settings, draws, seed), out, show, {})

@@ -45,6 +45,8 @@ def print_check(overview: Summary) -> None:
     firm = f", and {overview['firm_mw']:,.0f} MW firm" if overview["firm_mw"] else ""
     share = overview["installed_mw"] / overview["peak_mw"]
     print(f"\nInstalled  {overview['installed_mw']:,.0f} MW, {share:.1%} of the 50/50 peak{firm}\n")
+    for name, mw in overview["candidates"].items():
+        print(f"Candidates, not in the system: {number(mw)} MW of {name}")
     for note in overview["notes"]:
         print(note)
     print(f"No faults found, and {count(len(overview['warnings']), 'warning')}.")
@@ -75,6 +77,10 @@ def print_metrics(summary: Summary) -> None:
 
 def print_run(summary: Summary) -> None:
     print_heading(summary)
+    print_risk(summary)
+
+
+def print_risk(summary: Summary) -> None:
     print_metrics(summary)
     if not summary["years_with_loss"]:
         bound = summary["chance_of_loss_upper_bound"]

@@ -95,11 +95,15 @@ def progress_display() -> Iterator["Progress"]:
 class _ProgressLines:
     def __init__(self) -> None:
         self._began: dict[str, tuple[float, int]] = {}
+        self._done: dict[str, int] = {}
         self._last_said = 0.0
 
     def __call__(self, task: str, done: int, total: int) -> None:
         now = time.monotonic()
-        began, done_then = self._began.setdefault(task, (now, done))
+        if done < self._done.get(task, done + 1):  # It is new, or has begun again.
+            self._began[task] = now, done
+        self._done[task] = done
+        began, done_then = self._began[task]
         if now - max(began, self._last_said) >= _QUIET_SECONDS and done > done_then:
             self._last_said = now
             left = (now - began) * (total - done) / (done - done_then)

@@ -1,6 +1,6 @@
 """A system's units as the arrays that the outage sampler takes."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -8,8 +8,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.streams import Floats, hazards, named_key
+from simulator.system.resources import Part, parts_of
 from simulator.system.study import System
-from simulator.system.table import Table
 from simulator.system.units import chain
 
 QUANTUM_MW = 2.0**-30
@@ -31,20 +31,6 @@ PIECE = np.dtype([("end", "i8"), ("quanta", "i8"), ("derate_quanta", "i8"), ("de
 """A unit's hours of one rating, up to `end`. Its last piece ends after the spare hour."""
 
 _LEAST_HAZARD = 1e-300
-
-
-class Part(NamedTuple):
-    """The rows of one class in one table. Its outages can be kept apart from the rest, in a group."""
-
-    table: str
-    name: str
-
-    @classmethod
-    def split(cls, kind: str, table: Table, name: str) -> Iterator[tuple["Part", NDArray[np.bool_]]]:
-        """The parts that a class has in a table, each with a mask of its rows."""
-        rows = table["class"] == name
-        if rows.any():
-            yield cls(kind, name), rows
 
 
 class Fleet(NamedTuple):
@@ -82,10 +68,7 @@ def make_fleet(system: System, pairs: list[tuple[str, float]], groups: Mapping[P
     chains = np.array(
         [chain_of.get(pair, -1) for pair in zip(units["class"], units["mttr_hours"], strict=True)], int
     )
-    group = np.zeros(len(units), int)
-    for name in set(units["class"]):
-        for part, rows in Part.split("units", units, name):
-            group[rows] = groups.get(part, 0)
+    group = np.array([groups.get(part, 0) for part in parts_of(units)], int)
     varying = (np.diff(first_piece, append=len(pieces)) > 1) | (rates.derated_share > 0)
     traits = {"varying": varying, "on_curve": chains >= 0, "group": group}
 

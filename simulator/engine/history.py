@@ -6,9 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.fleet import QUANTUM_MW, Part, hourly_sum_mw
+from simulator.engine.fleet import QUANTUM_MW, hourly_sum_mw
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.streams import Floats, Key, named_key, number, substream, uniform
+from simulator.system.resources import Part, parts_of
 from simulator.system.study import System
 
 _DAYS_KEY = named_key("historical days")
@@ -34,24 +35,29 @@ def make_days(system: System, groups: Mapping[Part, int]) -> Days:
     """With no `day_bin` yet: that is a scenario's."""
     calendar, history = system.calendar, system.history
     units, variable, (bounds, ratings) = system.resources.units, system.resources.variable, system.ratings
-    shares, capacities, parts = [], [], []
-    for name, per_mw in history.availability.items() if history else ():
-        for part, rows in Part.split("units", units, name):
-            shares.append(1 - per_mw)
-            capacities.append(hourly_sum_mw(ratings[rows], bounds))
-            parts.append(part)
-        for part, rows in Part.split("variable", variable, name):
-            sizes = list(zip(variable["mw"][rows], variable["limit_mw"][rows], strict=True))
-            most_mw = sum(min(mw, limit_mw) for mw, limit_mw in sizes)
-            output_mw = sum(np.minimum(mw * per_mw, limit_mw) for mw, limit_mw in sizes)
-            shares.append(1 - output_mw / most_mw if most_mw else np.zeros_like(per_mw))
-            capacities.append(np.full(calendar.hours, most_mw))
-            parts.append(part)
+    shares, capacities, is_variable, group = [], [], [], []
+    availability = history.availability if history else {}
+    for table in (units, variable):
+        for part in sorted(
+            {part for part in parts_of(table) if part.name in availability} if history else ()
+        ):
+            rows, per_mw = part.rows(table), availability[part.name]
+            if table is units:
+                shares.append(1 - per_mw)
+                capacities.append(hourly_sum_mw(ratings[rows], bounds))
+            else:
+                sizes = list(zip(table["mw"][rows], table["limit_mw"][rows], strict=True))
+                most_mw = sum(min(mw, limit_mw) for mw, limit_mw in sizes)
+                output_mw = sum(np.minimum(mw * per_mw, limit_mw) for mw, limit_mw in sizes)
+                shares.append(1 - output_mw / most_mw if most_mw else np.zeros_like(per_mw))
+                capacities.append(np.full(calendar.hours, most_mw))
+            is_variable.append(table is variable)
+            group.append(groups.get(part, 0))
     return Days(
-        lost_share=np.array(shares, float).reshape(len(parts), len(history.dates) if history else 0, 24),
-        capacity_mw=np.array(capacities, float).reshape(len(parts), calendar.hours),
-        is_variable=np.array([part.table == "variable" for part in parts], bool),
-        group=np.array([groups.get(part, 0) for part in parts], np.int64),
+        lost_share=np.array(shares, float).reshape(len(group), len(history.dates) if history else 0, 24),
+        capacity_mw=np.array(capacities, float).reshape(len(group), calendar.hours),
+        is_variable=np.array(is_variable, bool),
+        group=np.array(group, np.int64),
         bin_bounds=np.array(history.bin_bounds if history else [], np.int64),
         day_bin=np.zeros(0, np.int64),
         day_bounds=calendar.day_bounds,

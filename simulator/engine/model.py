@@ -1,21 +1,22 @@
 """A system as the arrays that the kernels take, and the two things to do with it: simulate and replay."""
 
 from collections.abc import Mapping
-from functools import cached_property
+from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.chains import Chains, chain_pairs, make_chains
+from simulator.engine.chains import chain_pairs, make_chains
 from simulator.engine.demand import make_demand
 from simulator.engine.dispatch import Hours, Rules, Scenario, ample_margin_mw, make_hours, make_trace
-from simulator.engine.fleet import QUANTUM_MW, Fleet, Part, hourly_sum_mw, make_fleet
-from simulator.engine.history import make_days
+from simulator.engine.fleet import QUANTUM_MW, Fleet, hourly_sum_mw, make_fleet
+from simulator.engine.history import Days, make_days
 from simulator.engine.stores import add_direct_output, make_stores
 from simulator.engine.streams import scenario_key
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.engine.years import Chance, make_scratch, sample_year, simulate_years
+from simulator.system.resources import Part
 from simulator.system.study import System
 from simulator.system.units import seasonal_ratings
 
@@ -41,7 +42,9 @@ class Model:
         self.system, self._groups = system, groups or {}
         self._days = make_days(system, self._groups)
         self._chain_pairs = chain_pairs(system)
-        self._latest_chains: tuple[int, Chains] | None = None
+        # Chunks come scenario by scenario, so the arrays of the latest two are worth keeping.
+        self._chains = lru_cache(2)(partial(make_chains, system, self._chain_pairs))
+        self.scenario = lru_cache(2)(self._scenario)
         self._stores, self.store_names = make_stores(system)
         self._demand = make_demand(system)
         self.ample_mw = ample_margin_mw(self._stores)
@@ -65,10 +68,11 @@ class Model:
     def chance(self, seed: int, scenario: int) -> Chance:
         factors, probabilities = self.system.load.forecast_errors
         key = scenario_key(seed, self.system.load.names[scenario])
-        latest = self._latest_chains  # Chunks come scenario by scenario, and share these tables.
-        if latest is None or latest[0] != scenario:
-            latest = self._latest_chains = scenario, make_chains(self.system, self._chain_pairs, scenario)
-        return Chance(key, self.fleet, latest[1], factors, np.cumsum(probabilities))
+        return Chance(key, self.fleet, self._chains(scenario), factors, np.cumsum(probabilities))
+
+    def days(self, scenario: int) -> Days:
+        history = self.system.history
+        return self._days._replace(day_bin=history.day_bin[scenario].copy()) if history else self._days
 
     def variable_mw(self, scenario: int) -> NDArray[np.float64]:
         """With what takes historical days at its full output."""
@@ -83,7 +87,7 @@ class Model:
                 total_mw += np.minimum(mw * per_mw, limit_mw)
         return total_mw
 
-    def scenario(self, scenario: int) -> Scenario:
+    def _scenario(self, scenario: int) -> Scenario:
         system = self.system
         profiles = np.array([series[scenario] for series in system.profiles.values()], float)
         profiles = profiles.reshape(len(system.profiles), system.calendar.hours)
@@ -91,12 +95,7 @@ class Model:
         if len(system.resources.combination):
             add_direct_output(self._stores, profiles, weather_mw)
         supply_mw = self.unit_mw + weather_mw + system.firm_mw
-        days = (
-            self._days._replace(day_bin=system.history.day_bin[scenario].copy())
-            if system.history
-            else self._days
-        )
-        return Scenario(system.load.mw(scenario), supply_mw, weather_mw, profiles, days)
+        return Scenario(system.load.mw(scenario), supply_mw, weather_mw, profiles, self.days(scenario))
 
     def simulate(self, seed: int, scenario: int, first_draw: int, draws: int) -> Years:
         inputs = (self.chance(seed, scenario), self.rules(), self.scenario(scenario), self.ample_mw)

@@ -65,14 +65,36 @@ def simulate_years(
         year_key = number(chance.key, first_draw + years)
         load_factor = draw_load_factor(chance, year_key)
         sample(chance, scenario.days, year_key, scratch)
-        count = _find_tight_hours(scenario, load_factor, ample_mw, scratch.changes[0], scratch.tight)
-        losses = dispatch_year(rules, scenario, load_factor, scratch.tight, count, scratch.lost, trace)
-        total_year(rules, scenario, year_key, load_factor, scratch.lost, losses, totals[years])
-        for i in range(losses):
-            log.hour[logged + i], log.mw[logged + i] = scratch.lost.hour[i], scratch.lost.mw[i]
-        logged += losses
+        tight, lost = scratch.tight, scratch.lost
+        count = find_tight_hours(scenario, load_factor, ample_mw, scratch.changes[0], tight)
+        scratch.changes[0][:] = 0
+        logged = finish_year(
+            rules, scenario, year_key, load_factor, tight, count, lost, trace, totals[years], log, logged
+        )
         years += 1
     return years, logged, load_factor
+
+
+@inline
+def finish_year(
+    rules: Rules,
+    scenario: Scenario,
+    year_key: Key,
+    load_factor: float,
+    tight: Hours,
+    count: int,
+    lost: Hours,
+    trace: Trace,
+    totals: NDArray[np.float64],
+    log: Hours,
+    logged: int,
+) -> int:
+    """Dispatch a year's `count` tight hours, and record what is unserved. Returns the log's new length."""
+    losses = dispatch_year(rules, scenario, load_factor, tight, count, lost, trace)
+    total_year(rules, scenario, year_key, load_factor, lost, losses, totals)
+    for i in range(losses):
+        log.hour[logged + i], log.mw[logged + i] = lost.hour[i], lost.mw[i]
+    return logged + losses
 
 
 @inline
@@ -102,10 +124,10 @@ def margin_mw(scenario: Scenario, hour: int, load_factor: float, outage_mw: floa
 
 
 @inline
-def _find_tight_hours(
+def find_tight_hours(
     scenario: Scenario, load_factor: float, ample_mw: float, changes: NDArray[np.int64], tight: Hours
 ) -> int:
-    """List the hours whose margin is less than ample, and clear `changes` for the next year."""
+    """List the hours whose margin is less than ample, and return how many there are."""
     count = quanta = 0
     for hour in range(len(scenario.load_mw)):
         quanta += changes[hour]
@@ -113,5 +135,4 @@ def _find_tight_hours(
         if margin < ample_mw:
             tight.hour[count], tight.mw[count] = hour, margin
             count += 1
-    changes[:] = 0
     return count

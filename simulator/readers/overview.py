@@ -34,6 +34,7 @@ def check(study: Study) -> dict[str, Any]:
         "installed_mw": system.resources.installed_mw,
         "firm_mw": system.firm_mw,
         "classes": fleet_by_class(system),
+        "candidates": {part.name: mw for part, mw in system.offered.part_mw.items() if part.candidate},
         "profiles": {
             name: {"mean": float(load.weights @ [series[i].mean() for i in range(len(series))])}
             for name, series in system.profiles.items()

@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simulator.readers.accreditation import read_accreditation
 from simulator.readers.document import Document, Overrides, plain, read_document
 from simulator.readers.inputs import Inputs
 from simulator.readers.settings import Settings
@@ -68,6 +69,7 @@ def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any]) 
         inputs.record_file(path)
     with inputs.faults.caught():
         system = read_system(settings, inputs)
+        accreditation = read_accreditation(settings, system.offered, inputs)
         inputs.refuse_unused_data()
         years = settings.study.draws * len(system.load.names)
         if years > MAX_YEARS:
@@ -86,6 +88,7 @@ def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any]) 
         seed=settings.study.seed,
         hourly_years=0 if settings.output.hourly == "none" else settings.output.hourly,
         window_threshold=settings.output.window_threshold,
+        accreditation=accreditation,
         settings=resolved,
         inputs=inputs.hashes,
         notes=tuple(inputs.notes),

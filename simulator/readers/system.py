@@ -44,6 +44,7 @@ def read_system(settings: Settings, inputs: Inputs) -> System:
             name: replace(each, values=np.maximum(each.values, 0.0)) for name, each in profiles.items()
         },
         resources=resources,
+        offered=resources,
         firm_mw=settings.resources.firm_mw,
         products=products,
         winter_factors=factors,
@@ -51,7 +52,8 @@ def read_system(settings: Settings, inputs: Inputs) -> System:
         storage_policy=settings.dispatch.storage_policy,
         maintenance=read_maintenance(settings, resources.units, scenarios.calendar, load, inputs),
     )
-    return _with_outage_models(system, curves, record, series.get("temperature"), settings, inputs)
+    system = _with_outage_models(system, curves, record, series.get("temperature"), settings, inputs)
+    return replace(system, resources=system.resources.sized({}), offered=system.resources)
 
 
 def _read_scenarios(

@@ -63,15 +63,20 @@ def tail_mean(years: Floats, weights: Floats, share: float) -> Estimate:
     It is the cut-off plus the mean excess over it, over `share` (Rockafellar and Uryasev, 2000). That counts
     ties and zeros in part, and its error is that of the mean excess.
     """
+    cutoff, excess = tail_excess(years, weights, share)
+    known = excess[weights > 0].any() or (cutoff > 0 and not _varies(years, weights))
+    return Estimate(cutoff + mean(excess, weights), std_error(excess, weights) if known else None)
+
+
+def tail_excess(years: Floats, weights: Floats, share: float) -> tuple[float, Floats]:
+    """The cut-off of the worst `share` of years, and each year's excess over it, divided by `share`."""
     scenario, draw = np.nonzero(years)
     values = years[scenario, draw]
     worst_first = np.argsort(-values, kind="stable")
     reached = np.cumsum(weights[scenario[worst_first]]) / years.shape[1]
     last = np.searchsorted(reached, share, side="right")
     cutoff = float(values[worst_first[last]]) if last < len(values) else 0.0
-    excess = np.maximum(years - cutoff, 0) / share
-    known = excess[weights > 0].any() or (cutoff > 0 and not _varies(years, weights))
-    return Estimate(cutoff + mean(excess, weights), std_error(excess, weights) if known else None)
+    return cutoff, np.maximum(years - cutoff, 0) / share
 
 
 def between_groups(years: Floats, weights: Floats, groups: NDArray[Any]) -> float | None:

@@ -14,6 +14,11 @@ def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     return table.astype(object).where(table.notna(), None).to_dict("records")
 
 
+def by_label(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    """The same, under the labels of its index."""
+    return dict(zip(table.index, records(table), strict=True))
+
+
 def json_text(document: Any) -> str:
     return json.dumps(document, indent=1, allow_nan=False)
 

@@ -1,7 +1,8 @@
 """A result in memory, and its folder."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -32,8 +33,28 @@ class Result:
     """Files too large to hold in memory, made as they are written."""
 
     def __post_init__(self) -> None:
-        names = [SUMMARY, DATASET, *(f"{name}.csv" for name in self.tables), *self._large_files]
-        self.summary.setdefault("files", names)
+        self.summary["files"] = [
+            SUMMARY,
+            DATASET,
+            *(f"{name}.csv" for name in self.tables),
+            *self._large_files,
+        ]
+
+    def extended(
+        self,
+        findings: Mapping[str, Any],
+        variables: xr.Dataset,
+        tables: Mapping[str, pd.DataFrame],
+        warnings: Sequence[str],
+    ) -> "Result":
+        """With what a study on top of this run found. Its keys come first, after the heading."""
+        heading = dict(takewhile(lambda item: item[0] != "metrics", self.summary.items()))
+        summary = {**heading, **findings} | {
+            key: value for key, value in self.summary.items() if key not in findings
+        }
+        summary["warnings"] = [*self.summary["warnings"], *warnings]
+        dataset = self.dataset.assign(variables.data_vars)
+        return Result(summary, dataset, {**tables, **self.tables}, self._large_files)
 
     def __repr__(self) -> str:
         return (
@@ -82,7 +103,7 @@ def windows(
     run, dataset = (
         (result.summary, result.dataset) if isinstance(result, Result) else read_result(Path(result))
     )
-    if run["command"] != "run":
+    if "year_events" not in dataset:
         where = "This" if isinstance(result, Result) else str(result)
         raise InputError(f"{where} is a result of `{run['command']}`. Windows need one of `rasim run`.")
     if out is not None and not isinstance(result, Result) and Path(out).resolve() == Path(result).resolve():

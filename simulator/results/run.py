@@ -37,17 +37,28 @@ def run(
     With `out`, the result folder is written too, and a place that could not take it is refused first.
     """
     jobs = job_count(jobs)
+    prepare(study, out, with_hourly=True)
+    result = run_result(study, simulate(study, jobs, progress))
+    return deliver(result, study, out, progress)
+
+
+def prepare(study: Study, out: str | PathLike[str] | None, *, with_hourly: bool = False) -> None:
+    """Before the work, refuse a place that could not take its result."""
     if out is not None:
         check_destination(Path(out))
-        hourly.announce_size(study, Path(out))
-    result = _result(study, _simulate(study, jobs, progress))
-    emit(result.summary["warnings"][len(study.warnings) :])
+        if with_hourly:
+            hourly.announce_size(study, Path(out))
+
+
+def deliver(result: Result, study: Study, out: str | PathLike[str] | None, progress: Progress) -> Result:
+    """After the work, give the warnings that reading the study did not, and write the folder."""
+    emit(warning for warning in result.summary["warnings"] if warning not in study.warnings)
     if out is not None:
         result.save(out, progress=progress)
     return result
 
 
-def _simulate(study: Study, jobs: int, progress: Progress) -> Tally:
+def simulate(study: Study, jobs: int, progress: Progress) -> Tally:
     system, model = study.system, Model(study.system)
     scenarios = len(system.load.names)
     tally, done = Tally(system.calendar, scenarios, study.draws), 0
@@ -59,14 +70,14 @@ def _simulate(study: Study, jobs: int, progress: Progress) -> Tally:
     return tally
 
 
-def _result(study: Study, tally: Tally) -> Result:
+def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
     load = study.system.load
     totals = dict(zip(YEAR_TOTALS, tally.totals, strict=True))
     dataset = run_dataset(study.system, tally).assign_attrs(attributes(study))
     found = find_windows(dataset, study.window_threshold)
     with_loss = int(np.count_nonzero(totals["eue_mwh"][load.weights > 0]))
     summary = {
-        **heading("run", study),
+        **heading(command, study),
         "metrics": metrics(totals, load.weights, load.energy_mwh),
         "windows": found.summary,
         "years_with_loss": with_loss,

@@ -131,3 +131,13 @@ def _list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> 
             "highest_lolp": [lolp[s, a:b].max() for s, a, b in zip(scenario, first, end, strict=True)],
         }
     )
+
+
+def winter_share(dataset: xr.Dataset, threshold: float) -> float:
+    """Of the weighted count of days that hold a significant hour, the share from November to April."""
+    calendar = calendar_of(dataset)
+    starts = calendar.day_bounds[:-1]
+    days = dataset["weight"].values @ np.logical_or.reduceat(
+        dataset["lolp"].values >= threshold, starts, axis=1
+    )
+    return float(days[calendar.winter[starts]].sum() / days.sum())

@@ -1,6 +1,6 @@
 """The columns of every table: type, unit, default and meaning. Checks and the manual follow from these."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import inf, nan
 from typing import Literal
 
@@ -13,7 +13,7 @@ class Column:
 
     name: str
     meaning: str
-    kind: Literal["text", "date", "number", "rate"] = "number"
+    kind: Literal["text", "date", "flag", "number", "rate"] = "number"
     unit: str = ""
     default: float | str | None = None
     default_from: str | None = None
@@ -39,6 +39,7 @@ def _identity(table: str) -> tuple[Column, ...]:
     return (
         Column("name", "Unique in the study, whatever the letter case", "text"),
         Column("class", "The group that it is scaled and rated with", "text", default=table),
+        Column("candidate", "Not in the system, but rated by `elcc`", "flag", default="false"),
     )
 
 
@@ -72,8 +73,21 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         Column("mw", "Installed capacity", unit="MW"),
         _PROFILE,
         Column("limit_mw", "Interconnection limit", unit="MW", default=inf),
+        _rate("summer_credit", "The share of `mw` that `limits` counts as firm", nan),
+        replace(_rate("winter_credit", "The same, in the peak week of winter"), default_from="summer_credit"),
     ),
-    "storage": (*_identity("storage"), Column("mw", "Limit on discharging", unit="MW"), *_store("mw")),
+    "storage": (
+        *_identity("storage"),
+        Column("mw", "Limit on discharging", unit="MW"),
+        *_store("mw"),
+        Column(
+            "class_hours",
+            "Its class's duration, for `accredit`. Default: its own",
+            unit="h",
+            default=nan,
+            least=0.01,
+        ),
+    ),
     "combination": (
         *_identity("combination"),
         Column("mw", "The facility's limit on output", unit="MW"),

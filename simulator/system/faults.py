@@ -1,9 +1,11 @@
 """How bad input is reported: every fault at once, each with its place and its mend."""
 
 import difflib
+import inspect
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 
 SHOWN_PER_CAUSE = 10
 
@@ -74,5 +76,9 @@ def listing(names: Sequence[object], most: int = 12) -> str:
 
 def emit(messages: Iterable[str]) -> None:
     """Raise each message as a `StudyWarning`, attributed to whoever called the public function."""
+    package, level = str(Path(__file__).parents[1]), 1
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
     for message in messages:
-        warnings.warn(message, StudyWarning, stacklevel=3)
+        warnings.warn(message, StudyWarning, stacklevel=level)

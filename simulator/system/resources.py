@@ -2,14 +2,31 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike, NDArray
 
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.faults import Faults
 from simulator.system.names import fold
 from simulator.system.table import Table, empty_table
 from simulator.system.units import check_units
+
+
+class Part(NamedTuple):
+    """The resources of one class that are built, or those that are candidates."""
+
+    name: str
+    candidate: bool = False
+
+    def rows(self, table: Table) -> NDArray[np.bool_]:
+        return (table["class"] == self.name) & (table["candidate"] == self.candidate)
+
+
+def parts_of(table: Table) -> list[Part]:
+    """Of each row."""
+    return [Part(*pair) for pair in zip(table["class"], table["candidate"].tolist(), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,18 +51,39 @@ class Resources:
     def installed_mw(self) -> float:
         return float(sum(table["mw"].sum() for table in self.tables.values()))
 
+    @property
+    def part_mw(self) -> dict[Part, float]:
+        parts = {part for table in self.tables.values() for part in parts_of(table)}
+        return {
+            part: float(sum(table["mw"][part.rows(table)].sum() for table in self.tables.values()))
+            for part in sorted(parts, key=lambda part: (fold(part.name), part.candidate))
+        }
+
     def scaled(self, factors: Mapping[str, float]) -> "Resources":
         """With the MW and MWh of each named class multiplied by its factor."""
+        return Resources(
+            **{
+                kind: _times(kind, table, [factors.get(name, 1.0) for name in table["class"]])
+                for kind, table in self.tables.items()
+            }
+        )
+
+    def sized(self, sizes: Mapping[Part, float]) -> "Resources":
+        """What is built, with each named part at that multiple of its size. Other candidates are left out."""
         tables = {}
         for kind, table in self.tables.items():
-            factor = np.array([factors.get(name, 1.0) for name in table["class"]], float)
-            sizes = {
-                column.name: table[column.name].copy() for column in RESOURCE_TABLES[kind] if column.scales
-            }
-            for values in sizes.values():
-                np.multiply(values, factor, out=values, where=np.isfinite(values))
-            tables[kind] = table.with_columns(sizes)
+            size = np.where(table["candidate"], 0.0, 1.0)
+            for part, multiple in sizes.items():
+                size[part.rows(table)] = multiple
+            tables[kind] = _times(kind, table, size).select(size > 0)
         return Resources(**tables)
+
+
+def _times(kind: str, table: Table, factor: ArrayLike) -> Table:
+    sizes = {column.name: table[column.name].copy() for column in RESOURCE_TABLES[kind] if column.scales}
+    for values in sizes.values():
+        np.multiply(values, factor, out=values, where=np.isfinite(values))
+    return table.with_columns(sizes)
 
 
 def gather_resources(given: Mapping[str, Table], products: Sequence[str], faults: Faults) -> Resources:

@@ -8,12 +8,13 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.system.accreditation import Accreditation
 from simulator.system.calendar import Calendar
 from simulator.system.outages import Curves, History, Maintenance
 from simulator.system.products import Product
 from simulator.system.resources import Resources
 from simulator.system.scenarios import Load, ScenarioSeries
-from simulator.system.units import seasonal_ratings
+from simulator.system.units import chain, seasonal_ratings
 
 StoragePolicy = Literal["duration", "time-to-go"]
 
@@ -35,6 +36,9 @@ class System:
     load: Load
     profiles: Mapping[str, ScenarioSeries]
     resources: Resources
+    """Those that are in the system."""
+    offered: Resources
+    """Those and the candidates."""
     firm_mw: float
     products: Mapping[str, Product]
     winter_factors: tuple[float, ...] | None
@@ -53,6 +57,20 @@ class System:
             if maintenance and name in maintenance.in_service:
                 mw[unit] *= maintenance.in_service[name]
         return Ratings(bounds, mw)
+
+    @property
+    def is_random(self) -> bool:
+        """Whether two draws can differ."""
+        rates = chain(self.offered.units)
+        by_chance = ((rates.out > 0) & (rates.out < 1)) | (
+            (rates.derated_share > 0) & (rates.derated_share < 1)
+        )
+        return bool(
+            self.load.uncertainty
+            or self.curves
+            or self.history
+            or by_chance[self.offered.units["mw"] > 0].any()
+        )
 
     @property
     def historical_classes(self) -> list[str]:
@@ -75,6 +93,7 @@ class Study:
     hourly_years: int | Literal["all"]
     """How many of the worst years keep their hourly states."""
     window_threshold: float
+    accreditation: Accreditation
     settings: Mapping[str, Any]
     """The study file with overrides and defaults filled in."""
     inputs: Mapping[str, str]

@@ -81,10 +81,12 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, faul
         blank = cells == ""
         if column.required:
             table.refuse(faults, blank, _blank_cell(column))
-        values = cells if column.kind in ("text", "date") else _numbers(cells, column, table, faults)
+        values = cells if column.kind in ("text", "date", "flag") else _numbers(cells, column, table, faults)
         if not column.required:
             default = table[column.default_from] if column.default_from else column.default
             values = np.where(blank, np.asarray(default, values.dtype), values)
+        if column.kind == "flag":
+            values = _flags(values, column, table, faults)
         table = table.with_columns({column.name: values})
         if column.choices:
             table = table.respelled(column.name, column.choices, "a choice", faults)
@@ -120,6 +122,16 @@ def _with_known_headers(
     for header in unknown:
         faults.warn(f"{place}: the column {header!r} is unknown, and is not used. {suggest(header, known)}")
     return frame.set_axis(headers, axis="columns")
+
+
+def _flags(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> NDArray[np.bool_]:
+    words = np.array([cell.lower().removesuffix(".0") for cell in cells], object)
+    is_true = np.isin(words, ["true", "yes", "y", "1"])
+    unknown = ~is_true & ~np.isin(words, ["false", "no", "n", "0"])
+    table.refuse(
+        faults, unknown, lambda i: f"column {column.name}: {cells[i]!r} is neither. Give true or false."
+    )
+    return is_true
 
 
 def _numbers(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> NDArray[np.float64]:

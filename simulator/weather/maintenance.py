@@ -53,7 +53,7 @@ def plan_maintenance(
     if len(waiting):
         bounds, in_service = _in_service(units, calendar, spells, weeks, faults)
         capacity_mw = np.repeat(
-            (seasonal_ratings(units, calendar, bounds) * in_service).sum(axis=0), np.diff(bounds)
+            (_built_ratings(units, calendar, bounds) * in_service).sum(axis=0), np.diff(bounds)
         )
         spells = [
             *spells,
@@ -62,6 +62,10 @@ def plan_maintenance(
     bounds, in_service = _in_service(units, calendar, spells, weeks, faults)
     by_name = {name: row for name, row in zip(units["name"], in_service, strict=True) if (row < 1).any()}
     return Maintenance(bounds, by_name, _schedule(units, calendar, spells, weeks))
+
+
+def _built_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) -> Floats:
+    return seasonal_ratings(units, calendar, bounds) * ~units["candidate"][:, None]
 
 
 def _in_service(
@@ -81,7 +85,7 @@ def _in_service(
         in_service[unit, slice(*np.searchsorted(bounds, [start, end]))] = 0
 
     # A class's MW come off its units in proportion, so forced outages fall only on what is left.
-    ratings = seasonal_ratings(units, calendar, bounds)
+    ratings = _built_ratings(units, calendar, bounds)
     for week in weeks:
         members = units["class"] == week.name
         periods = slice(*np.searchsorted(bounds, calendar.week_bounds[week.week : week.week + 2]))
@@ -131,7 +135,8 @@ def _level(
         left_mw = reserve_mw - np.where(is_winter, units["winter_mw"][unit], units["mw"][unit])
         choices = sliding_window_view(left_mw, length)[: spare_days // 7 + 1].round(6)
         first = int(np.lexsort((-choices.sum(axis=1), -choices.min(axis=1)))[0])
-        reserve_mw[first : first + length] = left_mw[first : first + length]
+        if not units["candidate"][unit]:
+            reserve_mw[first : first + length] = left_mw[first : first + length]
         spells.append(Spell(unit, int(week_bounds[first]), int(day_bounds[7 * first + days])))
     return spells
 

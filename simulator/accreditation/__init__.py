@@ -1,0 +1,1 @@
+"""The solved peak, class ratings by ELCC, and each resource's accredited MW."""

@@ -1,0 +1,212 @@
+"""Class ratings by effective load-carrying capability."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simulator.accreditation.draws import Draws, Variant
+from simulator.accreditation.figures import Figure
+from simulator.accreditation.ratings import Rating, increments, marginal_ratings, whole_class_rating
+from simulator.accreditation.solve import Goal, Solution, find_solution, reserve_margin, study_at
+from simulator.engine.parallel import job_count
+from simulator.results.dataset import labelled
+from simulator.results.formats import by_label
+from simulator.results.progress import Progress, silent
+from simulator.results.result import Result
+from simulator.results.run import deliver, prepare, run_result
+from simulator.system.faults import InputError, listing, suggest
+from simulator.system.names import find
+from simulator.system.resources import Part, Resources
+from simulator.system.sizes import MAX_MW
+from simulator.system.study import Study
+
+METHODS = ("marginal", "average", "efc")
+
+_LEAST_STEP_MW = 1e-3
+_COLUMNS = {
+    "value": ("1", "the class's rating, per installed MW"),
+    "std_error": ("1", "standard error of the rating"),
+    "installed_mw": ("MW", "the class's installed capacity"),
+    "mw": ("MW", "what the whole class is worth"),
+    "mw_std_error": ("MW", "standard error of that"),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class Base:
+    """The system that classes are rated in: the study's own, or that at the solved peak."""
+
+    draws: Draws
+    variant: Variant
+    solution: Solution | None
+
+    def result(self, command: str) -> Result:
+        """A run of it, without hourly states."""
+        study = replace(study_at(self.draws.study, self.variant), hourly_years=0)
+        result = run_result(study, self.draws.tally(self.variant), command)
+        if self.solution is None:
+            return result
+        solution = self.solution
+        return result.extended(solution.findings, xr.Dataset(), {"search": solution.curve}, solution.warnings)
+
+
+def make_base(
+    study: Study, parts: Sequence[Part], step_mw: float, goal: Goal | None, jobs: int, progress: Progress
+) -> Base:
+    """The years are sampled once, for the solve and for an increment of each of `parts`."""
+    if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
+        raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")
+    draws, variant = Draws(study, parts, jobs, progress), Variant.of(study.system)
+    # Only what the increments need to fill their stores is known yet, and a tiny peak claims nothing else.
+    draws.expect(
+        increments(draws, replace(variant, peak_mw=1e-9), parts, step_mw) or [replace(variant, peak_mw=1e-9)]
+    )
+    solution = find_solution(draws, goal) if goal else None
+    return Base(draws, solution.variant if solution else variant, solution)
+
+
+def elcc(
+    study: Study,
+    *,
+    method: Literal["marginal", "average", "efc"] = "marginal",
+    classes: str | Sequence[str] | None = None,
+    step_mw: float = 100.0,
+    solve: bool = False,
+    metric: str = "lole_days",
+    target: float = 0.1,
+    jobs: int | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Rate `classes` (default: all, candidates too) against perfect capacity, on the same draws.
+
+    `marginal` compares the fall in EUE from `step_mw` more of each. `average` and `efc` value a whole class at
+    a constant `metric`. `solve` first moves the peak until `metric` meets `target`, and adds the reserve
+    margin, the pool factor and the FPR. The ratings are in `tables["ratings"]`.
+    """
+    goal, jobs, offered = Goal(metric, target), job_count(jobs), study.system.offered
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
+    asked, warnings = _chosen_parts(offered, [classes] if isinstance(classes, str) else classes)
+    built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
+    prepare(study, out)
+
+    if method == "marginal":
+        parts = list(dict.fromkeys([*asked, *(built if solve else [])]))
+        base = make_base(study, parts, step_mw, goal if solve else None, jobs, progress)
+        ratings, more = marginal_ratings(base.draws, base.variant, parts, step_mw)
+        warnings += [*more, *lumpy_classes(offered, asked)]
+    else:
+        base = make_base(study, [], step_mw, goal if solve else None, jobs, progress)
+        ratings = _whole_class_ratings(base, asked, method, metric, progress, warnings)
+
+    table = ratings_table({part: ratings[part] for part in asked if part in ratings}, offered)
+    findings: dict[str, Any] = {"method": method}
+    findings |= {"step_mw": step_mw} if method == "marginal" else {"metric": metric}
+    findings["ratings"] = by_label(table)
+    if base.solution and ratings.keys() >= set(built):
+        findings |= _pool(base.draws, base.solution.mw, {part: ratings[part].figure for part in built})
+    variables = {
+        f"rating{'' if name == 'value' else f'_{name}'}": labelled(
+            "class", table[name].to_numpy(float), *about
+        )
+        for name, about in _COLUMNS.items()
+        if name in table
+    }
+    labels = {"class": labelled("class", table.index.to_numpy(str), "1", "resource class")}
+    result = base.result("elcc").extended(
+        findings, xr.Dataset(variables, labels), {"ratings": table}, warnings
+    )
+    return deliver(result, study, out, progress)
+
+
+def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list[Part], list[str]]:
+    classes, part_mw = offered.classes, offered.part_mw
+    unknown = [
+        f"There is no class {name!r}. {suggest(name, classes)}"
+        for name in names or ()
+        if not find(name, classes)
+    ]
+    if unknown:
+        raise InputError(unknown)
+    chosen = [part for part in part_mw if not names or find(part.name, names)]
+    empty = [part.name for part in chosen if part_mw[part] == 0]
+    note = f"{listing(empty)} has 0 MW, so it cannot be rated. Give it a row with candidate = true."
+    if len(empty) == len(chosen):
+        raise InputError(note)
+    return [part for part in chosen if part_mw[part] > 0], [note] * bool(empty)
+
+
+def _whole_class_ratings(
+    base: Base, parts: Sequence[Part], method: str, metric: str, progress: Progress, warnings: list[str]
+) -> dict[Part, Rating]:
+    """A class that cannot be rated is left out with a warning, unless none can be."""
+    ratings, faults = {}, []
+    for done, part in enumerate(parts, start=1):
+        draws = Draws(base.draws.study, [part], base.draws.jobs, progress, without=part)
+        try:
+            ratings[part], more = whole_class_rating(draws, base.variant, part, method, metric)
+            warnings += more
+        except InputError as error:
+            faults += error.faults
+        progress("Rating classes", done, len(parts))
+    if not ratings:
+        raise InputError(faults)
+    warnings += faults
+    return ratings
+
+
+def lumpy_classes(offered: Resources, parts: Sequence[Part]) -> list[str]:
+    units, part_mw = offered.units, offered.part_mw
+    can_fail = units["mw"] * (units["eford"] > 0)
+    lumpy = [
+        part.name
+        for part in parts
+        if not part.candidate and can_fail[part.rows(units)].max(initial=0) > 0.1 * part_mw[part] * (1 + 1e-9)
+    ]
+    if not lumpy:
+        return []
+    return [
+        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever those units are, so "
+        "it rates below a new, independent unit. To rate one of those, add a row with candidate = true."
+    ]
+
+
+def ratings_table(ratings: dict[Part, Rating], offered: Resources) -> pd.DataFrame:
+    part_mw = offered.part_mw
+    rows = {
+        f"{part.name} (candidate)" if part.candidate and part_mw.get(Part(part.name), 0) > 0 else part.name: {
+            "value": rating.figure.value,
+            "std_error": math.nan if rating.std_error is None else rating.std_error,
+            "installed_mw": part_mw[part],
+            "candidate": part.candidate,
+            **rating.more,
+        }
+        for part, rating in ratings.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("class")
+
+
+def _pool(draws: Draws, peak_mw: Figure, ratings: dict[Part, Figure]) -> dict[str, float | None]:
+    """The pool's accredited MW over its installed MW, and the forecast pool requirement."""
+    resources = draws.study.system.resources
+    shares = np.array([resources.part_mw[part] for part in ratings]) / resources.installed_mw
+    pairs = list(zip(shares, ratings.values(), strict=True))
+    pool = Figure(
+        float(sum(share * each.value for share, each in pairs)),
+        np.sum([share * each.years for share, each in pairs], axis=0),
+    )
+    irm = reserve_margin(draws.study, peak_mw)
+    fpr = Figure((1 + irm.value) * pool.value, pool.value * irm.years + (1 + irm.value) * pool.years)
+    return {
+        "pool_factor": pool.value,
+        "pool_factor_std_error": pool.error(draws),
+        "fpr": fpr.value,
+        "fpr_std_error": fpr.error(draws),
+    }

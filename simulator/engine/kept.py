@@ -1,0 +1,218 @@
+"""Sample once, evaluate many: keep only the tight hours of each year, and dispatch those again and again.
+
+Hours are kept for the worst system that will be asked about. In a better one, an hour that was not kept has an
+ample margin too, and a year with no shortfall has none either, so nothing is approximated.
+"""
+
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, make_hours, make_trace
+from simulator.engine.fleet import QUANTUM_MW
+from simulator.engine.kernel import inline, kernel
+from simulator.engine.model import Model, Years
+from simulator.engine.parallel import Chunk
+from simulator.engine.streams import Floats, number
+from simulator.engine.totals import YEAR_TOTALS
+from simulator.engine.years import (
+    Chance,
+    Scratch,
+    draw_load_factor,
+    find_tight_hours,
+    finish_year,
+    make_scratch,
+    margin_mw,
+    sample,
+)
+
+_ROUNDING_MW = 1e-3
+"""Far more than two ways of summing the same margin can differ by."""
+_PIECE_VALUES = 1_000_000
+
+
+class Kept(NamedTuple):
+    """Of some consecutive draws, the years that have a shortfall."""
+
+    year: NDArray[np.int64]
+    """Counted from the first of those draws."""
+    key: NDArray[np.uint64]
+    load_factor: Floats
+    bounds: NDArray[np.int64]
+    """A year's tight hours are from `bounds[i]` up to `bounds[i + 1]`."""
+    hour: NDArray[np.int32]
+    outage_mw: Floats
+    """By (group, tight hour). Row 0 is all that is out in the worst system."""
+
+    @property
+    def nbytes(self) -> int:
+        return sum(array.nbytes for array in self)
+
+
+def keep_years(
+    sampled: Model, worst: Model, in_worst: NDArray[np.bool_], ample_mw: float, seed: int, chunk: Chunk
+) -> Iterator[tuple[Chunk, Kept]]:
+    """Sample a chunk of the system `sampled`, in pieces of bounded size. `worst` has its groups `in_worst`."""
+    hours, groups = sampled.system.calendar.hours, len(in_worst)
+    chance, scratch = sampled.chance(seed, chunk.scenario), make_scratch(hours, groups)
+    scenario = worst.scenario(chunk.scenario)
+    sampled_days = sampled.days(chunk.scenario)
+    size, done = hours + _PIECE_VALUES // groups, 0
+    room = Kept(
+        np.empty(chunk.draws, np.int64),
+        np.empty(chunk.draws, np.uint64),
+        np.empty(chunk.draws),
+        np.zeros(chunk.draws + 1, np.int64),
+        np.empty(size, np.int32),
+        np.empty((groups, size)),
+    )
+    while done < chunk.draws:
+        first, left = chunk.first_draw + done, chunk.draws - done
+        draws, years = _keep(
+            chance,
+            scenario._replace(days=sampled_days),
+            in_worst,
+            ample_mw + _ROUNDING_MW,
+            first,
+            left,
+            scratch,
+            room,
+        )
+        count = room.bounds[years]
+        kept = Kept(
+            year=room.year[:years].copy(),
+            key=room.key[:years].copy(),
+            load_factor=room.load_factor[:years].copy(),
+            bounds=room.bounds[: years + 1].copy(),
+            hour=room.hour[:count].copy(),
+            outage_mw=room.outage_mw[:, :count].copy(),
+        )
+        yield Chunk(chunk.scenario, first, draws), kept
+        done += draws
+
+
+def dispatch_kept(model: Model, group: int, extra_size: float, chunk: Chunk, kept: Kept) -> Years:
+    """The years of a system that has `extra_size` times more of one group than the worst one has."""
+    totals = np.zeros((chunk.draws, len(YEAR_TOTALS)))
+    longest = int(np.diff(kept.bounds).max(initial=0))
+    tight, lost, log = make_hours(longest), make_hours(longest), make_hours(len(kept.hour))
+    logged = _dispatch(
+        model.rules(),
+        model.scenario(chunk.scenario),
+        kept,
+        group,
+        extra_size,
+        tight,
+        lost,
+        make_trace(),
+        totals,
+        log,
+    )
+    return Years(chunk.scenario, chunk.first_draw, totals, Hours(log.hour[:logged], log.mw[:logged]))
+
+
+@kernel
+def _keep(
+    chance: Chance,
+    scenario: Scenario,
+    in_worst: NDArray[np.bool_],
+    ample_mw: float,
+    first_draw: int,
+    draws: int,
+    scratch: Scratch,
+    kept: Kept,
+) -> tuple[int, int]:
+    """Stops early once `kept` might not hold another year. Returns how many were sampled, and how many kept."""
+    changes, tight = scratch.changes, scratch.tight
+    done = years = 0
+    while done < draws and kept.bounds[years] + len(tight.hour) <= len(kept.hour):
+        year_key = number(chance.key, first_draw + done)
+        load_factor = draw_load_factor(chance, year_key)
+        sample(chance, scenario.days, year_key, scratch)
+        for group in range(1, len(in_worst)):
+            if in_worst[group]:
+                _add(changes[group], changes[0])
+        count = find_tight_hours(scenario, load_factor, ample_mw, changes[0], tight)
+        if _any_short(tight, count):
+            first = kept.bounds[years]
+            kept.year[years], kept.key[years], kept.load_factor[years] = done, year_key, load_factor
+            kept.bounds[years + 1] = first + count
+            for i in range(count):
+                kept.hour[first + i] = tight.hour[i]
+            for group in range(len(in_worst)):
+                _outages_at(changes[group], tight.hour[:count], kept.outage_mw[group, first:])
+            years += 1
+        for group in range(len(in_worst)):
+            changes[group][:] = 0
+        done += 1
+    return done, years
+
+
+@inline
+def _any_short(tight: Hours, count: int) -> bool:
+    short = 0
+    for i in range(count):
+        short += tight.mw[i] < _ROUNDING_MW
+    return short > 0
+
+
+@inline
+def _add(changes: NDArray[np.int64], total: NDArray[np.int64]) -> None:
+    for hour in range(len(total)):
+        total[hour] += changes[hour]
+
+
+@inline
+def _outages_at(changes: NDArray[np.int64], hours: NDArray[np.int32], outage_mw: Floats) -> None:
+    quanta = first = 0
+    for i in range(len(hours)):
+        if hours[i] > first:
+            between = changes[first : hours[i]]
+            for hour in range(len(between)):
+                quanta += between[hour]
+        quanta += changes[np.uint32(hours[i])]
+        outage_mw[i], first = quanta * QUANTUM_MW, hours[i] + 1
+
+
+@kernel
+def _dispatch(
+    rules: Rules,
+    scenario: Scenario,
+    kept: Kept,
+    group: int,
+    extra_size: float,
+    tight: Hours,
+    lost: Hours,
+    trace: Trace,
+    totals: Floats,
+    log: Hours,
+) -> int:
+    logged = 0
+    for year in range(len(kept.year)):
+        first, load_factor = kept.bounds[year], kept.load_factor[year]
+        count = kept.bounds[year + 1] - first
+        hours, worst_mw, group_mw = (
+            kept.hour[first:],
+            kept.outage_mw[0, first:],
+            kept.outage_mw[group, first:],
+        )
+        for i in range(count):
+            hour = int(np.uint32(hours[i]))
+            tight.hour[i] = hour
+            tight.mw[i] = margin_mw(scenario, hour, load_factor, worst_mw[i] + extra_size * group_mw[i])
+        logged = finish_year(
+            rules,
+            scenario,
+            kept.key[year],
+            load_factor,
+            tight,
+            count,
+            lost,
+            trace,
+            totals[kept.year[year]],
+            log,
+            logged,
+        )
+    return logged

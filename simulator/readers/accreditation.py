@@ -1,0 +1,84 @@
+"""From `[accreditation]` to its ratings and histories."""
+
+import pandas as pd
+
+from simulator.readers.inputs import Inputs
+from simulator.readers.series import SeriesOptions
+from simulator.readers.settings import Settings, WindowRuleSection
+from simulator.system.accreditation import Accreditation, Metered, WindowRule
+from simulator.system.faults import InputError, listing, suggest
+from simulator.system.names import find, fold
+from simulator.system.resources import Resources
+
+_MOST_PER_MW = 1.5
+
+
+def read_accreditation(settings: Settings, resources: Resources, inputs: Inputs) -> Accreditation:
+    section, classes, ratings = settings.accreditation, resources.classes, {}
+    for given, rating in section.class_ratings.items():
+        if name := find(given, classes):
+            ratings[name] = rating
+        else:
+            place = inputs.document.locate("accreditation", "class_ratings", given)
+            inputs.faults.add(f"{place}: no resource is of the class {given!r}. {suggest(given, classes)}")
+
+    histories: dict[str, Metered] = {}
+    for key in ("output", "backcast", "load"):
+        options = getattr(section, key)
+        if inputs.has(f"accreditation.{key}", options) or options is not None:
+            with inputs.faults.caught():
+                read = (
+                    _load(options, inputs)
+                    if key == "load"
+                    else _output(key, options, settings, resources, inputs)
+                )
+                histories[key] = read
+    windows = section.windows
+    return Accreditation(
+        cbot=section.cbot,
+        class_ratings=ratings,
+        windows=WindowRule(**dict(windows)) if isinstance(windows, WindowRuleSection) else windows,
+        recency=section.recency,
+        years=tuple(sorted(set(section.years))) if section.years else None,
+        by_delivery_year=settings.study.delivery_year is not None,
+        **histories,
+    )
+
+
+def _load(options: SeriesOptions | None, inputs: Inputs) -> Metered:
+    series = inputs.series("accreditation.load", options)
+    if series.frame.shape[1] > 1:
+        raise InputError(
+            f"{series.place}: has {listing(list(series.frame))}. Set accreditation.load.column to one."
+        )
+    return Metered(series.place, series.frame)
+
+
+def _output(
+    key: str, options: SeriesOptions | None, settings: Settings, resources: Resources, inputs: Inputs
+) -> Metered:
+    series = inputs.series(f"accreditation.{key}", options, keep_gaps=True)
+    variable = resources.variable
+    position = {fold(name): i for i, name in enumerate(variable["name"])}
+    scale = {fold(name): factor for name, factor in settings.scale.items()}
+    columns = {}
+    for header, values in series.frame.items():
+        if (i := position.get(fold(header))) is None:
+            mend = suggest(header, list(variable["name"]))
+            inputs.faults.warn(
+                f"{series.place}: the column {header!r} is no variable resource, and is not used. {mend}"
+            )
+            continue
+        # The history is of the resource as it was built, so it grows with the resource.
+        values = columns[variable["name"][i]] = values * scale.get(fold(variable["class"][i]), 1.0)
+        if values.max() > _MOST_PER_MW * variable["mw"][i]:
+            inputs.faults.warn(
+                f"{series.locate(int(values.argmax()))}, column {header}: {series.frame[header].max():g} "
+                "MW is far above "
+                "the resource's size. Check its unit, or leave spikes out with valid_range."
+            )
+        elif variable["mw"][i] > 10 and 0 < values.max() <= 1:
+            inputs.faults.warn(
+                f"{series.place}: {header!r} never passes 1. This series is in MW, not per MW."
+            )
+    return Metered(series.place, pd.DataFrame(columns, series.frame.index))
