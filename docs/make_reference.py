@@ -13,6 +13,7 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from simulator.readers.batch import BatchSettings, CaseSection, OptionsSection
 from simulator.readers.document import section_of
 from simulator.readers.series import SeriesOptions
 from simulator.readers.settings import Settings, TableFile, WindowSection
@@ -107,6 +108,11 @@ def lines() -> Iterator[str]:
     yield from sections(Settings)
     yield "\n### A product's windows\n"
     yield from key_rows(WindowSection.model_fields)
+    yield "\n## Batch file\n\n[Batches](batches.md) says how it is run.\n"
+    yield from key_rows({key: field for key, field in BatchSettings.model_fields.items() if key != "options"})
+    for title, section in (("[[cases]]", CaseSection), ("[options]", OptionsSection)):
+        yield f"\n### `{title}`\n"
+        yield from key_rows(section.model_fields)
     yield "\n## Series keys\n\n[Input files](input-files.md) says which layouts are read, and how.\n"
     yield from key_rows(SeriesOptions.model_fields)
     yield f"\n## Tables\n\n{TableFile.__doc__}\n"

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from simulator.accreditation.elcc import elcc
     from simulator.accreditation.solve import solve
     from simulator.analytic.exact import exact
+    from simulator.batch.batch import plan_batch, run_batch
     from simulator.readers.examples import init
     from simulator.readers.hourly_file import read_series
     from simulator.readers.overview import check
@@ -39,9 +40,11 @@ __all__ = [
     "exact",
     "init",
     "load_study",
+    "plan_batch",
     "read_series",
     "replay",
     "run",
+    "run_batch",
     "solve",
     "windows",
 ]
@@ -52,6 +55,7 @@ _HOMES = {
     "accreditation.elcc": ("elcc",),
     "accreditation.solve": ("solve",),
     "analytic.exact": ("exact",),
+    "batch.batch": ("plan_batch", "run_batch"),
     "readers.examples": ("init",),
     "readers.hourly_file": ("read_series",),
     "readers.overview": ("check",),

@@ -13,6 +13,7 @@ import pytest
 import simulator
 from simulator.readers.examples import example_names
 
+STUDIES = [name for name in example_names() if name != "peak-and-storage"]
 INPUTS = Path(__file__).parents[1] / "inputs"
 SYNTHETIC = INPUTS / "synthetic-pjm"
 LAST_DIGIT = {"load": 1, "temperature": 0.1, "wind": 0.001, "solar": 0.001, "inflow": 0.01}
@@ -22,7 +23,7 @@ LAST_DIGIT = {"load": 1, "temperature": 0.1, "wind": 0.001, "solar": 0.001, "inf
 def examples(tmp_path_factory):
     """Each example's study file and summary, as a newcomer gets them."""
     found = {}
-    for name in example_names():
+    for name in STUDIES:
         path = simulator.init(tmp_path_factory.mktemp(name), name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", simulator.StudyWarning)
@@ -34,7 +35,7 @@ def hourly(name):
     return pd.read_csv(SYNTHETIC / f"{name}.csv", index_col=0, parse_dates=True)
 
 
-@pytest.mark.parametrize("name", example_names())
+@pytest.mark.parametrize("name", STUDIES)
 def test_an_example_runs_with_no_warning(examples, name):
     assert examples[name][1]["warnings"] == []
 

@@ -4,22 +4,24 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from os import PathLike
-from typing import Any, Literal
+from typing import Literal
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from simulator.accreditation.draws import Draws, Variant
-from simulator.accreditation.figures import Figure
+from simulator.accreditation.figures import Figure, influence_variables, measure, stated
 from simulator.accreditation.ratings import Rating, increments, marginal_ratings, whole_class_rating
 from simulator.accreditation.solve import Goal, Solution, find_solution, reserve_margin, study_at
 from simulator.engine.parallel import job_count
 from simulator.results.dataset import labelled
 from simulator.results.formats import by_label
+from simulator.results.precision import Attempt, Precision
 from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
-from simulator.results.run import deliver, prepare, run_result
+from simulator.results.run import deliver, prepare
+from simulator.results.summary import run_result
 from simulator.system.faults import InputError, listing, suggest
 from simulator.system.names import find
 from simulator.system.resources import Part, Resources
@@ -50,18 +52,14 @@ class Base:
         """A run of it, without hourly states."""
         study = replace(study_at(self.draws.study, self.variant), hourly_years=0)
         result = run_result(study, self.draws.tally(self.variant), command)
-        if self.solution is None:
-            return result
-        solution = self.solution
-        return result.extended(solution.findings, xr.Dataset(), {"search": solution.curve}, solution.warnings)
+        return self.solution.added_to(result) if self.solution else result
 
 
 def make_base(
     study: Study, parts: Sequence[Part], step_mw: float, goal: Goal | None, jobs: int, progress: Progress
 ) -> Base:
     """The years are sampled once, for the solve and for an increment of each of `parts`."""
-    if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
-        raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")
+    _check_step(step_mw)
     draws, variant = Draws(study, parts, jobs, progress), Variant.of(study.system)
     # Only what the increments need to fill their stores is known yet, and a tiny peak claims nothing else.
     draws.expect(
@@ -69,6 +67,16 @@ def make_base(
     )
     solution = find_solution(draws, goal) if goal else None
     return Base(draws, solution.variant if solution else variant, solution)
+
+
+def _check_step(step_mw: float) -> None:
+    if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
+        raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")
+
+
+def check_elcc_options(study: Study, classes: Sequence[str] | None = None, step_mw: float = 100.0) -> None:
+    _check_step(step_mw)
+    _chosen_parts(study.system.offered, classes)
 
 
 def elcc(
@@ -80,6 +88,8 @@ def elcc(
     solve: bool = False,
     metric: str = "lole_days",
     target: float = 0.1,
+    precision: float | None = None,
+    max_draws: int | None = None,
     jobs: int | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress = silent,
@@ -88,30 +98,41 @@ def elcc(
 
     `marginal` compares the fall in EUE from `step_mw` more of each. `average` and `efc` value a whole class at
     a constant `metric`. `solve` first moves the peak until `metric` meets `target`, and adds the reserve
-    margin, the pool factor and the FPR. The ratings are in `tables["ratings"]`.
+    margin, the pool factor and the FPR. The ratings are in `tables["ratings"]`. `precision` is that of `metric`
+    in the system that the classes are rated in.
     """
     goal, jobs, offered = Goal(metric, target), job_count(jobs), study.system.offered
     if method not in METHODS:
         raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
     asked, warnings = _chosen_parts(offered, [classes] if isinstance(classes, str) else classes)
     built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
+    parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []
+    wanted = Precision(precision, metric, max_draws)
     prepare(study, out)
 
+    def attempt(trial: Study) -> Attempt[Base]:
+        base = make_base(trial, parts, step_mw, goal if solve else None, jobs, progress)
+        if precision is None:
+            return Attempt(base, None, None, 0)
+        figure, with_loss = measure(base.draws, base.variant, metric)
+        return Attempt(base, figure.value, figure.error(base.draws), with_loss)
+
+    base, _, findings, more = wanted.reach(study, attempt)
+    warnings += more
     if method == "marginal":
-        parts = list(dict.fromkeys([*asked, *(built if solve else [])]))
-        base = make_base(study, parts, step_mw, goal if solve else None, jobs, progress)
         ratings, more = marginal_ratings(base.draws, base.variant, parts, step_mw)
         warnings += [*more, *lumpy_classes(offered, asked)]
     else:
-        base = make_base(study, [], step_mw, goal if solve else None, jobs, progress)
         ratings = _whole_class_ratings(base, asked, method, metric, progress, warnings)
 
-    table = ratings_table({part: ratings[part] for part in asked if part in ratings}, offered)
-    findings: dict[str, Any] = {"method": method}
+    shown = {part: ratings[part] for part in asked if part in ratings}
+    table, pool = ratings_table(shown, offered), {}
+    findings["method"] = method
     findings |= {"step_mw": step_mw} if method == "marginal" else {"metric": metric}
     findings["ratings"] = by_label(table)
     if base.solution and ratings.keys() >= set(built):
-        findings |= _pool(base.draws, base.solution.mw, {part: ratings[part].figure for part in built})
+        pool = _pool(base.draws, base.solution.mw, {part: ratings[part].figure for part in built})
+    findings |= stated(pool, base.draws)
     variables = {
         f"rating{'' if name == 'value' else f'_{name}'}": labelled(
             "class", table[name].to_numpy(float), *about
@@ -119,9 +140,13 @@ def elcc(
         for name, about in _COLUMNS.items()
         if name in table
     }
+    moves = np.array([rating.figure.years for rating in shown.values()])
+    variables["influence_rating"] = labelled(
+        ("class", "scenario", "draw"), moves, "1", "how each year moves rating"
+    )
     labels = {"class": labelled("class", table.index.to_numpy(str), "1", "resource class")}
     result = base.result("elcc").extended(
-        findings, xr.Dataset(variables, labels), {"ratings": table}, warnings
+        findings, xr.Dataset(variables, labels).merge(influence_variables(pool)), {"ratings": table}, warnings
     )
     return deliver(result, study, out, progress)
 
@@ -193,7 +218,7 @@ def ratings_table(ratings: dict[Part, Rating], offered: Resources) -> pd.DataFra
     return pd.DataFrame.from_dict(rows, orient="index").rename_axis("class")
 
 
-def _pool(draws: Draws, peak_mw: Figure, ratings: dict[Part, Figure]) -> dict[str, float | None]:
+def _pool(draws: Draws, peak_mw: Figure, ratings: dict[Part, Figure]) -> dict[str, Figure]:
     """The pool's accredited MW over its installed MW, and the forecast pool requirement."""
     resources = draws.study.system.resources
     shares = np.array([resources.part_mw[part] for part in ratings]) / resources.installed_mw
@@ -204,9 +229,4 @@ def _pool(draws: Draws, peak_mw: Figure, ratings: dict[Part, Figure]) -> dict[st
     )
     irm = reserve_margin(draws.study, peak_mw)
     fpr = Figure((1 + irm.value) * pool.value, pool.value * irm.years + (1 + irm.value) * pool.years)
-    return {
-        "pool_factor": pool.value,
-        "pool_factor_std_error": pool.error(draws),
-        "fpr": fpr.value,
-        "fpr_std_error": fpr.error(draws),
-    }
+    return {"pool_factor": pool, "fpr": fpr}

@@ -1,13 +1,17 @@
 """Figures from paired years. Each carries how every year moves it, so errors follow through any formula."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
+import xarray as xr
 
 from simulator.accreditation.draws import Draws, Variant
+from simulator.results.dataset import labelled
 from simulator.results.estimates import FEW_YEARS, Floats, mean, std_error, tail_excess
 from simulator.results.metrics import METRICS, TAIL_SHARE
+from simulator.results.precision import TooFewDraws
 from simulator.system.faults import InputError, suggest
 
 SEARCHABLE = tuple(name for name in METRICS if name != "event_hours")
@@ -27,6 +31,29 @@ class Figure:
 
     def error(self, draws: Draws) -> float | None:
         return std_error(self.years, draws.weights) if draws.study.system.is_random else 0.0
+
+
+def stated(figures: Mapping[str, Figure], draws: Draws) -> dict[str, float | None]:
+    """Each figure and its standard error, as a summary has them."""
+    pairs = (
+        ((name, figure.value), (f"{name}_std_error", figure.error(draws))) for name, figure in figures.items()
+    )
+    return dict(item for pair in pairs for item in pair)
+
+
+def influence_variables(figures: Mapping[str, Figure]) -> xr.Dataset:
+    """To be stored, so that a figure can later be paired with that of another case."""
+    return xr.Dataset(
+        {
+            f"influence_{name}": labelled(
+                ("scenario", "draw"),
+                figure.years,
+                "MW" if name.endswith("_mw") else "1",
+                f"how each year moves {name}",
+            )
+            for name, figure in figures.items()
+        }
+    )
 
 
 def check_metric(metric: str) -> None:
@@ -51,7 +78,7 @@ def check_enough(years_with_loss: int, draws: Draws, where: str, mend: str = "")
     total, random = draws.study.draws * int((draws.weights > 0).sum()), draws.study.system.is_random
     if years_with_loss == 0:
         more = f"Use {100 * draws.study.draws:,} draws or more" if random else "Raise load.peak_mw"
-        raise InputError(
+        raise TooFewDraws(
             f"No load is lost {where} in {total:,} simulated years, so there is no answer. {more}{mend}."
         )
     if years_with_loss >= FEW_YEARS or not random:
@@ -59,5 +86,5 @@ def check_enough(years_with_loss: int, draws: Draws, where: str, mend: str = "")
     found = f"Only {years_with_loss} of {total:,} simulated years lose load {where}"
     advice = f"About {math.ceil(_GOOD_YEARS * draws.study.draws / years_with_loss):,} draws would do{mend}."
     if years_with_loss < LEAST_YEARS:
-        raise InputError(f"{found}, which is too few for an answer. {advice}")
+        raise TooFewDraws(f"{found}, which is too few for an answer. {advice}")
     return [f"{found}, so the answer and its standard error are rough. {advice}"]

@@ -9,12 +9,14 @@ import pandas as pd
 import xarray as xr
 
 from simulator.accreditation.draws import Draws, Variant
-from simulator.accreditation.figures import Figure, check_enough, check_metric
+from simulator.accreditation.figures import Figure, check_enough, check_metric, influence_variables, stated
 from simulator.accreditation.search import Axis, OutOfReach, Search
 from simulator.engine.parallel import job_count
+from simulator.results.precision import Attempt, Precision
 from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
-from simulator.results.run import deliver, prepare, run_result
+from simulator.results.run import deliver, prepare
+from simulator.results.summary import run_result
 from simulator.system.faults import InputError
 from simulator.system.study import Study, System
 
@@ -39,8 +41,14 @@ class Solution:
     mw: Figure
     """The peak, or the firm MW."""
     findings: dict[str, Any]
+    influences: xr.Dataset
     curve: pd.DataFrame
     warnings: list[str]
+    metric: Figure
+    years_with_loss: int
+
+    def added_to(self, run: Result) -> Result:
+        return run.extended(self.findings, self.influences, {"search": self.curve}, self.warnings)
 
 
 def solve(
@@ -49,6 +57,8 @@ def solve(
     solve_for: Literal["peak", "firm"] = "peak",
     metric: str = "lole_days",
     target: float = 0.1,
+    precision: float | None = None,
+    max_draws: int | None = None,
     jobs: int | None = None,
     out: str | PathLike[str] | None = None,
     progress: Progress = silent,
@@ -56,16 +66,23 @@ def solve(
     """The highest 50/50 peak, or the least `firm_mw`, at which `metric` is at most `target`.
 
     The result is that of a run at that point, with the answer in its summary and the points tried in
-    `tables["search"]`. Raises `InputError` if the target is out of reach, or the draws too few.
+    `tables["search"]`. Raises `InputError` if the target is out of reach, or the draws too few. With
+    `precision`, draws are added until the relative standard error of `metric` there is that small.
     """
     goal, jobs = Goal(metric, target), job_count(jobs)
     if solve_for not in ("peak", "firm"):
         raise InputError(f"Cannot solve for {solve_for!r}. Choose 'peak' or 'firm'.")
-    prepare(study, out, with_hourly=True)
-    draws = Draws(study, [], jobs, progress)
-    solution = find_solution(draws, goal, solve_for)
-    result = run_result(study_at(study, solution.variant), draws.tally(solution.variant), "solve")
-    result = result.extended(solution.findings, xr.Dataset(), {"search": solution.curve}, solution.warnings)
+    wanted = Precision(precision, metric, max_draws)
+    prepare(study, out, most_draws=wanted.most_draws(study))
+
+    def attempt(trial: Study) -> Attempt[tuple[Draws, Solution]]:
+        draws = Draws(trial, [], jobs, progress)
+        found = find_solution(draws, goal, solve_for)
+        return Attempt((draws, found), found.metric.value, found.metric.error(draws), found.years_with_loss)
+
+    (draws, solution), _, findings, warnings = wanted.reach(study, attempt)
+    result = run_result(study_at(draws.study, solution.variant), draws.tally(solution.variant), "solve")
+    result = solution.added_to(result.extended(findings, warnings=warnings))
     return deliver(result, study, out, progress)
 
 
@@ -101,14 +118,16 @@ def find_solution(draws: Draws, goal: Goal, solve_for: str = "peak") -> Solution
     findings: dict[str, Any] = {"solved_for": solve_for, "metric": goal.metric, "target": goal.target}
     if solve_for == "firm":
         mw = Figure(variant.firm_mw, -stress_years)
-        findings |= {"firm_mw": mw.value, "firm_mw_std_error": mw.error(draws)}
+        figures = {"firm_mw": mw}
     else:
         mw = Figure(variant.peak_mw, variant.peak_mw * stress_years)
-        irm = reserve_margin(draws.study, mw)
-        findings |= {"peak_mw": mw.value, "peak_mw_std_error": mw.error(draws)}
-        findings |= {"irm": irm.value, "irm_std_error": irm.error(draws)}
+        figures = {"peak_mw": mw, "irm": reserve_margin(draws.study, mw)}
         findings |= {"installed_mw": system.resources.installed_mw, "cbot": draws.study.accreditation.cbot}
-    return Solution(variant, mw, findings, search.curve(), warnings)
+    findings |= stated(figures, draws)
+    influences = influence_variables(figures)
+    return Solution(
+        variant, mw, findings, influences, search.curve(), warnings, search.figure, search.years_with_loss
+    )
 
 
 def reserve_margin(study: Study, peak_mw: Figure) -> Figure:

@@ -8,7 +8,20 @@ import typer
 import simulator
 from simulator.cli import summaries
 from simulator.cli.figures import number, plus_minus, value_and_error
-from simulator.cli.options import Draws, Jobs, Json, NoReport, Out, Seed, Set, StudyFile, carry_out, overrides
+from simulator.cli.options import (
+    Draws,
+    Jobs,
+    Json,
+    MaxDraws,
+    NoReport,
+    Out,
+    Precision,
+    Seed,
+    Set,
+    StudyFile,
+    carry_out,
+    overrides,
+)
 from simulator.cli.terminal import print_table
 
 Summary = Mapping[str, Any]
@@ -31,6 +44,8 @@ def solve(
     ] = "peak",
     metric: Metric = "lole_days",
     target: Target = 0.1,
+    precision: Precision = None,
+    max_draws: MaxDraws = None,
     out: Out = None,
     draws: Draws = None,
     seed: Seed = None,
@@ -40,7 +55,8 @@ def solve(
     as_json: Json = False,
 ) -> None:
     """Find the peak, or the firm MW, that just meets a reliability target."""
-    options = {"solve_for": solve_for, "metric": metric, "target": target, "jobs": jobs}
+    options: dict[str, Any] = {"solve_for": solve_for, "metric": metric, "target": target, "jobs": jobs}
+    options |= {"precision": precision, "max_draws": max_draws}
     carry_out(
         simulator.solve,
         study,
@@ -62,6 +78,8 @@ def elcc(
     ] = None,
     metric: Metric = "lole_days",
     target: Target = 0.1,
+    precision: Precision = None,
+    max_draws: MaxDraws = None,
     out: Out = None,
     draws: Draws = None,
     seed: Seed = None,
@@ -73,6 +91,7 @@ def elcc(
     """Rate each class of resources against perfect capacity."""
     options: dict[str, Any] = {"method": method, "classes": classes, "step_mw": step_mw, "solve": solve}
     options |= {"metric": metric, "target": target, "jobs": jobs}
+    options |= {"precision": precision, "max_draws": max_draws}
     carry_out(
         simulator.elcc,
         study,

@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli import accreditation, series, simulate
+from simulator.cli import accreditation, batch, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
 from simulator.system.faults import InputError
 from simulator.version import __version__
@@ -26,6 +26,7 @@ for command in (
     accreditation.solve,
     accreditation.elcc,
     accreditation.accredit,
+    batch.batch,
 ):
     app.command()(command)
 

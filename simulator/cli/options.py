@@ -31,6 +31,17 @@ Set = Annotated[
     list[str] | None,
     typer.Option("--set", metavar="KEY=VALUE", help="Set a study key, as load.peak_mw=165000. Repeatable."),
 ]
+Precision = Annotated[
+    float | None,
+    typer.Option(metavar="P", help="Draw until the metric's relative standard error is this, as 0.01."),
+]
+MaxDraws = Annotated[
+    int | None,
+    typer.Option(metavar="N", help="The most draws for --precision. [default: a million years in all]"),
+]
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object, and nothing else.")]
 

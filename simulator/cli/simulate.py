@@ -11,8 +11,11 @@ from simulator.cli.options import (
     Draws,
     Jobs,
     Json,
+    MaxDraws,
     NoReport,
     Out,
+    Precision,
+    Scheduler,
     Seed,
     Set,
     StudyFile,
@@ -65,14 +68,25 @@ def run(
     out: Out = None,
     draws: Draws = None,
     seed: Seed = None,
+    precision: Precision = None,
+    metric: Annotated[str, typer.Option(metavar="NAME", help="The metric for --precision.")] = "lole_days",
+    max_draws: MaxDraws = None,
     jobs: Jobs = None,
+    scheduler: Scheduler = None,
     settings: Set = None,
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
     """Simulate a study: LOLE, EUE, events and performance windows."""
     show = None if as_json else summaries.print_run
-    carry_out(simulator.run, study, overrides(settings, draws, seed), out, show, {"jobs": jobs})
+    options = {
+        "precision": precision,
+        "metric": metric,
+        "max_draws": max_draws,
+        "jobs": jobs,
+        "scheduler": scheduler,
+    }
+    carry_out(simulator.run, study, overrides(settings, draws, seed), out, show, options)
 
 
 def replay(

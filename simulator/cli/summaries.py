@@ -57,6 +57,9 @@ def print_heading(summary: Summary) -> None:
     draws = f" x {count(summary['draws'], 'draw')} (seed {summary['seed']})" if summary["draws"] else ""
     size = f"{count(summary['scenarios'], 'scenario')} of {count(summary['hours'], 'hour')}{draws}"
     print(f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW")
+    if precision := summary.get("precision"):
+        state = "reached" if precision["reached"] else "NOT reached"
+        print(f"Precision of {precision['target']:g} in {precision['metric']}: {state}")
 
 
 def print_metrics(summary: Summary) -> None:

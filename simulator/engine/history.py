@@ -60,8 +60,8 @@ def make_days(system: System, groups: Mapping[Part, int]) -> Days:
         group=np.array(group, np.int64),
         bin_bounds=np.array(history.bin_bounds if history else [], np.int64),
         day_bin=np.zeros(0, np.int64),
-        day_bounds=calendar.day_bounds,
-        clock_hour=calendar.clock_hour,
+        day_bounds=calendar.day_bounds.copy(),
+        clock_hour=calendar.clock_hour.copy(),
     )
 
 

@@ -50,6 +50,10 @@ class Model:
         self.ample_mw = ample_margin_mw(self._stores)
         self.unit_mw = hourly_sum_mw(system.ratings.mw, system.ratings.bounds)
 
+    def __reduce__(self) -> tuple[type["Model"], tuple[System, Mapping[Part, int]]]:
+        """On another machine it is built anew."""
+        return Model, (self.system, self._groups)
+
     @cached_property
     def fleet(self) -> Fleet:
         return make_fleet(self.system, self._chain_pairs, self._groups)
@@ -62,13 +66,13 @@ class Model:
             demand=self._demand._replace(products=self._demand.products.copy()),
             demand_first=system.demand_first,
             time_to_go=system.storage_policy == "time-to-go",
-            day=system.calendar.day,
+            day=system.calendar.day.copy(),
         )
 
     def chance(self, seed: int, scenario: int) -> Chance:
         factors, probabilities = self.system.load.forecast_errors
         key = scenario_key(seed, self.system.load.names[scenario])
-        return Chance(key, self.fleet, self._chains(scenario), factors, np.cumsum(probabilities))
+        return Chance(key, self.fleet, self._chains(scenario), factors.copy(), np.cumsum(probabilities))
 
     def days(self, scenario: int) -> Days:
         history = self.system.history

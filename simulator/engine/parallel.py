@@ -33,15 +33,21 @@ def job_count(jobs: int | None) -> int:
     return jobs
 
 
+def steps_a_year(system: System) -> float:
+    """A rough measure of a year's cost: its state changes, and something for each hour."""
+    rates, resources = chain(system.resources.units), system.resources
+    changes_an_hour = 2 * float(rates.out @ rates.repair) * (2 if system.curves else 1)
+    stores = len(resources.storage) + len(resources.combination)
+    return 100 + system.calendar.hours * (
+        0.3 + changes_an_hour + 0.01 * stores + len(system.historical_classes)
+    )
+
+
 def chunks(system: System, draws: range, jobs: int) -> Iterator[Chunk]:
     """Cover `draws` of every scenario, in order. No result depends on where the cuts fall."""
-    rates, resources = chain(system.resources.units), system.resources
-    changes_an_hour = 2 * float(rates.out @ rates.repair)
-    stores = len(resources.storage) + len(resources.combination)
-    steps_a_year = 100 + system.calendar.hours * (0.5 + changes_an_hour + 0.05 * stores)
     scenarios = len(system.load.names)
     even_share = -(-len(draws) * scenarios // jobs)
-    size = max(1, min(int(_CHUNK_STEPS / steps_a_year), even_share))
+    size = max(1, min(int(_CHUNK_STEPS / steps_a_year(system)), even_share))
     for scenario in range(scenarios):
         for first in draws[::size]:
             yield Chunk(scenario, first, min(size, draws.stop - first))

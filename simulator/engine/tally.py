@@ -48,7 +48,7 @@ class Tally:
     """All that a run keeps of its years."""
 
     def __init__(self, calendar: Calendar, scenarios: int, draws: int) -> None:
-        self._day = calendar.day
+        self._day = calendar.day.copy()
         self._bins = np.stack(
             [
                 BINS["season"].start + calendar.winter,
@@ -67,6 +67,20 @@ class Tally:
         self.totals = np.zeros((len(YEAR_TOTALS), scenarios, draws))
         self._events = [np.zeros(0, EVENT)]
         self._event_count = 0
+
+    @property
+    def draws(self) -> int:
+        return self.totals.shape[2]
+
+    @property
+    def by_name(self) -> dict[str, NDArray[np.float64]]:
+        """Each of `YEAR_TOTALS`, by (scenario, draw)."""
+        return dict(zip(YEAR_TOTALS, self.totals, strict=True))
+
+    def extend(self, draws: int) -> None:
+        """Make room for this many draws in all."""
+        earlier, self.totals = self.totals, np.zeros((*self.totals.shape[:2], draws))
+        self.totals[..., : earlier.shape[2]] = earlier
 
     def add(self, years: Years) -> None:
         self.totals[:, years.scenario, years.first_draw : years.first_draw + len(years.totals)] = (

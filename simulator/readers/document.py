@@ -42,6 +42,10 @@ class Document:
         """Set keys as if they stood in the file. A value of None takes the key out."""
         for key, value in parse_overrides(overrides).items():
             *tables, last = parts = split_key(key)
+            if not tables and isinstance(value, Mapping) and isinstance(self.values.get(last), dict):
+                # A whole section keeps the keys that are not named, so {"study": {"draws": 5}} loses no year.
+                self.override({f'{last}."{name}"': item for name, item in value.items()})
+                continue
             table = self.values
             for name in tables:
                 name = find(name, table) or name
@@ -108,6 +112,8 @@ def _toml_mend(line: str) -> str:
         return "Write paths with forward slashes, or in 'single quotes'."
     if re.search("[\u2018\u2019\u201c\u201d]", line):
         return 'Replace the curly quotes with straight ones (").'
+    if re.search("[\u00a0\u2007\u202f]", line):
+        return "It has a no-break space, as pasted text often does. Type the spaces again."
     if re.search(r"=\s*[\d.]*\d,\d", line):
         return "Write numbers with a decimal point and no thousands separator."
     return "Write each key once, as key = value, with text in quotes."

@@ -10,6 +10,7 @@ from simulator.system.faults import InputError, listing, suggest
 DEFAULT_EXAMPLE = "synthetic-pjm"
 
 _INPUT = re.compile(r'"\.\./inputs/([^"]+)"')
+_BASE_STUDY = re.compile(r'^study = "([^"]+)"', re.MULTILINE)
 
 
 def _root() -> Path:
@@ -33,8 +34,14 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
     if example not in example_names():
         raise InputError(f"There is no example {example!r}. {suggest(example, example_names())}")
     text = (_root() / "scenarios" / f"{example}.toml").read_text(encoding="utf-8")
+    written = "study.toml"
+    if base := _BASE_STUDY.search(text):  # A batch comes with the study that it starts from.
+        batch_text, written = text.replace(base[0], 'study = "study.toml"'), "batch.toml"
+        text = (_root() / "scenarios" / base[1]).read_text(encoding="utf-8")
     files = {Path(name).name: (_root() / "inputs" / name).read_bytes() for name in _INPUT.findall(text)}
     files["study.toml"] = _INPUT.sub(lambda found: f'"{Path(found[1]).name}"', text).encode()
+    if base:
+        files[written] = batch_text.encode()
 
     folder = Path(folder)
     try:
@@ -46,4 +53,4 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
             (folder / name).write_bytes(content)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Name another folder.") from None
-    return folder / "study.toml"
+    return folder / written

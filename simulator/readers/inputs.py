@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +13,7 @@ from simulator.readers.document import Document
 from simulator.readers.files import read_table
 from simulator.readers.series import Series, SeriesOptions, read_series, series_from_memory
 from simulator.readers.settings import TableFile
+from simulator.readers.shelf import Shelf
 from simulator.system.columns import Column
 from simulator.system.faults import Faults, InputError, suggest
 from simulator.system.table import Table, parse_table
@@ -20,13 +22,21 @@ from simulator.system.table import Table, parse_table
 class Inputs:
     """`memory` holds DataFrames and xarray objects by the dotted key of the file that they stand in for."""
 
-    def __init__(self, document: Document, folder: Path, timezone: str, memory: Mapping[str, Any]) -> None:
+    def __init__(
+        self,
+        document: Document,
+        folder: Path,
+        timezone: str,
+        memory: Mapping[str, Any],
+        shelf: Shelf | None = None,
+    ) -> None:
         self.document = document
         self.faults = Faults()
         self.notes: list[str] = []
         self.hashes: dict[str, str] = {}
         self._folder, self._timezone, self._memory = folder, timezone, memory
         self._asked: set[str] = set()
+        self._shelf = shelf or Shelf()
 
     def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
         self._asked.add(key)
@@ -41,7 +51,14 @@ class Inputs:
             series = series_from_memory(data, options, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
             self._record_frame(key, series.frame)
         else:
-            series = read_series(options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
+            how = options.model_dump_json(include=set(SeriesOptions.model_fields))
+            series = self._shelf.get(
+                (key, how, self._folder, self._timezone, keep_gaps),
+                partial(
+                    read_series, options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps
+                ),
+                lambda series: 8 * (series.frame.size + 4 * len(series.frame)),
+            )
         for path in series.files:
             self.record_file(path)
         self.notes.append(f"{key}: {' '.join(series.notes)}")
@@ -57,18 +74,16 @@ class Inputs:
                 frame = frame.reset_index()
             self._record_frame(key, frame.astype(str))
             return parse_table(frame, columns, key, self.faults)
-        path = self._folder / source.file
-        raw = read_table(
-            path,
-            [column.name for column in columns],
-            [column.name for column in columns if column.kind in ("number", "rate")],
-            sheet=source.sheet,
-            decimal=source.decimal,
-            encoding=source.encoding,
+        path = self._folder / source.file.replace("\\", "/")
+        table, found = self._shelf.get(
+            (key, source, path),
+            partial(_read_table, path, source, columns),
+            lambda read: 1000 * (1 + len(read[0])),
         )
         self.record_file(path)
-        self.faults.warnings.extend(raw.warnings)
-        return parse_table(raw.frame, columns, raw.place, self.faults)
+        self.faults.found.extend(found.found)
+        self.faults.warnings.extend(found.warnings)
+        return table
 
     def refuse_unused_data(self) -> None:
         for key in sorted(self._memory.keys() - self._asked):
@@ -82,9 +97,7 @@ class Inputs:
             name = Path(os.path.relpath(path, self._folder)).as_posix()
         except ValueError:  # On Windows, another drive.
             name = path.as_posix()
-        if name not in self.hashes:
-            with path.open("rb") as file:
-                self.hashes[name] = hashlib.file_digest(file, "sha256").hexdigest()
+        self.hashes[name] = self._shelf.get(("hash", path), partial(_sha256, path))
 
     def _record_frame(self, key: str, frame: pd.DataFrame) -> None:
         digest = hashlib.sha256(repr(list(frame.columns)).encode())
@@ -95,3 +108,19 @@ class Inputs:
         if key in self._memory and options is not None and options.file is not None:
             raise InputError(f"{key} is given both as data and as the file {options.file!r}. Drop one.")
         return key in self._memory
+
+
+def _read_table(path: Path, source: TableFile, columns: Sequence[Column]) -> tuple[Table, Faults]:
+    names = [column.name for column in columns]
+    numeric = [column.name for column in columns if column.kind in ("number", "rate")]
+    raw = read_table(
+        path, names, numeric, sheet=source.sheet, decimal=source.decimal, encoding=source.encoding
+    )
+    faults = Faults()
+    faults.warnings.extend(raw.warnings)
+    return parse_table(raw.frame, columns, raw.place, faults), faults
+
+
+def _sha256(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()

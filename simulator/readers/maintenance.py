@@ -1,5 +1,7 @@
 """From `[maintenance]` and `maintenance_weeks` to the system's planned outages."""
 
+import re
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -28,6 +30,7 @@ def read_maintenance(
     weeks: list[ClassWeek] = []
     if inputs.has(KEY, settings.maintenance.schedule):
         table = inputs.table(KEY, settings.maintenance.schedule, TABLES["maintenance"])
+        inputs.faults.stop_if_any()  # A bad cell would only be reported again, as a missing one.
         of_unit, of_class = _kinds_of_row(table, inputs.faults)
         spells = _spells(
             table.select(of_unit), units, calendar, settings.maintenance.date_order, inputs.faults
@@ -98,13 +101,29 @@ def _hours(table: Table, calendar: Calendar, date_order: str | None, faults: Fau
         )
     days, valid = days_of(stamps, order or "mdy")
     is_end = np.arange(len(cells)) >= len(table)
-    whole_day = np.array([":" not in cell for cell in cells]) & ~(stamps.seconds > 0)
+    valid &= np.array(
+        [cell.isdigit() or len(re.findall(r"\d+|[^\W\d]+", cell)) > 2 or _is_serial(cell) for cell in cells]
+    )
+    whole_day = np.isnan(stamps.seconds) | (
+        np.array([_is_serial(cell) for cell in cells]) & (stamps.seconds == 0)
+    )
+    mixed = np.flatnonzero(~whole_day[~is_end] & (stamps.seconds[~is_end] > 0) & whole_day[is_end])
+    if len(mixed):
+        faults.warn(
+            f"{table.locate(int(mixed[0]))}: start has a time, but end is a date, so all that day is out. If the unit "
+            "is back at the midnight before, write 23:59 of the day before."
+        )
     local = (days + (is_end & whole_day)) * DAY + np.nan_to_num(stamps.seconds).astype(np.int64)
     seconds = np.where(np.isnan(stamps.offset), both_instants(local, calendar.zone)[0], local - stamps.offset)
     hours = np.where(valid, (seconds - calendar.start.timestamp()) / HOUR, np.nan)
     for column, wrong in zip(("start", "end"), np.split(~valid, 2), strict=True):
         _refuse_dates(table, column, wrong, faults)
     return np.where(is_end, np.ceil(hours), np.floor(hours)).reshape(2, -1)
+
+
+def _is_serial(cell: str) -> bool:
+    """A spreadsheet's number of days, which does not tell midnight from a date."""
+    return re.fullmatch(r"\d{5}(\.\d*)?", cell) is not None
 
 
 def _refuse_dates(table: Table, column: str, wrong: NDArray[np.bool_], faults: Faults) -> None:

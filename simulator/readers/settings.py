@@ -156,8 +156,8 @@ class WeatherSection(Section):
 class HistorySection(SeriesOptions):
     index: str | SeriesOptions | None = Field(
         None,
-        description="The history's own weather index, in the unit of `[temperature]`: the name of one of its "
-        "columns (default: `index` or `temperature`), or a series.",
+        description="The history's own weather index, a temperature as `[temperature]` is: the name of one of its "
+        "columns (default: `index`, `temperature` or the like), or a series.",
     )
     least_days: Whole = Field(10, ge=1, description="A bin with fewer historical days joins a neighbour.")
 

@@ -1,6 +1,7 @@
 """Putting a study together, from a file or from data in memory."""
 
-from collections.abc import Mapping
+import copy
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -9,6 +10,7 @@ from simulator.readers.accreditation import read_accreditation
 from simulator.readers.document import Document, Overrides, plain, read_document
 from simulator.readers.inputs import Inputs
 from simulator.readers.settings import Settings
+from simulator.readers.shelf import Shelf
 from simulator.readers.system import read_system
 from simulator.system.faults import InputError, emit
 from simulator.system.sizes import MAX_YEARS
@@ -21,12 +23,18 @@ def load_study(path: str | PathLike[str], overrides: Overrides | None = None) ->
     `overrides` act as if they stood in the file: `{"load.peak_mw": 165000}`, or `["load.peak_mw=165000"]`.
     Raises `InputError` with every fault found. What is doubtful but usable is a `StudyWarning`.
     """
-    path = Path(path)
-    document = read_document(path)
-    document.override(overrides)
-    study = _assemble(document, path, {})
+    study = read_study(Path(path), [overrides], Shelf())
     emit(study.warnings)
     return study
+
+
+def read_study(path: Path, layers: Sequence[Overrides | None], shelf: Shelf) -> Study:
+    """With each layer of overrides over the last, reading only what is not on the shelf."""
+    shelf.next_study()
+    document = copy.deepcopy(shelf.get(("study", path), lambda: read_document(path)))
+    for overrides in layers:
+        document.override(overrides)
+    return _assemble(document, path, {}, shelf)
 
 
 def build_study(
@@ -56,14 +64,16 @@ def build_study(
     document.override(settings)
     if isinstance(named := document.values.setdefault("profiles", {}), dict):
         document.values["profiles"] = plain({name: {} for name in profiles or {}}) | named
-    study = _assemble(document, None, {key: item for key, item in memory.items() if item is not None})
+    study = _assemble(
+        document, None, {key: item for key, item in memory.items() if item is not None}, Shelf()
+    )
     emit(study.warnings)
     return study
 
 
-def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any]) -> Study:
+def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any], shelf: Shelf) -> Study:
     settings = document.validate(Settings).resolved(path.stem if path else "study")
-    inputs = Inputs(document, path.parent if path else Path(), settings.study.zone, memory)
+    inputs = Inputs(document, path.parent if path else Path(), settings.study.zone, memory, shelf)
     inputs.faults.warnings.extend(document.warnings)
     if path:
         inputs.record_file(path)

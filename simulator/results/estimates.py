@@ -44,13 +44,19 @@ def ratio(above: Floats, below: Floats, weights: Floats) -> Estimate:
     if divisor == 0:
         return Estimate(None, None)
     value = mean(above, weights) / divisor
-    error = std_error((above - value * below) / divisor, weights)
+    error = std_error(ratio_influence(above, below, weights), weights)
     # A few sampled years that happen to agree show no spread, and do not show that there is none.
     counted = below[weights > 0]
     by_chance = (
         np.count_nonzero(counted) < FEW_YEARS and (error or 0) < 1e-12 * value and _varies(below, weights)
     )
     return Estimate(value, None if by_chance else error)
+
+
+def ratio_influence(above: Floats, below: Floats, weights: Floats) -> Floats:
+    """By (scenario, draw), figures whose mean has the ratio's error."""
+    divisor = mean(below, weights) or 1.0
+    return (above - mean(above, weights) / divisor * below) / divisor
 
 
 def _varies(years: Floats, weights: Floats) -> bool:
@@ -88,7 +94,7 @@ def between_groups(years: Floats, weights: Floats, groups: NDArray[Any]) -> floa
     parts = [(years[member], weights[member] / share) for member, share in zip(members, shares, strict=True)]
     means = np.array([mean(*part) for part in parts])
     noise = np.array([std_error(*part) or 0.0 for part in parts]) ** 2
-    variance = shares @ (means - shares @ means) ** 2 - (shares * (1 - shares)) @ noise
+    variance = (shares * ((means - (shares * means).sum()) ** 2 - (1 - shares) * noise)).sum()
     return float(np.sqrt(max(variance, 0.0)))
 
 

@@ -34,7 +34,7 @@ def check_destination(folder: Path) -> None:
     """Refuse, before any work is done, a place where a result could not be put or would do harm."""
     target = folder.resolve()
     try:
-        _recover(target)
+        recover(target)
         if target.exists():
             if not target.is_dir():
                 raise InputError(f"{folder} is a file. Name a folder for the results.")
@@ -64,9 +64,8 @@ def whole_folder(folder: Path, command: str) -> Iterator[Path]:
     partial.mkdir(parents=True)
     try:
         yield partial
-        for path in partial.iterdir():
-            _flush(path)
-        _swap(partial, target, command)
+        flush_folder(partial)
+        put_in_place(partial, target, command)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
 
@@ -94,6 +93,11 @@ def _beside(target: Path, role: str) -> Path:
     return target.with_name(f".{target.name}.{role}-{uuid.uuid4().hex[:12]}")
 
 
+def flush_folder(folder: Path) -> None:
+    for path in folder.iterdir():
+        _flush(path)
+
+
 def _flush(path: Path) -> None:
     """Without this, a power cut could leave the new name on files whose content never reached the disk."""
     with path.open("r+b") as file:
@@ -104,15 +108,15 @@ def _retired(target: Path) -> Path:
     return target.with_name(f".{target.name}.replaced")
 
 
-def _swap(partial: Path, target: Path, command: str) -> None:
-    """No system renames a folder over another in one step, so `_recover` completes or undoes these two."""
+def put_in_place(partial: Path, target: Path, command: str) -> None:
+    """No system renames a folder over another in one step, so `recover` completes or undoes these two."""
     earlier = read_summary(target)
     if target.exists():
         target.rename(_retired(target))
     try:
         partial.rename(target)
     finally:
-        _recover(target)
+        recover(target)
     if earlier and earlier["command"] != command:
         emit(
             [f"{target} held a result of `{earlier['command']}`, which is now in {_aside(target, earlier)}."]
@@ -123,7 +127,8 @@ def _aside(target: Path, summary: dict[str, Any]) -> Path:
     return target.with_name(f"{target.name}.earlier-{summary['command']}")
 
 
-def _recover(target: Path) -> None:
+def recover(target: Path) -> None:
+    """Complete or undo a replacement that was cut short."""
     retired = _retired(target)
     if not retired.is_dir():
         return
@@ -137,7 +142,7 @@ def _recover(target: Path) -> None:
             kept = target / path.name
             path.rename(kept.with_name(f"earlier-{kept.name}") if kept.exists() else kept)
     if earlier and current and earlier["command"] != current["command"]:
-        _swap(retired.rename(_beside(target, "partial")), _aside(target, earlier), earlier["command"])
+        put_in_place(retired.rename(_beside(target, "partial")), _aside(target, earlier), earlier["command"])
     else:
         # The summary goes last: until then it tells our files from the user's.
         for path in sorted(retired.iterdir(), key=lambda path: path.name == SUMMARY):

@@ -1,6 +1,7 @@
 """Writing JSON, CSV and NetCDF."""
 
 import json
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -58,5 +59,5 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         elif variable.size > 10_000:
             variable.encoding = {**variable.encoding, "zlib": True, "complevel": 1, "contiguous": False}
     # Under pandas 3, xarray 2024 would turn its own text into a type that it cannot write.
-    with pd.option_context("future.infer_string", False):
+    with pd.option_context("future.infer_string", False) if xr.__version__ < "2025.07" else nullcontext():
         dataset.to_netcdf(path, engine="netcdf4")

@@ -81,12 +81,20 @@ def year_count(study: Study) -> int:
     return years if study.hourly_years == "all" else min(study.hourly_years, years)
 
 
+def size_bytes(study: Study) -> int:
+    """Of the hourly file, before any compression."""
+    resources = study.system.resources
+    series = len(STATES) + len(STORE_STATES) * (len(resources.storage) + len(resources.combination))
+    return 8 * year_count(study) * series * study.system.calendar.hours
+
+
+def free_bytes(folder: Path) -> int:
+    return shutil.disk_usage(next(path for path in (folder, *folder.resolve().parents) if path.exists())).free
+
+
 def announce_size(study: Study, folder: Path) -> None:
     """Say how large the hourly file will be, and refuse one that the disk cannot hold."""
-    resources, years = study.system.resources, year_count(study)
-    series = len(STATES) + len(STORE_STATES) * (len(resources.storage) + len(resources.combination))
-    size = 8 * years * series * study.system.calendar.hours
-    free = shutil.disk_usage(next(path for path in (folder, *folder.resolve().parents) if path.exists())).free
+    years, size, free = year_count(study), size_bytes(study), free_bytes(folder)
     if size > free:
         raise InputError(
             f"The hourly states of {years:,} years need {_bytes(size)}, and the disk of {folder} has "

@@ -6,7 +6,16 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from simulator.results.estimates import FEW_YEARS, Estimate, Floats, estimate, ratio, tail_mean
+from simulator.results.estimates import (
+    FEW_YEARS,
+    Estimate,
+    Floats,
+    estimate,
+    ratio,
+    ratio_influence,
+    tail_excess,
+    tail_mean,
+)
 
 TAIL_SHARE = 0.05
 
@@ -39,6 +48,15 @@ def metrics(totals: Mapping[str, Floats], weights: Floats, energy_mwh: float) ->
     found["event_hours"] = ratio(totals["lolh_hours"], totals["events"], weights)
     found["cvar95_eue_mwh"] = tail_mean(totals["eue_mwh"], weights, TAIL_SHARE)
     return {name: found[name]._asdict() for name in METRICS}
+
+
+def influences(totals: Mapping[str, Floats], weights: Floats, energy_mwh: float) -> dict[str, Floats]:
+    """For every metric, figures by (scenario, draw) whose mean has its error. Two runs are paired by these."""
+    return dict(totals) | {
+        "neue_ppm": totals["eue_mwh"] * (1e6 / energy_mwh),
+        "event_hours": ratio_influence(totals["lolh_hours"], totals["events"], weights),
+        "cvar95_eue_mwh": tail_excess(totals["eue_mwh"], weights, TAIL_SHARE)[1],
+    }
 
 
 def chance_of_loss_bound(weights: Floats, draws: int) -> float:

@@ -43,18 +43,16 @@ class Result:
     def extended(
         self,
         findings: Mapping[str, Any],
-        variables: xr.Dataset,
-        tables: Mapping[str, pd.DataFrame],
-        warnings: Sequence[str],
+        variables: xr.Dataset | None = None,
+        tables: Mapping[str, pd.DataFrame] | None = None,
+        warnings: Sequence[str] = (),
     ) -> "Result":
         """With what a study on top of this run found. Its keys come first, after the heading."""
         heading = dict(takewhile(lambda item: item[0] != "metrics", self.summary.items()))
-        summary = {**heading, **findings} | {
-            key: value for key, value in self.summary.items() if key not in findings
-        }
-        summary["warnings"] = [*self.summary["warnings"], *warnings]
-        dataset = self.dataset.assign(variables.data_vars)
-        return Result(summary, dataset, {**tables, **self.tables}, self._large_files)
+        rest = {key: value for key, value in self.summary.items() if key not in findings}
+        summary = {**heading, **findings, **rest, "warnings": [*self.summary["warnings"], *warnings]}
+        dataset = self.dataset if variables is None else self.dataset.assign(variables.data_vars)
+        return Result(summary, dataset, {**(tables or {}), **self.tables}, self._large_files)
 
     def __repr__(self) -> str:
         return (
@@ -64,12 +62,16 @@ class Result:
     def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> None:
         """Write the result folder, whole or not at all."""
         with whole_folder(Path(folder), self.summary["command"]) as partial:
-            write_netcdf(self.dataset, partial / DATASET)
-            for name, table in self.tables.items():
-                write_csv(table, partial / f"{name}.csv")
-            for name, write in self._large_files.items():
-                write(partial / name, progress)
+            self.write_data(partial, progress)
             write_json(self.summary, partial / SUMMARY)
+
+    def write_data(self, folder: Path, progress: Progress = silent) -> None:
+        """Write all but the summary into a folder that is not yet in its place."""
+        write_netcdf(self.dataset, folder / DATASET)
+        for name, table in self.tables.items():
+            write_csv(table, folder / f"{name}.csv")
+        for name, write in self._large_files.items():
+            write(folder / name, progress)
 
 
 def run_tables(dataset: xr.Dataset, found: Windows) -> dict[str, pd.DataFrame]:

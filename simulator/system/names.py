@@ -2,8 +2,10 @@
 
 import unicodedata
 from collections.abc import Iterable
+from functools import lru_cache
 
 
+@lru_cache(maxsize=2**14)
 def fold(name: str) -> str:
     """A name without the differences that saving or retyping a file brings: case, spacing, accents' form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

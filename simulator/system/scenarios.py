@@ -1,5 +1,6 @@
 """Load scenarios, and the hourly series that go with them."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -77,7 +78,7 @@ class Load:
     @cached_property
     def energy_mwh(self) -> float:
         """Expected load energy over the calendar. Forecast error has a mean of zero, so it adds none."""
-        return float(self.weights @ [self.mw(scenario).sum() for scenario in range(len(self.names))])
+        return math.fsum(weight * self.mw(scenario).sum() for scenario, weight in enumerate(self.weights))
 
 
 def median_peak_mw(load: ScenarioSeries, calendar: Calendar, *, summer_only: bool) -> float | None:

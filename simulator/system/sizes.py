@@ -11,6 +11,7 @@ MAX_SCENARIO_HOURS = 100_000_000
 MAX_YEARS = 100_000_000
 MAX_EVENTS = 50_000_000
 MAX_JOBS = 1024
+MAX_CASES = 100_000
 MAX_UNIT_PERIODS = 50_000_000
 MAX_CHAIN_HOURS = 50_000_000
 MAX_MW = 1e8
@@ -29,6 +30,7 @@ STATED = {
     "Loss-of-load events in a run": MAX_EVENTS,
     "Units times changes of maintenance": MAX_UNIT_PERIODS,
     "Pairs of class and `mttr_hours` on temperature curves, times hours": MAX_CHAIN_HOURS,
+    "Cases in a batch": MAX_CASES,
     "Jobs": MAX_JOBS,
     "MW of a load or a fleet": MAX_MW,
 }

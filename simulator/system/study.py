@@ -97,7 +97,7 @@ class Study:
     settings: Mapping[str, Any]
     """The study file with overrides and defaults filled in."""
     inputs: Mapping[str, str]
-    """The SHA-256 of each input."""
+    """The SHA-256 of each input, the study file's first."""
     notes: tuple[str, ...]
     """How the inputs were understood."""
     warnings: tuple[str, ...]

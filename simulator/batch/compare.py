@@ -1,0 +1,76 @@
+"""A finished case's figures, and their differences from the baseline's, with paired standard errors."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from simulator.engine.totals import YEAR_TOTALS
+from simulator.results.estimates import Floats
+from simulator.results.metrics import METRICS, influences
+from simulator.results.result import DATASET
+from simulator.system.names import fold
+
+SOLVED = {"peak_mw": "MW", "firm_mw": "MW", "irm": "1", "pool_factor": "1", "fpr": "1"}
+RATING = "rating."
+
+
+@dataclass(frozen=True, eq=False)
+class Figures:
+    values: dict[str, tuple[float | None, float | None]]
+    """Each with its standard error."""
+    shares: dict[str, Floats]
+    """By (scenario, draw), each year's share of the figure's error."""
+    scenarios: list[str]
+
+
+def read_figures(folder: Path, summary: dict[str, Any]) -> Figures:
+    values = {name: (each["value"], each["std_error"]) for name, each in summary["metrics"].items()}
+    with netCDF4.Dataset(folder / DATASET) as file:  # Not xarray, which takes ten times as long to open one.
+        file.set_auto_mask(False)
+        weights, scenarios = file["weight"][:], [fold(name) for name in file["scenario"][:]]
+        years = influences(
+            {name: file[f"year_{name}"][:] for name in YEAR_TOTALS}, weights, summary["energy_mwh"]
+        )
+        for name in SOLVED:
+            if f"influence_{name}" in file.variables:
+                values[name], years[name] = (
+                    (summary[name], summary[f"{name}_std_error"]),
+                    file[f"influence_{name}"][:],
+                )
+        for position, (name, rating) in enumerate(summary.get("ratings", {}).items()):
+            values[RATING + name] = rating["value"], rating["std_error"]
+            years[RATING + name] = file["influence_rating"][position]
+    draws = summary["draws"]
+    scale = weights[:, None] / np.sqrt(draws * max(draws - 1, 1))
+    return Figures(values, {name: _centred(each) * scale for name, each in years.items()}, scenarios)
+
+
+def _centred(years: Floats) -> Floats:
+    years = years - years[:, :1]  # So that identical years give exactly 0.
+    return years - years.mean(axis=1, keepdims=True)
+
+
+def difference(name: str, case: Figures, baseline: Figures) -> tuple[float | None, float | None]:
+    """Years with the same scenario and draw are paired. Any that only one of the two has count alone."""
+    (value, error), (base, base_error) = case.values[name], baseline.values.get(name, (None, None))
+    if value is None or base is None:
+        return None, None
+    if error is None and base_error is None:
+        return value - base, None
+    position = {
+        scenario: i for i, scenario in enumerate(dict.fromkeys([*baseline.scenarios, *case.scenarios]))
+    }
+    ours, theirs = case.shares[name], baseline.shares[name]
+    if min(ours.shape[1], theirs.shape[1]) < 2:
+        return value - base, None
+    paired = np.zeros((len(position), max(ours.shape[1], theirs.shape[1])))
+    paired[: len(theirs), : theirs.shape[1]] -= theirs
+    paired[[position[scenario] for scenario in case.scenarios], : ours.shape[1]] += ours
+    return value - base, float(np.sqrt((paired**2).sum()))
+
+
+def unit_of(name: str) -> str:
+    return METRICS[name].unit if name in METRICS else SOLVED.get(name, "1")

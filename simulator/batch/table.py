@@ -1,0 +1,144 @@
+"""A batch's one table of answers, as CSV, NetCDF and JSON."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simulator.batch.compare import Figures, difference, read_figures, unit_of
+from simulator.batch.store import folder_name
+from simulator.readers.batch import Batch, spelled
+from simulator.results.dataset import labelled
+from simulator.results.folder import read_summary, whole_file
+from simulator.results.formats import records, write_csv, write_json, write_netcdf
+from simulator.results.metrics import METRICS
+from simulator.results.record import RESULT_FORMAT
+from simulator.results.result import Result
+from simulator.version import __version__
+
+_SUFFIXES = {
+    "": "{}",
+    "_std_error": "standard error of {}",
+    "_difference": "{} less the baseline's",
+    "_difference_std_error": "paired standard error of that difference in {}",
+}
+
+
+def batch_result(batch: Batch, folder: Path, failures: Mapping[str, str], warnings: list[str]) -> Result:
+    """From the cases' folders alone, one at a time, so that a resumed batch gets an unbroken one's table."""
+    rows, figures, inputs, said = [], dict.fromkeys(METRICS), dict[str, str](), dict[str, list[str]]()
+    finished = {
+        case.name: folder / folder_name(case.name) for case in batch.cases if case.name not in failures
+    }
+    baseline, first = None, dict[str, Any]()
+    if batch.baseline in finished:
+        baseline = read_figures(finished[batch.baseline], read_summary(finished[batch.baseline]) or {})
+    else:
+        warnings = [
+            *warnings,
+            f"The baseline {batch.baseline!r} failed, so there are no differences from it.",
+        ]
+    for case in batch.cases:
+        row = {"case": case.name, "status": "ok" if case.name in finished else "failed", **case.keys}
+        if case.name in finished:
+            summary = read_summary(finished[case.name]) or {}
+            found = read_figures(finished[case.name], summary)
+            figures |= dict.fromkeys(found.values)
+            row |= _cells(found, baseline) | {"draws": summary["draws"], "folder": finished[case.name].name}
+            if "precision" in summary:
+                row["precision_reached"] = summary["precision"]["reached"]
+            inputs |= summary["inputs"]
+            first = summary if case.name == batch.baseline or not first else first
+            for warning in summary["warnings"]:
+                if warning not in warnings:
+                    said.setdefault(warning, []).append(case.name)
+        rows.append(row | {"error": failures.get(case.name)})
+
+    keys = list(dict.fromkeys(key for case in batch.cases for key in case.keys))
+    suffixes = list(_SUFFIXES)
+    numbers = [name + suffix for pair in (suffixes[:2], suffixes[2:]) for name in figures for suffix in pair]
+    last = ["draws", *["precision_reached"] * ("precision" in batch.options), "folder", "error"]
+    table = pd.DataFrame(rows, columns=["case", "status", *keys, *numbers, *last], dtype=object).set_index(
+        "case"
+    )
+    table[numbers], table["draws"] = table[numbers].astype(float), table["draws"].astype("Int64")
+    for key in keys:
+        table[key] = _key_column([case.keys.get(key) for case in batch.cases], table.index)
+
+    record = {
+        "version": __version__,
+        "seed": first.get("seed"),
+        "study": first.get("study"),
+        "inputs": inputs,
+    }
+    summary = {
+        "format": RESULT_FORMAT,
+        "command": "batch",
+        "name": batch.path.stem,
+        "case_command": batch.command,
+        "options": dict(batch.options),
+        "baseline": batch.baseline,
+        "keys": keys,
+        "grid_keys": list(batch.grid_keys),
+        "figures": list(figures),
+        "failed": len(failures),
+        "cases": records(table.reset_index()),
+        "warnings": warnings,
+        "case_warnings": said,
+        **record,
+    }
+    result = Result(summary, _dataset(table, summary, record), {"batch": table})
+    summary["files"] = ["batch.json", "batch.nc", "batch.csv"]
+    return result
+
+
+def _cells(found: Figures, baseline: Figures | None) -> dict[str, float | None]:
+    cells: dict[str, float | None] = {}
+    for name, own in found.values.items():
+        compared = difference(name, found, baseline) if baseline else (None, None)
+        cells |= {name + suffix: value for suffix, value in zip(_SUFFIXES, (*own, *compared), strict=True)}
+    return cells
+
+
+def _key_column(values: list[Any], index: pd.Index) -> pd.Series:
+    """Numbers if all are, and else text. Empty for a case that does not set the key."""
+    if all(value is None or type(value) in (int, float) for value in values):
+        return pd.Series(values, index, object)
+    return pd.Series([None if value is None else spelled(value) for value in values], index, object)
+
+
+def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[str, Any]) -> xr.Dataset:
+    about = {
+        name + suffix: (unit_of(name), words.format(name))
+        for name in summary["figures"]
+        for suffix, words in _SUFFIXES.items()
+    }
+    variables = {}
+    for name, column in table.items():
+        cells = column.astype(object).where(column.notna(), None).tolist()
+        is_text = name in ("folder", "error") or any(isinstance(cell, str) for cell in cells)
+        values = np.array([cell or "" for cell in cells], object) if is_text else np.array(cells, float)
+        unit, meaning = about.get(name, ("MW" if name.endswith("_mw") else "1", name))
+        variables[name.replace("/", "_")] = labelled(
+            "case", values, unit, meaning
+        )  # NetCDF names have no slash.
+    attributes = {key: summary[key] for key in ("format", "case_command", "baseline")}
+    attributes |= {
+        key: value if isinstance(value, str | int) else json.dumps(value) for key, value in record.items()
+    }
+    return xr.Dataset(
+        variables, {"case": labelled("case", table.index.to_numpy(object), "1", "case")}, attributes
+    )
+
+
+def write_tables(result: Result, folder: Path) -> None:
+    with whole_file(folder / "batch.csv") as path:
+        write_csv(result.tables["batch"], path)
+    with whole_file(folder / "batch.nc") as path:
+        write_netcdf(result.dataset, path)
+    with whole_file(folder / "batch.json") as path:
+        write_json(result.summary, path)

@@ -1,0 +1,159 @@
+"""A batch file: its keys, and the cases that they make."""
+
+import itertools
+import json
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field
+
+from simulator.readers.document import read_document
+from simulator.readers.settings import AnyCase, Fraction, Number, Section, Whole
+from simulator.system.faults import Faults, InputError, suggest
+from simulator.system.names import find, fold
+from simulator.system.sizes import MAX_CASES
+
+OPTIONS_OF = {
+    "run": ("metric",),
+    "solve": ("solve_for", "metric", "target"),
+    "elcc": ("method", "classes", "step_mw", "solve", "metric", "target"),
+}
+
+
+class OptionsSection(Section):
+    """The command's own options, as its Python function names them."""
+
+    precision: Fraction | None = Field(
+        None, description="Draw until `metric` has this relative standard error."
+    )
+    max_draws: Whole | None = Field(None, description="The most draws for that.")
+    metric: str | None = Field(None, description="Of the precision and of the target. Default: `lole_days`.")
+    target: Number | None = Field(None, description="For `solve`, and `elcc` with `solve`. Default: 0.1.")
+    solve_for: Annotated[Literal["peak", "firm"], AnyCase] | None = Field(None, description="For `solve`.")
+    method: Annotated[Literal["marginal", "average", "efc"], AnyCase] | None = Field(
+        None, description="For `elcc`."
+    )
+    classes: list[str] | None = Field(None, description="For `elcc`. Default: all.")
+    step_mw: Number | None = Field(None, description="For `elcc`. Default: 100.")
+    solve: bool | None = Field(
+        None, strict=True, description="For `elcc`: first move the peak to the target."
+    )
+
+
+class CaseSection(Section):
+    name: str = Field(min_length=1, description="Unique in the batch.")
+    set: dict[str, Any] = Field(default_factory=dict, description="Its study keys and their values.")
+
+
+class BatchSettings(Section):
+    format: Literal[1] = Field(1, description="The version of the file's format.")
+    study: str = Field(description="The study file that every case starts from.")
+    command: Annotated[Literal["run", "solve", "elcc"], AnyCase] = Field(
+        "run", description="What each case does."
+    )
+    baseline: str | None = Field(
+        None, description="The case that the others are compared with. Default: the first."
+    )
+    set: dict[str, Any] = Field(default_factory=dict, description="Study keys for every case.")
+    grid: dict[str, Any] = Field(
+        default_factory=dict, description="A list of values for each study key. Every combination is a case."
+    )
+    cases: list[CaseSection] = Field(default_factory=list, description="Named cases, besides the grid's.")
+    options: OptionsSection = OptionsSection()
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    keys: Mapping[str, Any]
+
+
+@dataclass(frozen=True)
+class Batch:
+    path: Path
+    study_file: Path
+    command: str
+    options: Mapping[str, Any]
+    common: Mapping[str, Any]
+    cases: tuple[Case, ...]
+    baseline: str
+    grid_keys: tuple[str, ...]
+    warnings: tuple[str, ...]
+
+
+def read_batch(path: Path) -> Batch:
+    document = read_document(path)
+    if isinstance(document.values.get("study"), dict) or "load" in document.values:
+        raise InputError(
+            f'{path}: this is a study. A batch file names one, as study = "{path.name}", and has a [grid].'
+        )
+    settings, faults = document.validate(BatchSettings), Faults()
+    grid = dict(_dotted(settings.grid))
+    for key, values in grid.items():
+        if not isinstance(values, list) or not values:
+            faults.add(
+                f"{document.locate('grid', key)}: {values!r} is not a list of values. Write it as [1, 2, 4]."
+            )
+    options = settings.options.model_dump(exclude_none=True)
+    for name in options.keys() - {"precision", "max_draws", *OPTIONS_OF[settings.command]}:
+        faults.add(f"{document.locate('options', name)}: is no option of {settings.command}. Take it out.")
+    faults.stop_if_any()
+
+    count = len(settings.cases) + (math.prod(map(len, grid.values())) if grid else 0)
+    if not 0 < count <= MAX_CASES:
+        raise InputError(
+            f"{path}: has {count:,} cases. Give 1 to {MAX_CASES:,}, by a [grid] or as [[cases]]."
+        )
+    combinations = (
+        [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())] if grid else []
+    )
+    cases = [
+        Case(", ".join(f"{key}={spelled(value)}" for key, value in keys.items()), keys)
+        for keys in combinations
+    ]
+    cases += [Case(case.name.strip(), dict(_dotted(case.set))) for case in settings.cases]
+    seen = set()
+    for case in cases:
+        if fold(case.name) in seen:
+            faults.add(
+                f"{path}: two cases are called {case.name!r}. Rename one, or take a repeated value out of the grid."
+            )
+        seen.add(fold(case.name))
+    names = [case.name for case in cases]
+    baseline = names[0] if settings.baseline is None else find(settings.baseline, names)
+    if baseline is None:
+        faults.add(
+            f"{document.locate('baseline')}: there is no case {settings.baseline!r}. "
+            f"{suggest(settings.baseline or '', names)}"
+        )
+    faults.stop_if_any()
+    return Batch(
+        path=path,
+        study_file=path.parent / settings.study.replace("\\", "/"),
+        command=settings.command,
+        options=options,
+        common=dict(_dotted(settings.set)),
+        cases=tuple(cases),
+        baseline=baseline or "",
+        grid_keys=tuple(grid),
+        warnings=tuple(document.warnings),
+    )
+
+
+def spelled(value: Any) -> str:
+    """A key's value, for a name or a cell."""
+    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+
+
+def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """TOML reads `load.peak_mw = 1` as nested tables, and `"load.peak_mw" = 1` as one key. Both mean the same."""
+    for name, value in table.items():
+        is_path = "." in name and not prefix
+        key = prefix + (f'"{name}"' if "." in name and prefix else name)
+        if isinstance(value, dict) and value and not is_path:
+            yield from _dotted(value, f"{key}.")
+        else:
+            yield key, value
