@@ -12,6 +12,7 @@ import typer
 import simulator
 from benchmarks import printing, record
 from benchmarks.measurements import BenchmarkError, Options, Row
+from benchmarks.plot import plot_scaling
 from benchmarks.sections import SECTIONS
 
 
@@ -31,12 +32,18 @@ def main(
     compare: Annotated[
         Path | None, typer.Option(metavar="SAVED.json", help="Show each figure beside a saved one.")
     ] = None,
+    plot: Annotated[
+        Path | None, typer.Option(metavar="FILE.png", dir_okay=False, help="Draw the section `scaling`.")
+    ] = None,
 ) -> None:
     """Measure rasim. The exit status is 1 if a result is wrong; a missed target is only printed."""
     if unknown := [name for name in only or [] if name not in SECTIONS]:
         raise typer.BadParameter(f"there is no section {unknown[0]!r}. Choose from {', '.join(SECTIONS)}.")
-    if json_file and not os.access(json_file.parent, os.W_OK):
-        raise typer.BadParameter(f"{json_file.parent} is not a folder that can be written to.")
+    if plot and only and "scaling" not in only:
+        raise typer.BadParameter("--plot draws the section scaling, which --only leaves out.")
+    for file in filter(None, (json_file, plot)):
+        if not os.access(file.parent, os.W_OK):
+            raise typer.BadParameter(f"{file.parent} is not a folder that can be written to.")
     try:
         saved = record.load(compare) if compare else None
     except ValueError as error:
@@ -58,7 +65,10 @@ def main(
         if json_file:
             # After each section, so that a later failure loses no earlier figure.
             record.save(json_file, setting, measured)
-    printing.print_targets([row for rows in measured.values() for row in rows if isinstance(row, Row)])
+    rows = [row for findings in measured.values() for row in findings if isinstance(row, Row)]
+    printing.print_targets(rows)
+    if plot:
+        plot_scaling(rows, plot)
 
 
 if __name__ == "__main__":

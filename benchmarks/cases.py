@@ -55,6 +55,13 @@ def rts79(copies: int = 1, peak_mw: float = 2850) -> Case:
     return Case(mw, eford, mttr_hours, load_mw * (peak_mw / load_mw.max()))
 
 
+def large_rts79(copies: int = 44) -> Case:
+    """At that many times RTS-79's peak, so large a fleet would never be short. At this one it is, some hours a year."""
+    case = rts79(copies)
+    mean_mw, variance = case.mw @ (1 - case.eford), case.mw**2 @ (case.eford * (1 - case.eford))
+    return rts79(copies, round(mean_mw + 1.86 * np.sqrt(variance), -2))
+
+
 def _column(table: str, name: str) -> Floats:
     with (RTS79 / f"{table}.csv").open(encoding="utf-8", newline="") as file:
         return np.array([float(row[name]) for row in csv.DictReader(file)])

@@ -40,6 +40,8 @@ class Row:
     unit: str
     target: Target | None = None
     group: str = ""
+    size: int | None = None
+    """For a point in the plot of scaling."""
 
     @property
     def met(self) -> bool | None:

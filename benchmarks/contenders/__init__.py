@@ -37,7 +37,7 @@ RASIM = Contender(
     needs="simulator",
     note="rasim is timed over the whole of simulator.run, with its metrics, event log and hourly sums. The "
     "others give three totals a year. Building a system and compiling are left out for all.",
-    years=lambda case: 8_000_000 // (len(case.mw) + 200),
+    years=lambda case: 12_000_000 // (len(case.mw) + 100),
     threaded=True,
 )
 GEN_ADEQUACY = Contender(

@@ -12,11 +12,12 @@ from benchmarks.cases import EFFICIENCY, Case, Floats
 from benchmarks.contenders import Simulate
 
 
-def study_of(case: Case) -> simulator.Study:
+def study_of(case: Case, load: pd.DataFrame | None = None) -> simulator.Study:
+    """`load` takes the place of the case's own."""
     units = pd.DataFrame({"mw": case.mw, "eford": case.eford, "mttr_hours": case.mttr_hours})
     stores = pd.DataFrame(case.stores, columns=["mw", "mwh"]).assign(efficiency=EFFICIENCY)
     return simulator.build_study(
-        pd.Series(case.load_mw, case.time, name="load"),
+        pd.Series(case.load_mw, case.time, name="load") if load is None else load,
         units=units.assign(name=[f"unit {number}" for number in units.index]),
         storage=stores.assign(name=[f"store {number}" for number in stores.index]) if case.stores else None,
     )

@@ -1,12 +1,15 @@
 """The sections, in the order that they run. Each is a module whose `measure(options)` yields its findings."""
 
 from benchmarks.measurements import Section
-from benchmarks.sections import elcc, memory, peers, reading, resources
+from benchmarks.sections import elcc, floor, memory, peers, reading, resources, scaling, startup
 
 SECTIONS: dict[str, Section] = {
     "peers": peers.measure,
+    "floor": floor.measure,
     "resources": resources.measure,
     "elcc": elcc.measure,
+    "scaling": scaling.measure,
+    "startup": startup.measure,
     "reading": reading.measure,
     "memory": memory.measure,
 }

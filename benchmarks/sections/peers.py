@@ -5,31 +5,33 @@ from contextlib import ExitStack
 from functools import partial
 
 from benchmarks import agreement
-from benchmarks.cases import Case, Floats, rts79
+from benchmarks.cases import Case, Floats, large_rts79, rts79
 from benchmarks.contenders import ASSETRA, GEN_ADEQUACY, PEERS, RASIM, Contender, rasim
 from benchmarks.contenders.team import Team
 from benchmarks.measurements import Finding, Options, Row, Target
 from benchmarks.timing import best_seconds
 
-COPIES = 44
-LARGE_PEAK_MW = 143_500
-"""At 44 times RTS-79's peak, so large a fleet would never be short. At this one it is, some hours a year."""
-TARGETS = {GEN_ADEQUACY: Target("at least", 60), ASSETRA: Target("at least", 700)}
-"""Of rasim's speed over theirs, on the large system with no stores and on one core."""
+LARGE_TARGETS = {GEN_ADEQUACY: Target("at least", 150), ASSETRA: Target("at least", 1800)}
+"""Of rasim's speed over theirs on one core, on the large system with no stores."""
+SMALL_TARGETS = {ASSETRA: Target("at least", 1000)}
+"""Likewise on RTS-79 with stores."""
+PRECISION = 0.01
 
 
 def measure(options: Options) -> Iterator[Finding]:
     contenders = [RASIM, *(peer for peer in PEERS if peer.installed)]
-    small, large = rts79(), rts79(COPIES, LARGE_PEAK_MW)
-    cases = [small, small.with_stores(25), *([] if options.quick else [large, large.with_stores(150)])]
-    for case in cases:
+    small, large = rts79(), large_rts79()
+    cases = [(small, {}), (small.with_stores(25), {} if options.quick else SMALL_TARGETS)]
+    cases += [] if options.quick else [(large, LARGE_TARGETS), (large.with_stores(150), {})]
+    for case, targets in cases:
         able = [each for each in contenders if each.has_storage or not case.stores]
-        yield from _race(case, able, options, TARGETS if case is large else {})
+        yield from _race(case, able, options, targets)
 
     yield (
         "The units and the load's shape are those of the IEEE RTS-79. Before any timing, each "
         "contender's LOLE, LOLH and EUE are checked against convolution where it applies, else against rasim."
     )
+    yield "The time to a 1% error is the years that the spread of EUE calls for, over the measured speed."
     yield "On several cores rasim runs threads in one process; each other contender runs a process a core."
     yield from (contender.note for contender in contenders)
     for peer in PEERS:
@@ -48,7 +50,7 @@ def _race(
     with ExitStack() as stack:
         teams = {each: Team(each, case, options.cores, stack) for each in contenders}
         samples = {each: team.simulate(years[each], options.cores, seed=1) for each, team in teams.items()}
-        gaps = _check(case, samples, options.cores)
+        gaps, years_needed = _check(case, samples, options.cores)
         tasks = {
             (each, cores): partial(team.simulate, years[each], cores, seed=2)
             for cores in core_counts
@@ -67,16 +69,23 @@ def _race(
         for peer in contenders[1:]:
             target = targets.get(peer) if cores == 1 else None
             yield row(f"rasim over {peer.name}, {where}", speeds[RASIM] / speeds[peer], "times", target)
+    for each, speed in speeds.items():
+        yield row(f"{each.name}, time to a 1% error in EUE, {where}", years_needed[each] / speed, "s")
     for each, peak_mb in peaks_mb.items():
         yield row(f"{each.name}, peak memory of a process", peak_mb, "MB")
 
 
-def _check(case: Case, samples: Mapping[Contender, Floats], cores: int) -> dict[Contender, float]:
-    exact, gaps = rasim.exact_metrics(case), {}
+def _check(
+    case: Case, samples: Mapping[Contender, Floats], cores: int
+) -> tuple[dict[Contender, float], dict[Contender, float]]:
+    """Each contender's gap from its reference, and the years that its model needs for `PRECISION` in EUE."""
+    exact, gaps, years_needed = rasim.exact_metrics(case), {}, {}
     for contender, sample in samples.items():
         reference = samples[RASIM]
         if contender.independent_hours:
             reference = rasim.prepare(case.with_independent_hours())(max(100, 4 * len(sample)), 1, cores)
+        eue_mwh = reference[:, agreement.METRICS.index("eue_mwh")]
+        years_needed[contender] = float(eue_mwh.var(ddof=1) / (PRECISION * eue_mwh.mean()) ** 2)
         if exact or contender is not RASIM:
             gaps[contender] = agreement.check(f"{contender.name} on {case.name}", sample, reference, exact)
-    return gaps
+    return gaps, years_needed

@@ -35,5 +35,5 @@ def measure(options: Options) -> Iterator[Finding]:
     yield row(
         "cost of all resources over units alone", plain / alone, "times", options.target("at most", 1.3)
     )
-    yield row("cost with curves over without", curved / plain, "times", options.target("at most", 2))
+    yield row("cost with curves over without", curved / plain, "times", options.target("at most", 1.5))
     yield WHICH

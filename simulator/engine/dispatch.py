@@ -17,6 +17,8 @@ from simulator.engine.stores import (
     generate,
 )
 
+SPAN_HOURS = 64
+
 
 class Rules(NamedTuple):
     """What responds to a shortfall, and in which order. It holds state, so threads never share one."""
@@ -37,6 +39,10 @@ class Scenario(NamedTuple):
     """Units with no forced outage, `weather_mw` and firm MW."""
     weather_mw: NDArray[np.float64]
     """Variable output and combinations' direct output. What takes historical days counts in full."""
+    least_margin_mw: NDArray[np.float64]
+    """Of each span of `SPAN_HOURS`, with no outage and no forecast error."""
+    most_load_mw: NDArray[np.float64]
+    """Of each such span."""
     profiles: NDArray[np.float64]
     days: Days
 
@@ -77,7 +83,8 @@ def dispatch_year(
     """Walk a year. Writes the unserved hours to `lost`, and returns how many there are.
 
     The first `count` entries of `tight` hold the margin of every hour that has less than an ample one.
-    While all stores are full nothing can happen before the next shortfall, so the walk jumps to it.
+    While all stores are full nothing can happen before the next shortfall, so the walk jumps to it; and after
+    the last shortfall nothing matters.
     """
     stores = rules.stores
     for i in range(len(stores)):
@@ -85,13 +92,14 @@ def dispatch_year(
     forget_calls(rules.demand)
     tracing = len(trace.demand_response_mw) > 0
 
+    while not tracing and count and tight.mw[count - 1] >= -NEGLIGIBLE_MW:
+        count -= 1
+
     hour = position = losses = 0
-    while hour < len(rules.day):
+    while hour < len(rules.day) if tracing else position < count:
         if not tracing and all_full(stores):
-            while position < count and tight.mw[position] >= -NEGLIGIBLE_MW:
+            while tight.mw[position] >= -NEGLIGIBLE_MW:
                 position += 1
-            if position == count:
-                break
             hour = tight.hour[position]
         margin_mw = np.inf
         if position < count and tight.hour[position] == hour:

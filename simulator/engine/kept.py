@@ -18,6 +18,7 @@ from simulator.engine.parallel import Chunk
 from simulator.engine.streams import Floats, number
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.engine.years import (
+    ROUNDING_MW,
     Chance,
     Scratch,
     draw_load_factor,
@@ -28,13 +29,11 @@ from simulator.engine.years import (
     sample,
 )
 
-_ROUNDING_MW = 1e-3
-"""Far more than two ways of summing the same margin can differ by."""
 _PIECE_VALUES = 1_000_000
 
 
 class Kept(NamedTuple):
-    """Of some consecutive draws, the years that have a shortfall."""
+    """Of some consecutive draws, the years that have a shortfall, each up to its last."""
 
     year: NDArray[np.int64]
     """Counted from the first of those draws."""
@@ -74,7 +73,7 @@ def keep_years(
             chance,
             scenario._replace(days=sampled_days),
             in_worst,
-            ample_mw + _ROUNDING_MW,
+            ample_mw + ROUNDING_MW,
             first,
             left,
             scratch,
@@ -135,7 +134,9 @@ def _keep(
             if in_worst[group]:
                 _add(changes[group], changes[0])
         count = find_tight_hours(scenario, load_factor, ample_mw, changes[0], tight)
-        if _any_short(tight, count):
+        while count and tight.mw[count - 1] >= ROUNDING_MW:
+            count -= 1
+        if count:
             first = kept.bounds[years]
             kept.year[years], kept.key[years], kept.load_factor[years] = done, year_key, load_factor
             kept.bounds[years + 1] = first + count
@@ -148,14 +149,6 @@ def _keep(
             changes[group][:] = 0
         done += 1
     return done, years
-
-
-@inline
-def _any_short(tight: Hours, count: int) -> bool:
-    short = 0
-    for i in range(count):
-        short += tight.mw[i] < _ROUNDING_MW
-    return short > 0
 
 
 @inline

@@ -9,7 +9,15 @@ from numpy.typing import NDArray
 
 from simulator.engine.chains import chain_pairs, make_chains
 from simulator.engine.demand import make_demand
-from simulator.engine.dispatch import Hours, Rules, Scenario, ample_margin_mw, make_hours, make_trace
+from simulator.engine.dispatch import (
+    SPAN_HOURS,
+    Hours,
+    Rules,
+    Scenario,
+    ample_margin_mw,
+    make_hours,
+    make_trace,
+)
 from simulator.engine.fleet import QUANTUM_MW, Fleet, hourly_sum_mw, make_fleet
 from simulator.engine.history import Days, make_days
 from simulator.engine.stores import add_direct_output, make_stores
@@ -99,7 +107,9 @@ class Model:
         if len(system.resources.combination):
             add_direct_output(self._stores, profiles, weather_mw)
         supply_mw = self.unit_mw + weather_mw + system.firm_mw
-        return Scenario(system.load.mw(scenario), supply_mw, weather_mw, profiles, self.days(scenario))
+        load_mw, spans = system.load.mw(scenario), np.arange(0, system.calendar.hours, SPAN_HOURS)
+        bounds = np.minimum.reduceat(supply_mw - load_mw, spans), np.maximum.reduceat(load_mw, spans)
+        return Scenario(load_mw, supply_mw, weather_mw, *bounds, profiles, self.days(scenario))
 
     def simulate(self, seed: int, scenario: int, first_draw: int, draws: int) -> Years:
         inputs = (self.chance(seed, scenario), self.rules(), self.scenario(scenario), self.ample_mw)

@@ -6,13 +6,16 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.chains import Chains
-from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, dispatch_year, make_hours
+from simulator.engine.dispatch import SPAN_HOURS, Hours, Rules, Scenario, Trace, dispatch_year, make_hours
 from simulator.engine.fleet import QUANTUM_MW, Fleet
 from simulator.engine.history import Days, sample_days
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.outages import Lanes, make_lanes, sample_outages
 from simulator.engine.streams import Key, named_key, number, substream, uniform
 from simulator.engine.totals import total_year
+
+ROUNDING_MW = 1e-3
+"""Far more than two ways of summing the same margin can differ by."""
 
 _FORECAST_ERROR_KEY = named_key("load forecast error")
 
@@ -127,12 +130,27 @@ def margin_mw(scenario: Scenario, hour: int, load_factor: float, outage_mw: floa
 def find_tight_hours(
     scenario: Scenario, load_factor: float, ample_mw: float, changes: NDArray[np.int64], tight: Hours
 ) -> int:
-    """List the hours whose margin is less than ample, and return how many there are."""
+    """List the hours whose margin is less than ample, and return how many there are.
+
+    Most spans of hours would have an ample margin even if all their outages began at once and none ended. That
+    is a vectorised sum, and only the other spans are walked.
+    """
+    hours, extra_load = len(scenario.load_mw), max(load_factor - 1, 0.0)
     count = quanta = 0
-    for hour in range(len(scenario.load_mw)):
-        quanta += changes[hour]
-        margin = margin_mw(scenario, hour, load_factor, quanta * QUANTUM_MW)
-        if margin < ample_mw:
-            tight.hour[count], tight.mw[count] = hour, margin
-            count += 1
+    for span in range(len(scenario.most_load_mw)):
+        first = span * SPAN_HOURS
+        within = changes[first : min(first + SPAN_HOURS, hours)]
+        net = begun = 0
+        for offset in range(len(within)):
+            net += within[offset]
+            begun += max(within[offset], 0)
+        least_mw = scenario.least_margin_mw[span] - extra_load * scenario.most_load_mw[span]
+        if least_mw - (quanta + begun) * QUANTUM_MW > ample_mw + ROUNDING_MW:
+            quanta += net
+            continue
+        for hour in range(np.uint64(first), np.uint64(first + len(within))):
+            quanta += changes[hour]
+            margin = margin_mw(scenario, hour, load_factor, quanta * QUANTUM_MW)
+            tight.hour[np.uint64(count)], tight.mw[np.uint64(count)] = hour, margin
+            count += margin < ample_mw
     return count

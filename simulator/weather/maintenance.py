@@ -147,14 +147,15 @@ def _schedule(
     midnights = set(calendar.day_bounds.tolist())
     dates = calendar.date[calendar.day_bounds[:-1]].strftime("%Y-%m-%d").tolist()
 
-    def spelled(hour: int, *, is_end: bool) -> str:
-        """A date where that is enough. An end date is the last day out."""
-        if hour in midnights:
-            return dates[calendar.day[hour - is_end]]
-        return calendar.time[hour].tz_convert(calendar.zone).isoformat()
+    def spelled(start: int, end: int) -> dict[str, str]:
+        """As dates where that is enough. An end date is the last day out."""
+        if start in midnights and end in midnights:
+            return {"start": dates[calendar.day[start]], "end": dates[calendar.day[end - 1]]}
+        times = (calendar.start + pd.to_timedelta([start, end], unit="h")).tz_convert(calendar.zone)
+        return {"start": times[0].isoformat(), "end": times[1].isoformat()}
 
     rows = [
-        {"unit": units["name"][unit], "start": spelled(start, is_end=False), "end": spelled(end, is_end=True)}
+        {"unit": units["name"][unit], **spelled(start, end)}
         for unit, start, end in sorted(spells, key=lambda spell: (spell.start, spell.unit, spell.end))
     ]
     rows += [{"class": week.name, "week": week.week + 1, "mw": week.given_mw} for week in weeks]
