@@ -59,7 +59,7 @@ def large_rts79(copies: int = 44) -> Case:
     """At that many times RTS-79's peak, so large a fleet would never be short. At this one it is, some hours a year."""
     case = rts79(copies)
     mean_mw, variance = case.mw @ (1 - case.eford), case.mw**2 @ (case.eford * (1 - case.eford))
-    return rts79(copies, round(mean_mw + 1.86 * np.sqrt(variance), -2))
+    return rts79(copies, round(float(mean_mw + 1.86 * np.sqrt(variance)), -2))
 
 
 def _column(table: str, name: str) -> Floats:
