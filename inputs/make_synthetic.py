@@ -85,11 +85,11 @@ FLEET = {
 
 TABLES = {
     "variable": """\
-name,class,mw,profile,limit_mw
-Plains wind,wind,8500,wind,
-Ridge wind,wind,3000,wind,
-Solar,solar,11000,solar,
-Solar behind a small interconnection,solar,4000,solar,2800
+name,class,mw,profile,limit_mw,summer_credit,winter_credit
+Plains wind,wind,8500,wind,,0.14,0.3
+Ridge wind,wind,3000,wind,,0.14,0.3
+Solar,solar,11000,solar,,0.4,0.03
+Solar behind a small interconnection,solar,4000,solar,2800,0.4,0.03
 """,
     "storage": """\
 name,class,mw,mwh,eford,efficiency

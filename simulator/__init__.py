@@ -3,7 +3,8 @@
 >>> study = simulator.load_study("study.toml", {"study.draws": 1000})
 >>> simulator.run(study).summary["metrics"]["lole_days"]
 
-The names in `__all__` are the public interface. The subpackages may change between versions.
+The names in `__all__` are the public interface. So is `simulator.demand`; the other subpackages may change
+between versions.
 """
 
 import importlib
@@ -17,6 +18,9 @@ if TYPE_CHECKING:
     from simulator.accreditation.solve import solve
     from simulator.analytic.exact import exact
     from simulator.batch.batch import plan_batch, run_batch
+    from simulator.demand.accounts import demand_side
+    from simulator.demand.base import base_capacity
+    from simulator.demand.limited import limited_dr
     from simulator.readers.examples import init
     from simulator.readers.hourly_file import read_series
     from simulator.readers.overview import check
@@ -34,11 +38,14 @@ __all__ = [
     "StudyWarning",
     "__version__",
     "accredit",
+    "base_capacity",
     "build_study",
     "check",
+    "demand_side",
     "elcc",
     "exact",
     "init",
+    "limited_dr",
     "load_study",
     "plan_batch",
     "read_series",
@@ -56,6 +63,9 @@ _HOMES = {
     "accreditation.solve": ("solve",),
     "analytic.exact": ("exact",),
     "batch.batch": ("plan_batch", "run_batch"),
+    "demand.accounts": ("demand_side",),
+    "demand.base": ("base_capacity",),
+    "demand.limited": ("limited_dr",),
     "readers.examples": ("init",),
     "readers.hourly_file": ("read_series",),
     "readers.overview": ("check",),

@@ -1,7 +1,7 @@
 """The sections, in the order that they run. Each is a module whose `measure(options)` yields its findings."""
 
 from benchmarks.measurements import Section
-from benchmarks.sections import elcc, floor, memory, peers, reading, resources, scaling, startup
+from benchmarks.sections import elcc, floor, limits, memory, peers, reading, resources, scaling, startup
 
 SECTIONS: dict[str, Section] = {
     "peers": peers.measure,
@@ -10,6 +10,7 @@ SECTIONS: dict[str, Section] = {
     "elcc": elcc.measure,
     "scaling": scaling.measure,
     "startup": startup.measure,
+    "limits": limits.measure,
     "reading": reading.measure,
     "memory": memory.measure,
 }

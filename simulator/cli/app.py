@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli import accreditation, batch, series, simulate
+from simulator.cli import accreditation, batch, demand, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
 from simulator.system.faults import InputError
 from simulator.version import __version__
@@ -27,8 +27,10 @@ for command in (
     accreditation.elcc,
     accreditation.accredit,
     batch.batch,
+    demand.demand_side,
 ):
     app.command()(command)
+app.add_typer(demand.limits, name="limits")
 
 
 def _show_version(asked: bool) -> None:

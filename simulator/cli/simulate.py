@@ -24,7 +24,7 @@ from simulator.cli.options import (
     overrides,
 )
 from simulator.cli.terminal import print_json
-from simulator.readers.examples import DEFAULT_EXAMPLE, example_names
+from simulator.readers.examples import DEFAULT_EXAMPLE, example_commands, example_names
 
 # Scripts pass the common options to every command, so those that mean nothing to one are accepted there too.
 UnusedOut = Annotated[Path | None, typer.Option("--out", hidden=True)]
@@ -45,7 +45,9 @@ def init(
         print_json({"study": str(path)})
     else:
         quoted = f'"{path}"' if " " in str(path) else path
-        print(f"Wrote {path} and its data. Next:\n\n  rasim check {quoted}\n  rasim run {quoted}")
+        print(f"Wrote {path} and its data. Next:\n")
+        for command in example_commands(example):
+            print(f"  rasim {command} {quoted}")
 
 
 def check(

@@ -9,6 +9,13 @@ from simulator.system.faults import InputError, listing, suggest
 
 DEFAULT_EXAMPLE = "synthetic-pjm"
 
+_COMMANDS = {
+    "base-capacity": ("check", "limits base-capacity"),
+    "demand-side": ("demand-side",),
+    "demand-side-table": ("demand-side",),
+    "limited-dr": ("check", "limits limited-dr"),
+}
+
 _INPUT = re.compile(r'"\.\./inputs/([^"]+)"')
 _BASE_STUDY = re.compile(r'^study = "([^"]+)"', re.MULTILINE)
 
@@ -24,6 +31,11 @@ def _root() -> Path:
 
 def example_names() -> list[str]:
     return sorted(path.stem for path in (_root() / "scenarios").glob("*.toml"))
+
+
+def example_commands(example: str) -> tuple[str, ...]:
+    """The commands to try an example with. The last is the one that it is there to show."""
+    return _COMMANDS.get(example, ("check", "run"))
 
 
 def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from simulator.readers.inputs import Inputs
+from simulator.readers.registrations import read_winter_factors
 from simulator.readers.settings import Settings
 from simulator.system.calendar import Calendar
 from simulator.system.columns import RESOURCE_TABLES
@@ -53,6 +54,8 @@ def read_resources(settings: Settings, products: dict[str, Product], inputs: Inp
         )
 
     in_use = set(resources.demand["product"])
+    if settings.limits.model_fields_set:
+        in_use.add("limited")  # The Limited DR target follows this product's rules.
     for name in settings.products:
         if find(name, in_use) is None:
             faults.warn(f"{inputs.document.locate('products', name)}: no demand resource has this product.")
@@ -95,7 +98,7 @@ def _scaled(resources: Resources, settings: Settings, inputs: Inputs) -> Resourc
 def winter_factors(
     settings: Settings, in_use: dict[str, Product], calendar: Calendar, inputs: Inputs
 ) -> tuple[float, ...] | None:
-    factors, place = settings.demand_response.winter_factors, inputs.locate("demand_response.winter_factors")
+    factors, place = read_winter_factors(settings.demand_response, calendar, inputs)
     needing = [name for name, product in in_use.items() if product.winter_factor_hours(calendar).any()]
     if needing and factors is None:
         raise InputError(

@@ -3,78 +3,43 @@
 import re
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from simulator.readers.files import Decimal, check_encoding
+from simulator.readers.keys import (
+    PJM_TIMEZONE,
+    AnyCase,
+    Fraction,
+    Number,
+    PeakMegawatts,
+    Section,
+    TableFile,
+    Whole,
+    from_percent,
+    lowered,
+    whole,
+)
+from simulator.readers.limits_settings import LimitsSection
 from simulator.readers.series import SeriesOptions
 from simulator.readers.series.zone_names import check_zone, find_zone
 from simulator.system.calendar import delivery_year_label
 from simulator.system.columns import RESOURCE_TABLES
-from simulator.system.products import Days, Factor
+from simulator.system.products import MAX_WINTER_FACTOR, Days, Factor
 from simulator.system.sizes import MAX_MW, MAX_YEARS
 from simulator.system.study import StoragePolicy
 
 STUDY_FORMAT = 1
-PJM_TIMEZONE = "America/New_York"
-
-
-def _lower(value: Any) -> Any:
-    return value.strip().lower() if isinstance(value, str) else value
-
-
-def _from_percent(value: Any) -> Any:
-    if isinstance(value, str) and re.fullmatch(r"\s*[0-9]*\.?[0-9]+\s*%\s*", value):
-        return float(f"{value.strip(' %')}e-2")
-    if isinstance(value, int | float) and 2 <= value <= 100:
-        raise ValueError(f'is too high; give a fraction, {value / 100:g}, or a percentage, "{value:g}%"')
-    return value
-
-
-def _whole(value: Any) -> Any:
-    return int(value) if isinstance(value, float) and value.is_integer() else value
-
-
-AnyCase = BeforeValidator(_lower)
-Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
-Whole = Annotated[int, Field(strict=True), BeforeValidator(_whole)]
-Fraction = Annotated[Number, Field(ge=0, le=1), BeforeValidator(_from_percent)]
-Megawatts = Annotated[Number, Field(ge=0, le=MAX_MW)]
-PeakMegawatts = Annotated[Number, Field(gt=0, le=MAX_MW)]
 
 
 def _count_or(*words: str, least: int) -> BeforeValidator:
     """For a key that takes a whole number or a word: one fault for a mistake, where a union gives two."""
 
     def check(value: Any) -> Any:
-        value = _whole(_lower(value))
+        value = whole(lowered(value))
         if value in words or (type(value) is int and least <= value <= MAX_YEARS):
             return value
         raise ValueError(f"must be a whole number from {least}, or {' or '.join(map(repr, words))}")
 
     return BeforeValidator(check)
-
-
-class Section(BaseModel):
-    model_config = ConfigDict(frozen=True, extra="forbid", coerce_numbers_to_str=True)
-
-
-class TableFile(Section):
-    """A table is named by its path, or by these keys where the path is not enough."""
-
-    file: str = Field(description="A CSV, TSV, workbook or Parquet file.")
-    sheet: str | None = Field(None, description="The workbook's sheet. Default: the one with the columns.")
-    decimal: Decimal | None = Field(None, description="The decimal mark, where no number settles it.")
-    encoding: str | None = Field(None, description="The text encoding, such as `cp1250`.")
-
-    @model_validator(mode="before")
-    @classmethod
-    def _from_path(cls, value: Any) -> Any:
-        return {"file": value} if isinstance(value, str) else value
-
-    @field_validator("encoding")
-    @classmethod
-    def _known_encoding(cls, value: str | None) -> str | None:
-        return None if value is None else check_encoding(value)
 
 
 class StudySection(Section):
@@ -130,7 +95,7 @@ class LoadSection(SeriesOptions):
 
 
 def _all_or_years(value: Any) -> Any:
-    years = [value] if type(value) is int else _lower(value)
+    years = [value] if type(value) is int else lowered(value)
     listed = (
         isinstance(years, list)
         and years
@@ -200,12 +165,16 @@ class ResourcesSection(Section):
 
 
 class DemandResponseSection(Section):
-    winter_factors: list[Annotated[Number, Field(ge=0, le=5)]] | None = Field(
+    winter_factors: list[Annotated[Number, Field(ge=0, le=MAX_WINTER_FACTOR)]] | None = Field(
         None,
         min_length=24,
         max_length=24,
         description="F in each clock hour of November to April, from the hour beginning at midnight.",
     )
+    registrations: TableFile | None = Field(
+        None, description="With `metered`, gives the winter factors in place of `winter_factors`."
+    )
+    metered: SeriesOptions | None = Field(None, description="Metered MW, a column for each registration.")
 
 
 class WindowSection(Section):
@@ -284,16 +253,16 @@ class WindowRuleSection(Section):
 def _name_or_rule(value: Any) -> Any:
     if isinstance(value, dict):
         return WindowRuleSection.model_validate(value)
-    if _lower(value) not in ("model", "pjm-summer", "miso-peaks"):
+    if lowered(value) not in ("model", "pjm-summer", "miso-peaks"):
         raise ValueError(
             'must be "model", "pjm-summer", "miso-peaks" or a table like { count = 3, hours = 8 }'
         )
-    return _lower(value)
+    return lowered(value)
 
 
 class AccreditationSection(Section):
     cbot: Fraction = Field(0.0, description="The capacity benefit of ties, taken off the reserve margin.")
-    class_ratings: dict[str, Annotated[Number, Field(ge=0, le=2), BeforeValidator(_from_percent)]] = Field(
+    class_ratings: dict[str, Annotated[Number, Field(ge=0, le=2), BeforeValidator(from_percent)]] = Field(
         default_factory=dict,
         description="For `accredit`. A class not named here is rated as `elcc` rates it.",
     )
@@ -336,6 +305,7 @@ class Settings(Section):
     dispatch: DispatchSection = DispatchSection()
     output: OutputSection = OutputSection()
     accreditation: AccreditationSection = AccreditationSection()
+    limits: LimitsSection = LimitsSection()
 
     @field_validator("format")
     @classmethod

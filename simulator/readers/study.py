@@ -9,6 +9,7 @@ from typing import Any
 from simulator.readers.accreditation import read_accreditation
 from simulator.readers.document import Document, Overrides, plain, read_document
 from simulator.readers.inputs import Inputs
+from simulator.readers.limits import read_limits
 from simulator.readers.settings import Settings
 from simulator.readers.shelf import Shelf
 from simulator.readers.system import read_system
@@ -80,6 +81,7 @@ def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any], 
     with inputs.faults.caught():
         system = read_system(settings, inputs)
         accreditation = read_accreditation(settings, system.offered, inputs)
+        limits = read_limits(settings.limits, system.calendar, inputs)
         inputs.refuse_unused_data()
         years = settings.study.draws * len(system.load.names)
         if years > MAX_YEARS:
@@ -99,6 +101,7 @@ def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any], 
         hourly_years=0 if settings.output.hourly == "none" else settings.output.hourly,
         window_threshold=settings.output.window_threshold,
         accreditation=accreditation,
+        limits=limits,
         settings=resolved,
         inputs=inputs.hashes,
         notes=tuple(inputs.notes),

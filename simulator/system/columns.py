@@ -121,4 +121,31 @@ TABLES = {
         ),
         Column("mw", "The class's capacity that is out in that week", unit="MW", default=nan),
     ),
+    "demand_response.registrations": (
+        Column("name", "Its column in `[demand_response.metered]`", "text"),
+        Column("nominated_mw", "Nominated value", unit="MW"),
+        Column("winter_fsl_mw", "Winter Firm Service Level", unit="MW"),
+    ),
+    "limits.years": (
+        Column("year", "A calendar year of the history", unit="year", least=1800, most=2200),
+        Column("forecast_peak_mw", "The peak that was forecast for it", unit="MW", least=0.001),
+        Column("weather_normalized_peak_mw", "Days above this are tested", unit="MW", least=0.001),
+    ),
+    "limits.capacity_table": (
+        Column("week", "From 1. Blank: each week with no rows of its own", unit="week", default=nan, least=1),
+        Column("available_mw", "A level of available capacity", unit="MW"),
+        _rate("cumulative_probability", "The chance that no more than this is available"),
+        Column(
+            "ratings",
+            "Winter rows serve only for the peak week of winter",
+            "text",
+            default="summer",
+            choices=("summer", "winter"),
+        ),
+    ),
+    "limits.weekly_load_model": (
+        Column("week", "A 7-day block, from 1 at the calendar's first day", unit="week", least=1),
+        Column("mean_pu", "Mean of a weekday's peak", unit="per unit of the 50/50 peak", most=3),
+        Column("sd_pu", "Its standard deviation", unit="per unit of the 50/50 peak", most=1),
+    ),
 }

@@ -15,6 +15,7 @@ Factor = Literal["load", "winter-factors", "one"]
 
 ALL_HOURS_FROM = 2027
 """The delivery year from which Capacity Performance has no window (PJM Manual 20A, section 2.3)."""
+MAX_WINTER_FACTOR = 5
 
 
 @dataclass(frozen=True)

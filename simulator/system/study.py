@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from simulator.system.accreditation import Accreditation
 from simulator.system.calendar import Calendar
+from simulator.system.limits import Limits
 from simulator.system.outages import Curves, History, Maintenance
 from simulator.system.products import Product
 from simulator.system.resources import Resources
@@ -94,6 +95,7 @@ class Study:
     """How many of the worst years keep their hourly states."""
     window_threshold: float
     accreditation: Accreditation
+    limits: Limits
     settings: Mapping[str, Any]
     """The study file with overrides and defaults filled in."""
     inputs: Mapping[str, str]
