@@ -14,6 +14,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from simulator.readers.batch import BatchSettings, CaseSection, OptionsSection
+from simulator.readers.demand_side_settings import DemandSideSettings
 from simulator.readers.document import section_of
 from simulator.readers.series import SeriesOptions
 from simulator.readers.settings import Settings, TableFile, WindowSection
@@ -65,6 +66,7 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         if not is_section(field, top=not prefix):
             continue
         title = prefix + name + (".NAME" if section and get_origin(field.annotation) is dict else "")
+        title = f"[{title}]" if get_origin(field.annotation) is list else title
         yield f"\n### `[{title}]`\n"
         is_series = section is not None and issubclass(section, SeriesOptions)
         about = [
@@ -120,6 +122,10 @@ def lines() -> Iterator[str]:
     for name, columns in TABLES.items():
         yield f"\n### {name}\n\n| Column | Unit | Default | Meaning |\n|---|---|---|---|"
         yield from map(column_row, columns)
+    yield "\n## Demand-side file\n\nWhat [`rasim demand-side`](demand-resources.md#prd-beside-dr) reads.\n"
+    fields = DemandSideSettings.model_fields
+    yield from key_rows({key: field for key, field in fields.items() if not is_section(field, top=True)})
+    yield from sections(DemandSideSettings)
     yield "\n## Limits on size\n\nInput past a limit is refused with exit status 2.\n\n| What | At most |\n|---|---|"
     for what, most in sizes.STATED.items():
         yield f"| {what} | {most:,.0f} |"

@@ -47,7 +47,9 @@ def make_history(rng: np.random.Generator) -> pd.DataFrame:
     cooling_mw = 58_000 * np.tanh(1.1 * np.maximum(warmth - 0.35, 0))
     heating_mw = 36_000 * np.tanh(np.maximum(-warmth - 0.3, 0))
     hour = np.arange(24)
-    base_mw = np.outer(np.where(days.day_of_week < 5, 90_000, 83_000), 1 + 0.12 * np.cos((hour - 15) * np.pi / 12))
+    base_mw = np.outer(
+        np.where(days.day_of_week < 5, 90_000, 83_000), 1 + 0.12 * np.cos((hour - 15) * np.pi / 12)
+    )
     afternoon = np.exp(-(((hour - 16) / rng.uniform(5.5, 8.5, (len(days), 1))) ** 2))
     load_mw = base_mw + cooling_mw[:, None] * (0.3 + 0.7 * afternoon) + heating_mw[:, None]
     load_mw *= 1.01 ** (days.year.to_numpy() - YEARS[0])[:, None]
@@ -60,7 +62,11 @@ def make_meters(rng: np.random.Generator) -> tuple[pd.DataFrame, pd.DataFrame]:
     night = (1 + np.cos((time.hour.to_numpy() - 2) * np.pi / 12)) / 2
     stamps = pd.Index(time.tz_convert("UTC").strftime("%Y-%m-%dT%H:%MZ"), name="hour_beginning")
     usual = pd.DataFrame(
-        {name: mw * (1 - dip * night) * rng.normal(1, 0.03, len(time)) for name, (mw, dip, _) in SITES.items()}, stamps
+        {
+            name: mw * (1 - dip * night) * rng.normal(1, 0.03, len(time))
+            for name, (mw, dip, _) in SITES.items()
+        },
+        stamps,
     )
     metered = usual.copy()
     for day, (begins, ends) in EVENTS.items():
@@ -74,7 +80,11 @@ def write(folder: Path) -> None:
     history_rng, meter_rng = np.random.default_rng(SEED).spawn(2)
     metered, comparison = make_meters(meter_rng)
     folder.mkdir(parents=True, exist_ok=True)
-    for name, frame in {"history": make_history(history_rng), "metered": metered, "comparison": comparison}.items():
+    for name, frame in {
+        "history": make_history(history_rng),
+        "metered": metered,
+        "comparison": comparison,
+    }.items():
         frame.to_csv(folder / f"{name}.csv", float_format="%g", lineterminator="\n")
     for name, text in TABLES.items():
         (folder / f"{name}.csv").write_text(text, encoding="utf-8", newline="\n")

@@ -11,12 +11,19 @@ import pandas as pd
 import pytest
 
 import simulator
-from simulator.readers.examples import example_names
+from simulator.readers.examples import example_commands, example_names
 
 STUDIES = [name for name in example_names() if name != "peak-and-storage"]
 INPUTS = Path(__file__).parents[1] / "inputs"
 SYNTHETIC = INPUTS / "synthetic-pjm"
 LAST_DIGIT = {"load": 1, "temperature": 0.1, "wind": 0.001, "solar": 0.001, "inflow": 0.01}
+LAST_DIGIT |= {"history": 1, "metered": 0.1, "comparison": 0.1}
+WORKS = {
+    "run": lambda path: simulator.run(simulator.load_study(path)),
+    "limits limited-dr": lambda path: simulator.limited_dr(simulator.load_study(path)),
+    "limits base-capacity": lambda path: simulator.base_capacity(simulator.load_study(path)),
+    "demand-side": simulator.demand_side,
+}
 
 
 @pytest.fixture(scope="module")
@@ -27,7 +34,7 @@ def examples(tmp_path_factory):
         path = simulator.init(tmp_path_factory.mktemp(name), name)
         with warnings.catch_warnings():
             warnings.simplefilter("ignore", simulator.StudyWarning)
-            found[name] = path, simulator.run(simulator.load_study(path)).summary
+            found[name] = path, WORKS[example_commands(name)[-1]](path).summary
     return found
 
 
@@ -92,13 +99,17 @@ def test_synthetic_load_and_wind_follow_the_temperature():
     assert wind[summer].corrwith(temperature_c[summer]).mean() < 0
 
 
-def test_the_script_makes_the_synthetic_files(tmp_path):
-    subprocess.run([sys.executable, INPUTS / "make_synthetic.py", tmp_path], check=True)
-    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in SYNTHETIC.glob("*.csv")}
+@pytest.mark.parametrize(
+    ("script", "folder"),
+    [("make_synthetic.py", SYNTHETIC), ("make_synthetic_demand.py", INPUTS / "synthetic-demand")],
+)
+def test_the_script_makes_the_synthetic_files(tmp_path, script, folder):
+    subprocess.run([sys.executable, INPUTS / script, tmp_path], check=True)
+    assert {path.name for path in tmp_path.iterdir()} == {path.name for path in folder.glob("*.csv")}
     for path in tmp_path.iterdir():
         # Another platform's exp or sin may round a value the other way.
         tolerance = 1.01 * LAST_DIGIT.get(path.stem, 1e-9)
-        made, committed = pd.read_csv(path), pd.read_csv(SYNTHETIC / path.name)
+        made, committed = pd.read_csv(path), pd.read_csv(folder / path.name)
         pd.testing.assert_frame_equal(made, committed, check_exact=False, rtol=0, atol=tolerance)
 
 

@@ -92,6 +92,11 @@ def _base_dr(study: Study, area: Area, found: Findings) -> dict[str, Any]:
         lambda mw: float(lolp(mw).sum()), reference_days, constraints.BASE_DR_RISE
     )
     mw = _largest_mw(study, search, area.most_mw, reference_days, "outside June to September")
+    if search.value_at(mw) < (reference_days + search.threshold) / 2:
+        found.warnings.append(
+            f"Just above {mw:,.0f} MW of Base Capacity DR, LOLE jumps from {search.value_at(mw):.3g} days to past "
+            f"{search.threshold:.3g}. The constraint rests on one step of a coarse capacity table: see its curve."
+        )
     found.curves["base_dr"] = _curve(search, area, mw, "Base Capacity DR", "daily")
     found.tables["days"] = pd.DataFrame(
         {

@@ -133,7 +133,12 @@ class _EventReader:
                 continue
             series = inputs.series(key, getattr(settings, key), keep_gaps=True)
             check_load(series)
-            frame = columns_by_name(series, names, self._faults)
+            if (
+                len(sites) == len(names) == series.frame.shape[1] == 1
+            ):  # Its header need not be the site's name.
+                frame = series.frame.set_axis(names, axis="columns")
+            else:
+                frame = columns_by_name(series, names, self._faults)
             clock = Calendar(frame.index[0], len(frame), settings.timezone).local
             self._series[key] = Metered(series.place, frame.set_axis(clock))
 

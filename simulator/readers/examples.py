@@ -14,6 +14,7 @@ _COMMANDS = {
     "demand-side": ("demand-side",),
     "demand-side-table": ("demand-side",),
     "limited-dr": ("check", "limits limited-dr"),
+    "peak-and-storage": ("batch --dry-run", "batch"),
 }
 
 _INPUT = re.compile(r'"\.\./inputs/([^"]+)"')

@@ -78,10 +78,8 @@ def refuse_repeated_names(table: Table, faults: Faults) -> None:
 
 
 def columns_by_name(series: Series, names: Sequence[str], faults: Faults) -> pd.DataFrame:
-    """A column for each of `names`, in their spelling. A lone column serves a lone name, whatever its header."""
+    """A column for each of `names`, in their spelling."""
     frame = series.frame
-    if len(names) == frame.shape[1] == 1:
-        return frame.set_axis(names, axis="columns")
     headers, wanted = {fold(header): header for header in frame.columns}, set(map(fold, names))
     if missing := [name for name in names if fold(name) not in headers]:
         raise InputError(
