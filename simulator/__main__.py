@@ -1,6 +1,6 @@
 """`python -m simulator` is `rasim`."""
 
-from simulator.cli import main
+from simulator.cli import script
 
 if __name__ == "__main__":
-    main()
+    script()

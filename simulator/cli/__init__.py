@@ -1,5 +1,5 @@
 """The `rasim` command: argument parsing and printing, nothing else."""
 
-from simulator.cli.app import main
+from simulator.cli.app import main, script
 
-__all__ = ["main"]
+__all__ = ["main", "script"]

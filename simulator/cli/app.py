@@ -1,5 +1,6 @@
 """The list of commands, and how the program ends."""
 
+import gc
 import sys
 from typing import Annotated
 
@@ -49,6 +50,15 @@ def _rasim(
 
     Start with `rasim init my-study`, then `rasim run my-study/study.toml`.
     """
+
+
+def script() -> None:
+    """`main` in a process of its own, which spares the garbage collector the libraries that it imports."""
+    gc.set_threshold(100_000)
+    try:
+        main()
+    finally:
+        gc.freeze()
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from simulator.engine.demand import NEGLIGIBLE_MW, Demand, call_demand, forget_calls
 from simulator.engine.history import Days
-from simulator.engine.kernel import inline, kernel
+from simulator.engine.kernel import inline, step
 from simulator.engine.stores import (
     Stores,
     all_full,
@@ -76,7 +76,7 @@ def ample_margin_mw(stores: Stores) -> float:
     return float(stores["charge_mw"].sum() * (1 + 1e-9))
 
 
-@kernel
+@step
 def dispatch_year(
     rules: Rules, scenario: Scenario, load_factor: float, tight: Hours, count: int, lost: Hours, trace: Trace
 ) -> int:

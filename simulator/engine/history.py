@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.fleet import QUANTUM_MW, hourly_sum_mw
-from simulator.engine.kernel import inline, kernel
+from simulator.engine.kernel import inline, kernel, step
 from simulator.engine.streams import Floats, Key, named_key, number, substream, uniform
 from simulator.system.resources import Part, parts_of
 from simulator.system.study import System
@@ -72,8 +72,12 @@ def drawn_day(days: Days, year_key: Key, day: int) -> int:
 
 
 @inline
-def lost_mw(days: Days, series: int, drawn: int, hour: int) -> float:
-    return days.capacity_mw[series, hour] * days.lost_share[series, drawn, days.clock_hour[hour]]
+def _lost(days: Days, series: int, drawn: int, hour: int) -> int:
+    """In whole quanta."""
+    return int(
+        days.capacity_mw[series, hour] * days.lost_share[series, drawn, days.clock_hour[hour]] / QUANTUM_MW
+        + 0.5
+    )
 
 
 @inline
@@ -82,11 +86,11 @@ def lost_output_mw(days: Days, year_key: Key, day: int, hour: int) -> float:
     total_mw = 0.0
     for series in range(len(days.group)):
         if days.is_variable[series]:
-            total_mw += lost_mw(days, series, drawn_day(days, year_key, day), hour)
+            total_mw += _lost(days, series, drawn_day(days, year_key, day), hour) * QUANTUM_MW
     return total_mw
 
 
-@kernel
+@step
 def sample_days(days: Days, year_key: Key, changes: NDArray[np.int64]) -> None:
     """Add what one year's historical days take to the difference arrays `changes`, by (group, hour)."""
     for day in range(len(days.day_bin)):
@@ -94,7 +98,15 @@ def sample_days(days: Days, year_key: Key, changes: NDArray[np.int64]) -> None:
         for series in range(len(days.group)):
             row, held = changes[days.group[series]], 0
             for hour in range(first, last):
-                lost = int(lost_mw(days, series, drawn, hour) * (1 / QUANTUM_MW) + 0.5)
+                lost = _lost(days, series, drawn, hour)
                 row[hour] += lost - held
                 held = lost
             row[last] -= held
+
+
+@kernel
+def find_lost_output(days: Days, scenario_key: Key, draw: int, lost: Floats) -> None:
+    """`lost_output_mw` in every hour of one draw."""
+    for day in range(len(days.day_bin)):
+        for hour in range(days.day_bounds[day], days.day_bounds[day + 1]):
+            lost[hour] = lost_output_mw(days, number(scenario_key, draw), day, hour)

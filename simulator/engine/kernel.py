@@ -30,15 +30,14 @@ def _cache_folder() -> str:
 
 
 _CACHE_FOLDER = _cache_folder()
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
+"""A kernel allocates nothing, so it is spared reference counting. Fast-math stays off: a seed must give the
+same bits on every processor."""
 
 
 def kernel(function: Function) -> Function:
-    """Compile `function`. A kernel allocates nothing, so it is spared reference counting (`_nrt`).
-
-    Fast-math stays off: a seed must give the same bits on every processor.
-    """
-    compile_ = numba.njit(nogil=True, error_model="numpy", _nrt=False)
-    compiled = compile_(function)
+    """Compile `function`, to be called from Python, and keep the code."""
+    compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
     users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
     try:
         compiled.enable_caching()
@@ -50,10 +49,13 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """Compile `function` into the kernels that call it."""
-    return numba.njit(nogil=True, error_model="numpy", _nrt=False, forceinline=True, no_cfunc_wrapper=True)(
-        function
-    )
+    """Compile `function` into the kernels that call it. Python cannot call it: that would double the wait."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+
+
+def step(function: Function) -> Function:
+    """Likewise, for a large part of a kernel that is better left a function of its own."""
+    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
 
 
 class _Announcer(event.Listener):

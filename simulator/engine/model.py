@@ -19,11 +19,11 @@ from simulator.engine.dispatch import (
     make_trace,
 )
 from simulator.engine.fleet import QUANTUM_MW, Fleet, hourly_sum_mw, make_fleet
-from simulator.engine.history import Days, make_days
+from simulator.engine.history import Days, find_lost_output, make_days
 from simulator.engine.stores import add_direct_output, make_stores
 from simulator.engine.streams import scenario_key
 from simulator.engine.totals import YEAR_TOTALS
-from simulator.engine.years import Chance, make_scratch, sample_year, simulate_years
+from simulator.engine.years import Chance, make_scratch, simulate_years
 from simulator.system.resources import Part
 from simulator.system.study import System
 from simulator.system.units import seasonal_ratings
@@ -127,7 +127,7 @@ class Model:
     def replay(self, seed: int, scenario: int, draw: int) -> dict[str, NDArray[np.float64]]:
         """Every hourly state of one year, by the same loop as `simulate` with no hour skipped."""
         hours = self.system.calendar.hours
-        chance, arrays, scratch = self.chance(seed, scenario), self.scenario(scenario), make_scratch(hours, 2)
+        chance, arrays, scratch = self.chance(seed, scenario), self.scenario(scenario), make_scratch(hours)
         trace, log = make_trace(len(self._stores), hours), make_hours(hours)
         totals = np.zeros((1, len(YEAR_TOTALS)))
         _, logged, load_factor = simulate_years(
@@ -136,10 +136,10 @@ class Model:
         unserved_mw = np.zeros(hours)
         unserved_mw[log.hour[:logged]] = log.mw[:logged]
 
-        sample_year(
-            chance, arrays.days._replace(group=arrays.days.is_variable.astype(np.int64)), draw, scratch
-        )
-        outage_mw, lost_output_mw = scratch.changes[:, :hours].cumsum(axis=1) * QUANTUM_MW
+        lost_output_mw = np.zeros(hours)
+        if self.system.history:
+            find_lost_output(arrays.days, chance.key, draw, lost_output_mw)
+        outage_mw = scratch.changes[0, :hours].cumsum() * QUANTUM_MW - lost_output_mw
         seasons = self.system.calendar.season_bounds
         rated_mw = hourly_sum_mw(
             seasonal_ratings(self.system.resources.units, self.system.calendar, seasons), seasons

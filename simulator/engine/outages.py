@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from simulator.engine.chains import DOWN, UP, Chains, next_changes
 from simulator.engine.fleet import BLOCK_UNITS, Fleet
-from simulator.engine.kernel import inline, kernel
+from simulator.engine.kernel import inline, step
 from simulator.engine.streams import Floats, Key, number, substream, to_exponentials, uniform, uniform_pairs
 
 
@@ -62,7 +62,7 @@ def make_lanes() -> Lanes:
     )
 
 
-@kernel
+@step
 def sample_outages(
     fleet: Fleet, chains: Chains, year_key: Key, lanes: Lanes, changes: NDArray[np.int64]
 ) -> None:

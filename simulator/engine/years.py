@@ -70,7 +70,8 @@ def simulate_years(
         sample(chance, scenario.days, year_key, scratch)
         tight, lost = scratch.tight, scratch.lost
         count = find_tight_hours(scenario, load_factor, ample_mw, scratch.changes[0], tight)
-        scratch.changes[0][:] = 0
+        if not len(trace.demand_response_mw):  # A replay reads its outages from these.
+            scratch.changes[0][:] = 0
         logged = finish_year(
             rules, scenario, year_key, load_factor, tight, count, lost, trace, totals[years], log, logged
         )
@@ -104,12 +105,6 @@ def finish_year(
 def sample(chance: Chance, days: Days, year_key: Key, scratch: Scratch) -> None:
     sample_outages(chance.fleet, chance.chains, year_key, scratch.lanes, scratch.changes)
     sample_days(days, year_key, scratch.changes)
-
-
-@kernel
-def sample_year(chance: Chance, days: Days, draw: int, scratch: Scratch) -> None:
-    """Leave one draw's outages in `scratch.changes`."""
-    sample(chance, days, number(chance.key, draw), scratch)
 
 
 @inline
