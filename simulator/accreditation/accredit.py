@@ -9,7 +9,6 @@ import xarray as xr
 
 from simulator.accreditation.elcc import lumpy_classes, make_base
 from simulator.accreditation.performance import Floats, over_class_mean, rule_from_run
-from simulator.accreditation.ratings import marginal_ratings
 from simulator.accreditation.solve import Goal
 from simulator.accreditation.variable import adjust_variable, check_history, has_history
 from simulator.engine.parallel import job_count
@@ -68,12 +67,13 @@ def accredit(
         {"value": 0.0, "std_error": 0.0, "source": "given"}, pd.Index(resources.classes, name="class")
     )
     classes["value"] = [terms.class_ratings.get(name, 0.0) for name in classes.index]
+    classes.loc[~classes.index.isin(list(terms.class_ratings)), "source"] = "none"
     warnings: list[str] = []
     from_run = None
     if unrated or wants_windows or solve:
         base = make_base(study, unrated, step_mw, goal if solve else None, jobs, progress)
         if unrated:
-            ratings, warnings = marginal_ratings(base.draws, base.variant, unrated, step_mw)
+            ratings, warnings = base.marginal_ratings(unrated, step_mw)
             warnings += lumpy_classes(resources, unrated)
             for part, rating in ratings.items():
                 classes.loc[part.name] = (

@@ -48,6 +48,10 @@ class Base:
     variant: Variant
     solution: Solution | None
 
+    def marginal_ratings(self, parts: Sequence[Part], step_mw: float) -> tuple[dict[Part, Rating], list[str]]:
+        solved_peak = self.solution.mw if self.solution else None
+        return marginal_ratings(self.draws, self.variant, parts, step_mw, solved_peak)
+
     def result(self, command: str) -> Result:
         """A run of it, without hourly states."""
         study = replace(study_at(self.draws.study, self.variant), hourly_years=0)
@@ -120,7 +124,7 @@ def elcc(
     base, _, findings, more = wanted.reach(study, attempt)
     warnings += more
     if method == "marginal":
-        ratings, more = marginal_ratings(base.draws, base.variant, parts, step_mw)
+        ratings, more = base.marginal_ratings(parts, step_mw)
         warnings += [*more, *lumpy_classes(offered, asked)]
     else:
         ratings = _whole_class_ratings(base, asked, method, metric, progress, warnings)
@@ -161,11 +165,15 @@ def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list
     if unknown:
         raise InputError(unknown)
     chosen = [part for part in part_mw if not names or find(part.name, names)]
-    empty = [part.name for part in chosen if part_mw[part] == 0]
-    note = f"{listing(empty)} has 0 MW, so it cannot be rated. Give it a row with candidate = true."
-    if len(empty) == len(chosen):
+    rated = [part for part in chosen if part_mw[part] > 0]
+    empty = sorted({part.name for part in chosen} - {part.name for part in rated})
+    note = (
+        f"With 0 MW, {listing(empty)} cannot be rated. To rate a class that has nothing built, give it a row "
+        "with some MW and candidate = true."
+    )
+    if not rated:
         raise InputError(note)
-    return [part for part in chosen if part_mw[part] > 0], [note] * bool(empty)
+    return rated, [note] * bool(empty)
 
 
 def _whole_class_ratings(

@@ -20,6 +20,7 @@ Floats = NDArray[np.float64]
 
 MOST_YEARS, FIRST_YEAR = 10, 2012
 MISO_PEAKS = WindowRule(count=8, hours=1)
+_SUMMER_DAYS, _WINTER_DAYS = 184, 181
 
 
 class Window(NamedTuple):
@@ -45,7 +46,10 @@ def rule_from_run(per_year: float, hours: float, winter_share: float) -> WindowR
         return math.floor(value + 0.5 + 1e-9)
 
     count = max(rounded(per_year), 1)
-    return WindowRule(count, min(max(rounded(hours), 1), 24), rounded(count * winter_share))
+    # A calendar of over a year can hold more such days than a season has, and the rule must be one to give again.
+    winter = rounded(count * winter_share)
+    winter, summer = min(winter, _WINTER_DAYS), min(count - winter, _SUMMER_DAYS)
+    return WindowRule(winter + summer, min(max(rounded(hours), 1), 24), winter)
 
 
 def choose_years(terms: Accreditation, timezone: str) -> dict[int, Calendar]:

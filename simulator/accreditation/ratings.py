@@ -1,5 +1,6 @@
 """What a class is worth in perfect capacity: at the margin, on average, or as its firm equivalent."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
@@ -9,12 +10,15 @@ import numpy as np
 from simulator.accreditation.draws import Draws, Variant
 from simulator.accreditation.figures import Figure, check_enough, measure
 from simulator.accreditation.search import Axis, OutOfReach, Search
-from simulator.results.estimates import FEW_YEARS, mean
+from simulator.results.estimates import Floats, mean
 from simulator.system.faults import InputError
 from simulator.system.resources import Part
+from simulator.system.study import System
 
 _TOLERANCE = 1e-4
 """Of the class's MW."""
+_LEAST_AT_STAKE = 0.25
+"""A class that gave little or nothing in the years drawn may yet give something in another."""
 _COUNTS = ("lole_days", "lole_peak_hour_days", "lolh_hours", "events")
 _SHORT_MEND = ", or a higher peak: --solve moves it to the target"
 
@@ -35,11 +39,13 @@ def increments(draws: Draws, base: Variant, parts: Sequence[Part], step_mw: floa
 
 
 def marginal_ratings(
-    draws: Draws, base: Variant, parts: Sequence[Part], step_mw: float
+    draws: Draws, base: Variant, parts: Sequence[Part], step_mw: float, solved_peak: Figure | None = None
 ) -> tuple[dict[Part, Rating], list[str]]:
-    """The fall in EUE from `step_mw` more of each part, over the fall from as much perfect capacity."""
-    variants = [base, base.with_firm(step_mw), *increments(draws, base, parts, step_mw)]
-    before, perfect, *after = draws.totals(variants, "eue_mwh")
+    """The fall in EUE from `step_mw` more of each part, over the fall from as much perfect capacity.
+
+    If the base's peak was solved for on these draws, its error moves the ratings too.
+    """
+    before, perfect, *after = _eue_years(draws, base, parts, step_mw)
     perfect_fall = before - perfect
     with_loss = int(np.count_nonzero(before[draws.weights > 0]))
     warnings = check_enough(with_loss, draws, f"at a peak of {base.peak_mw:,.0f} MW", _SHORT_MEND)
@@ -54,18 +60,42 @@ def marginal_ratings(
             "marginal, and come out near 1. Lower the step."
         )
 
-    # What one more year that went the other way would do: the least error that few or like years can claim.
+    # What one more year in which a class failed would do. The years' spread cannot show a kind of year that is
+    # too rare to have been drawn, such as one in which a long store runs out, so no error is less than this.
     shares = draws.weights[:, None] * perfect_fall / (divisor * draws.study.draws)
     one_year = float((shares**2).sum())
+    values = [mean(before - years, draws.weights) / divisor for years in after]
+    slopes, peak_years = [0.0] * len(parts), np.zeros_like(before)
+    if solved_peak and (span_mw := 3 * (solved_peak.error(draws) or 0.0)):
+        higher = replace(base, peak_mw=base.peak_mw + span_mw)
+        first, *others = (mean(years, draws.weights) for years in _eue_years(draws, higher, parts, step_mw))
+        if first > others[0]:
+            there = (first - np.array(others[1:])) / (first - others[0])
+            slopes, peak_years = ((there - values) / span_mw).tolist(), solved_peak.years
     ratings = {}
-    for part, years in zip(parts, after, strict=True):
-        value = mean(before - years, draws.weights) / divisor
-        figure = Figure(value, (before - years - value * perfect_fall) / divisor)
+    for part, years, value, slope in zip(parts, after, values, slopes, strict=True):
+        figure = Figure(value, (before - years - value * perfect_fall) / divisor + slope * peak_years)
         error = figure.error(draws)
-        if error is not None and draws.study.system.is_random and (with_loss < FEW_YEARS or error < 1e-9):
-            error = max(error, one_year)
+        if error is not None and draws.study.system.is_random:
+            error = max(
+                error, one_year * max(value, _LEAST_AT_STAKE) * _share_at_stake(draws.study.system, part)
+            )
         ratings[part] = Rating(figure, error)
     return ratings, warnings
+
+
+def _eue_years(draws: Draws, base: Variant, parts: Sequence[Part], step_mw: float) -> Floats:
+    """Of the base, of that with more perfect capacity, and of that with more of each part."""
+    return draws.totals([base, base.with_firm(step_mw), *increments(draws, base, parts, step_mw)], "eue_mwh")
+
+
+def _share_at_stake(system: System, part: Part) -> float:
+    """How much of a part one odd year can take: all of it, or the root of 1/n where n units fail independently."""
+    if part.name in system.historical_classes:
+        return 1.0
+    units, mw = system.offered.units, system.offered.part_mw[part]
+    unit_mw = units["mw"][part.rows(units)]
+    return math.sqrt(max(unit_mw.max(initial=0), mw - unit_mw.sum()) / mw)
 
 
 def whole_class_rating(
@@ -78,10 +108,16 @@ def whole_class_rating(
     mw = draws.study.system.offered.part_mw[part]
     whole, without = (replace(base, part=part, size=size) for size in (1.0, 0.0))
     held, moved, sign = (without, whole, 1) if method == "average" else (whole, without, -1)
-    draws.expect([whole.with_firm(-mw if method == "average" else 0.0)])
+    draws.expect([whole.with_firm(-mw if method == "average" else -0.01 * mw)])
     level, with_loss = measure(draws, held, metric)
     where = f"{'without' if held is without else 'with'} the class {part.name!r}"
     warnings = check_enough(with_loss, draws, where, _SHORT_MEND)
+    hours = draws.study.system.calendar.hours
+    if metric == "events" and measure(draws, held, "lolh_hours")[0].value > hours / 2:
+        raise InputError(
+            f"Most hours are short {where}, and there events merge instead of rising with load, so the class "
+            "cannot be rated by them. Use the metric eue_mwh."
+        )
 
     # Stress is load added to the whole system, or minus the firm MW added to the one without the part.
     reach = 4 * mw + 0.01 * base.peak_mw
@@ -90,6 +126,7 @@ def whole_class_rating(
     )
     try:
         search = Search(draws, axis, metric, level.value).run(look_ahead=False)
+        spare_mw = _spare_mw(draws, held, axis, metric, level.value) if metric in _COUNTS else 0.0
     except OutOfReach as beyond:
         raise InputError(
             f"{metric} is {level.value:.4g} {where}, and {abs(beyond.end.firm_mw - base.firm_mw):,.0f} MW either "
@@ -97,14 +134,21 @@ def whole_class_rating(
         ) from None
     difference = Figure(0.0, level.years - search.figure.years)
     slope = search.slope(difference.error(draws) or 0.0)
+    # Where a whole stair is on the level, the search ends at its far end, which the held system reaches as well.
+    stress = search.stress - spare_mw * math.isclose(search.figure.value, level.value)
     # A class that adds nothing leaves the search a hair to either side of 0.
-    rated_mw = 0.0 if abs(search.stress) <= axis.tolerance else sign * search.stress
-    figure = Figure(rated_mw / mw, sign * difference.years / slope / mw)
+    rated_mw = 0.0 if abs(stress) <= axis.tolerance else sign * stress
+    figure = Figure(rated_mw / mw, sign * search.sway(level.years) / mw)
     error = figure.error(draws)
     if error is not None and draws.study.system.is_random:
         # A count cannot tell apart two systems that differ by less than one of its steps.
         one_year = level.value / with_loss / slope / mw if metric in _COUNTS else 0.0
         error = float(np.hypot(error, one_year))
+    if spare_mw > max(0.05 * mw, 3 * (error or 0.0) * mw):
+        warnings.append(
+            f"{metric} moves in steps: {where}, {spare_mw:,.4g} MW more load do not change it, so the rating is "
+            "coarse. The metric eue_mwh has no steps."
+        )
     more = {
         "mw": rated_mw,
         "mw_std_error": None if error is None else error * mw,
@@ -112,3 +156,15 @@ def whole_class_rating(
         "level_std_error": level.error(draws),
     }
     return Rating(figure, error, more), warnings
+
+
+def _spare_mw(draws: Draws, held: Variant, axis: Axis, metric: str, level: float) -> float:
+    """The load that the held system can add before a count rises."""
+    own = replace(
+        axis,
+        variant=lambda stress: held.with_firm(-stress),
+        start=0.0,
+        step=100 * axis.tolerance,
+        highest=max(axis.highest, held.peak_mw),
+    )
+    return Search(draws, own, metric, level).run(look_ahead=False).stress

@@ -9,7 +9,7 @@ import pandas as pd
 
 from simulator.accreditation.draws import Draws, Variant
 from simulator.accreditation.figures import Figure, measure
-from simulator.results.estimates import std_error
+from simulator.results.estimates import Floats, std_error
 
 _PILOT_YEARS = 1000
 _PILOT_SHARE = 10
@@ -88,6 +88,29 @@ class Search:
         if below > 0:  # Risk grows about exponentially.
             return self._level * math.log(above / below) / (high - low)
         return (above - below) / (high - low)
+
+    def sway(self, level_years: Floats | float = 0.0) -> Floats:
+        """How each year moves `stress`. `level_years` is how each moves the level, if that is sampled too.
+
+        Where a wide stair lies within noise of the level, other draws would put the answer at its far end, and
+        no slope shows that. The standard error is then half of the stair's width.
+        """
+        weights, tolerance = self._draws.weights, self._axis.tolerance
+        years = level_years - self.figure.years
+        years = years / self.slope(std_error(years, weights) or 0.0)
+        least_width = max(6 * (std_error(years, weights) or 0.0), 4 * tolerance)
+        beyond = min(stress for stress in self._points if stress > self.stress)
+        above = measure(self._draws, self._axis.variant(beyond), self._metric)[0]
+        for side, figure in ((-1, self.figure), (1, above)):
+            noise = std_error(level_years - figure.years, weights)
+            if not noise or not self._level:
+                continue
+            edge = self._level * (1 + 2.5 * noise / self._level) ** side
+            probe = min(max(self.stress + side * least_width, self._axis.lowest), self._axis.highest)
+            if side * (figure.value - edge) < 0 and side * (self._value(probe) - edge) < 0:
+                width = abs(self._point_between(edge, edge, side)[0] - self.stress)
+                years, least_width = (level_years - figure.years) * width / (2 * noise), width
+        return years
 
     def curve(self) -> pd.DataFrame:
         """Every point that was tried."""

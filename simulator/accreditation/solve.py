@@ -107,6 +107,8 @@ def find_solution(draws: Draws, goal: Goal, solve_for: str = "peak") -> Solution
             else f"{reach.end.firm_mw:,.6g} firm MW"
         )
         mend = "Lower the target." if reach.always_met else "Raise the target, or add resources."
+        if reach.always_met and goal.metric == "events":
+            mend = "Events merge where most hours are short: start from a lower peak, or use lole_days."
         raise InputError(
             f"The target of {goal.target:g} is out of reach: even at {at}, {goal.metric} is {reach.value:.4g}. {mend}"
         ) from None
@@ -114,7 +116,7 @@ def find_solution(draws: Draws, goal: Goal, solve_for: str = "peak") -> Solution
 
     # A year that adds to the metric lowers the stress that the system can take.
     variant = axis.variant(search.stress)
-    stress_years = -search.figure.years / search.slope(search.figure.error(draws) or 0.0)
+    stress_years = search.sway()
     findings: dict[str, Any] = {"solved_for": solve_for, "metric": goal.metric, "target": goal.target}
     if solve_for == "firm":
         mw = Figure(variant.firm_mw, -stress_years)

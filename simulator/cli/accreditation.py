@@ -167,9 +167,10 @@ def _print_solve(summary: Summary) -> None:
     summaries.print_risk(summary)
 
 
-def _rating(row: Summary) -> list[str]:
+def _rating(row: Summary, ratings: Summary) -> list[str]:
+    """To the same places as the other `ratings`, so that their points line up."""
     error = row["std_error"]
-    places = 3 if not error or error >= 0.001 else 4
+    places = 4 if any(0 < (each["std_error"] or 0) < 0.002 for each in ratings.values()) else 3
     return [f"{row['value']:.{places}f}", "-" if error is None else f"{error:.{places}f}"]
 
 
@@ -180,7 +181,7 @@ def _print_elcc(summary: Summary) -> None:
         [
             name + " (candidate)" * (row["candidate"] and not name.endswith("(candidate)")),
             number(row["installed_mw"]),
-            *_rating(row),
+            *_rating(row, summary["ratings"]),
             *([] if marginal else [_with_error(row, "mw"), _with_error(row, "level")]),
         ]
         for name, row in sorted(summary["ratings"].items(), key=lambda item: -item[1]["value"])
@@ -200,7 +201,13 @@ def _print_elcc(summary: Summary) -> None:
 def _print_accredit(summary: Summary) -> None:
     _print_base(summary)
     rows = [
-        [name, row["source"], number(row["installed_mw"]), *_rating(row), number(row["accredited_mw"])]
+        [
+            name,
+            row["source"],
+            number(row["installed_mw"]),
+            *_rating(row, summary["ratings"]),
+            f"{row['accredited_mw']:,.1f}",
+        ]
         for name, row in summary["ratings"].items()
     ]
     print_table(
@@ -215,7 +222,7 @@ def _print_accredit(summary: Summary) -> None:
                 number(row["mw"]),
                 f"{row['rating']:.3f}",
                 f"{row['adjustment']:.3f}",
-                number(row["accredited_mw"]),
+                f"{row['accredited_mw']:,.2f}",
             ]
             for name, row in units.items()
         ]
