@@ -5,6 +5,7 @@ first. Its load, wind and solar follow from that, so a heat wave is also still a
 """
 
 import sys
+from io import StringIO
 from pathlib import Path
 from typing import NamedTuple
 
@@ -113,6 +114,8 @@ Summer curtailment,summer demand response,500,extended-summer
 Interruptible smelter,firm demand response,300,firm
 """,
 }
+VARIABLE_NAMES = [line.split(",")[0] for line in TABLES["variable"].splitlines()[1:]]
+BACKCAST_SCENARIO = "hot-and-cold"
 
 
 def _season(peak_day: int) -> Floats:
@@ -240,9 +243,19 @@ def make_units(rng: np.random.Generator) -> pd.DataFrame:
     return pd.concat(tables)
 
 
+def make_backcast(rng: np.random.Generator, frames: dict[str, pd.DataFrame]) -> list[Floats]:
+    """Each variable resource's MW in one scenario's weather, with a site of its own."""
+    outputs = []
+    for row in pd.read_csv(StringIO(TABLES["variable"])).itertuples():
+        site = np.exp(0.15 * _noise(rng, 8) + rng.uniform(-0.1, 0.1))
+        per_mw = np.minimum(frames[row.profile][BACKCAST_SCENARIO].to_numpy() * site, 1)
+        outputs.append(np.fmin(row.mw * per_mw, row.limit_mw))
+    return outputs
+
+
 def write(folder: Path) -> None:
     # A stream for each job, so that a change to the fleet, say, leaves the weather as it was.
-    fleet_rng, weather_rng, load_rng, wind_rng, solar_rng = np.random.default_rng(SEED).spawn(5)
+    fleet_rng, weather_rng, load_rng, wind_rng, solar_rng, backcast_rng = np.random.default_rng(SEED).spawn(6)
     weathers = [make_weather(weather_rng, *extremes) for extremes in SCENARIOS.values()]
     stamps = pd.Index(TIME.tz_convert("UTC").strftime("%Y-%m-%dT%H:%MZ"), name="hour_beginning")
 
@@ -258,6 +271,7 @@ def write(folder: Path) -> None:
         "inflow": hourly([make_inflow()], 2, ["inflow"]),
         "units": make_units(fleet_rng),
     }
+    frames["backcast"] = hourly(make_backcast(backcast_rng, frames), 0, VARIABLE_NAMES)
     folder.mkdir(parents=True, exist_ok=True)
     for name, frame in frames.items():
         frame.to_csv(folder / f"{name}.csv", index=False, float_format="%g", lineterminator="\n")

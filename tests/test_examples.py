@@ -17,7 +17,7 @@ STUDIES = [name for name in example_names() if name != "peak-and-storage"]
 INPUTS = Path(__file__).parents[1] / "inputs"
 SYNTHETIC = INPUTS / "synthetic-pjm"
 LAST_DIGIT = {"load": 1, "temperature": 0.1, "wind": 0.001, "solar": 0.001, "inflow": 0.01}
-LAST_DIGIT |= {"history": 1, "metered": 0.1, "comparison": 0.1}
+LAST_DIGIT |= {"backcast": 1, "history": 1, "metered": 0.1, "comparison": 0.1}
 WORKS = {
     "run": lambda path: simulator.run(simulator.load_study(path)),
     "limits limited-dr": lambda path: simulator.limited_dr(simulator.load_study(path)),

@@ -90,13 +90,13 @@ class Draws:
             self._worst, self._kept, self._kept_bytes = worst, {}, 0
         return models
 
-    def totals(self, variants: Sequence[Variant], name: str) -> Floats:
-        """One of `YEAR_TOTALS`, by (variant, scenario, draw)."""
+    def totals(self, variants: Sequence[Variant], name: str, draws: int | None = None) -> Floats:
+        """One of `YEAR_TOTALS` by (variant, scenario, draw), for all draws or for the first so many."""
         found = np.zeros((len(variants), len(self.weights), self.study.draws))
-        for i, years in self._years(variants):
-            draws = slice(years.first_draw, years.first_draw + len(years.totals))
-            found[i, years.scenario, draws] = years.totals[:, YEAR_TOTALS.index(name)]
-        return found
+        for i, years in self._years(variants, draws):
+            own = slice(years.first_draw, years.first_draw + len(years.totals))
+            found[i, years.scenario, own] = years.totals[:, YEAR_TOTALS.index(name)]
+        return found[..., :draws]
 
     def tally(self, variant: Variant) -> Tally:
         """All that a run of the variant would keep."""
@@ -105,7 +105,7 @@ class Draws:
             tally.add(years)
         return tally
 
-    def _years(self, variants: Sequence[Variant]) -> Iterator[tuple[int, Years]]:
+    def _years(self, variants: Sequence[Variant], limit: int | None = None) -> Iterator[tuple[int, Years]]:
         cases = [
             (model, *self._extra(variant))
             for model, variant in zip(self.expect(variants), variants, strict=True)
@@ -119,10 +119,10 @@ class Draws:
             ]
 
         task = "Dispatching the years again" if self._kept else "Sampling years"
-        done, total = 0, self.study.draws * len(self.weights)
-        for draws, found in in_order(
-            evaluate, chunks(self._sampled.system, range(self.study.draws), self.jobs), self.jobs
-        ):
+        every = chunks(self._sampled.system, range(self.study.draws), self.jobs)
+        wanted = [chunk for chunk in every if limit is None or chunk.first_draw < limit]
+        done, total = 0, sum(chunk.draws for chunk in wanted)
+        for draws, found in in_order(evaluate, wanted, self.jobs):
             yield from found
             done += draws
             self._progress(task, done, total)

@@ -19,6 +19,7 @@ _TOLERANCE = 1e-4
 """Of the class's MW."""
 _LEAST_AT_STAKE = 0.25
 """A class that gave little or nothing in the years drawn may yet give something in another."""
+_SLOPE_YEARS = 400
 _COUNTS = ("lole_days", "lole_peak_hour_days", "lolh_hours", "events")
 _SHORT_MEND = ", or a higher peak: --solve moves it to the target"
 
@@ -45,7 +46,7 @@ def marginal_ratings(
 
     If the base's peak was solved for on these draws, its error moves the ratings too.
     """
-    before, perfect, *after = _eue_years(draws, base, parts, step_mw)
+    before, perfect, *after = eue_years = _eue_years(draws, base, parts, step_mw)
     perfect_fall = before - perfect
     with_loss = int(np.count_nonzero(before[draws.weights > 0]))
     warnings = check_enough(with_loss, draws, f"at a peak of {base.peak_mw:,.0f} MW", _SHORT_MEND)
@@ -65,13 +66,13 @@ def marginal_ratings(
     shares = draws.weights[:, None] * perfect_fall / (divisor * draws.study.draws)
     one_year = float((shares**2).sum())
     values = [mean(before - years, draws.weights) / divisor for years in after]
-    slopes, peak_years = [0.0] * len(parts), np.zeros_like(before)
+    slopes, peak_years = np.zeros(len(parts)), np.zeros_like(before)
     if solved_peak and (span_mw := 3 * (solved_peak.error(draws) or 0.0)):
-        higher = replace(base, peak_mw=base.peak_mw + span_mw)
-        first, *others = (mean(years, draws.weights) for years in _eue_years(draws, higher, parts, step_mw))
-        if first > others[0]:
-            there = (first - np.array(others[1:])) / (first - others[0])
-            slopes, peak_years = ((there - values) / span_mw).tolist(), solved_peak.years
+        # A slope need only be rough, so some of the draws will do.
+        some = min(math.ceil(draws.study.draws * _SLOPE_YEARS / with_loss), draws.study.draws)
+        higher = _eue_years(draws, replace(base, peak_mw=base.peak_mw + span_mw), parts, step_mw, some)
+        here, there = (_plain_ratings(each, draws.weights) for each in (eue_years[..., :some], higher))
+        slopes, peak_years = np.nan_to_num(there - here) / span_mw, solved_peak.years
     ratings = {}
     for part, years, value, slope in zip(parts, after, values, slopes, strict=True):
         figure = Figure(value, (before - years - value * perfect_fall) / divisor + slope * peak_years)
@@ -84,9 +85,18 @@ def marginal_ratings(
     return ratings, warnings
 
 
-def _eue_years(draws: Draws, base: Variant, parts: Sequence[Part], step_mw: float) -> Floats:
+def _eue_years(
+    draws: Draws, base: Variant, parts: Sequence[Part], step_mw: float, some: int | None = None
+) -> Floats:
     """Of the base, of that with more perfect capacity, and of that with more of each part."""
-    return draws.totals([base, base.with_firm(step_mw), *increments(draws, base, parts, step_mw)], "eue_mwh")
+    return draws.totals(
+        [base, base.with_firm(step_mw), *increments(draws, base, parts, step_mw)], "eue_mwh", some
+    )
+
+
+def _plain_ratings(eue_years: Floats, weights: Floats) -> Floats:
+    before, perfect, *after = (mean(years, weights) for years in eue_years)
+    return (before - np.array(after)) / (before - perfect or np.nan)
 
 
 def _share_at_stake(system: System, part: Part) -> float:

@@ -62,7 +62,7 @@ class System:
     @property
     def is_random(self) -> bool:
         """Whether two draws can differ."""
-        rates = chain(self.offered.units)
+        rates = chain(self.offered.units)  # With candidates, which a rating brings in.
         by_chance = ((rates.out > 0) & (rates.out < 1)) | (
             (rates.derated_share > 0) & (rates.derated_share < 1)
         )
