@@ -3,8 +3,8 @@
 >>> study = simulator.load_study("study.toml", {"study.draws": 1000})
 >>> simulator.run(study).summary["metrics"]["lole_days"]
 
-The names in `__all__` are the public interface. So is `simulator.demand`; the other subpackages may change
-between versions.
+The names in `__all__` are the public interface. So are `simulator.demand` and `simulator.report`; the other
+subpackages may change between versions.
 """
 
 import importlib
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from simulator.readers.hourly_file import read_series
     from simulator.readers.overview import check
     from simulator.readers.study import build_study, load_study
+    from simulator.report.page import write_report
     from simulator.results.hourly import replay
     from simulator.results.result import Result, windows
     from simulator.results.run import run
@@ -54,6 +55,7 @@ __all__ = [
     "run_batch",
     "solve",
     "windows",
+    "write_report",
 ]
 
 # Each name is imported on first use, so that `rasim --help` does not wait for numba, pandas and xarray.
@@ -70,6 +72,7 @@ _HOMES = {
     "readers.hourly_file": ("read_series",),
     "readers.overview": ("check",),
     "readers.study": ("build_study", "load_study"),
+    "report.page": ("write_report",),
     "results.hourly": ("replay",),
     "results.result": ("Result", "windows"),
     "results.run": ("run",),

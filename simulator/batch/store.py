@@ -13,13 +13,13 @@ from typing import Any
 import filelock
 
 from simulator.readers.batch import spelled
-from simulator.results.folder import put_in_place, read_summary, recover
+from simulator.results.folder import REPORT, put_in_place, read_summary, recover
 from simulator.system.faults import InputError
 from simulator.system.study import Study
 from simulator.version import build
 
 WORK = ".work"
-TABLES = ("batch.csv", "batch.nc", "batch.json", "report.html")
+TABLES = ("batch.csv", "batch.nc", "batch.json", REPORT)
 
 _LONGEST_NAME = 80
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
@@ -39,15 +39,16 @@ def recipe(study: Study, command: str, options: Mapping[str, Any]) -> dict[str, 
         "program": build(),
         "command": command,
         "options": dict(options),
-        "settings": dict(_leaves(study.settings)),
+        "settings": dict(leaves(study.settings)),
         "inputs": dict(list(study.inputs.items())[1:]),
     }
 
 
-def _leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Nested settings, by their dotted keys."""
     for name, value in table.items():
         if isinstance(value, dict):
-            yield from _leaves(value, f"{prefix}{name}.")
+            yield from leaves(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
 

@@ -13,7 +13,7 @@ from simulator.batch.compare import Figures, difference, read_figures, unit_of
 from simulator.batch.store import folder_name
 from simulator.readers.batch import Batch, spelled
 from simulator.results.dataset import labelled
-from simulator.results.folder import read_summary, whole_file
+from simulator.results.folder import REPORT, read_summary, whole_file
 from simulator.results.formats import records, write_csv, write_json, write_netcdf
 from simulator.results.metrics import METRICS
 from simulator.results.record import RESULT_FORMAT
@@ -26,6 +26,11 @@ _SUFFIXES = {
     "_difference": "{} less the baseline's",
     "_difference_std_error": "paired standard error of that difference in {}",
 }
+_OF_A_RUN = (
+    *("command", "scenarios", "hours", "years_with_loss", "chance_of_loss_upper_bound", "is_random"),
+    *("solved_for", "metric", "target"),
+)
+"""With its metrics, what it takes to judge a case against its target."""
 
 
 def batch_result(batch: Batch, folder: Path, failures: Mapping[str, str], warnings: list[str]) -> Result:
@@ -34,7 +39,7 @@ def batch_result(batch: Batch, folder: Path, failures: Mapping[str, str], warnin
     finished = {
         case.name: folder / folder_name(case.name) for case in batch.cases if case.name not in failures
     }
-    baseline, first = None, dict[str, Any]()
+    baseline, first, runs = None, dict[str, Any](), {}
     if batch.baseline in finished:
         baseline = read_figures(finished[batch.baseline], read_summary(finished[batch.baseline]) or {})
     else:
@@ -52,6 +57,7 @@ def batch_result(batch: Batch, folder: Path, failures: Mapping[str, str], warnin
             if "precision" in summary:
                 row["precision_reached"] = summary["precision"]["reached"]
             inputs |= summary["inputs"]
+            runs[case.name] = {key: summary[key] for key in _OF_A_RUN if key in summary}
             first = summary if case.name == batch.baseline or not first else first
             for warning in summary["warnings"]:
                 if warning not in warnings:
@@ -87,6 +93,7 @@ def batch_result(batch: Batch, folder: Path, failures: Mapping[str, str], warnin
         "figures": list(figures),
         "failed": len(failures),
         "cases": records(table.reset_index()),
+        "case_runs": runs,
         "warnings": warnings,
         "case_warnings": said,
         **record,
@@ -136,6 +143,7 @@ def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[st
 
 
 def write_tables(result: Result, folder: Path) -> None:
+    (folder / REPORT).unlink(missing_ok=True)  # Even with no case run, the baseline may have changed.
     with whole_file(folder / "batch.csv") as path:
         write_csv(result.tables["batch"], path)
     with whole_file(folder / "batch.nc") as path:

@@ -7,7 +7,6 @@ import typer
 
 import simulator
 from simulator.cli import summaries
-from simulator.cli.figures import number, plus_minus, value_and_error
 from simulator.cli.options import (
     Draws,
     Jobs,
@@ -23,6 +22,7 @@ from simulator.cli.options import (
     overrides,
 )
 from simulator.cli.terminal import print_table
+from simulator.results.numerals import number, plus_minus, value_and_error
 
 Summary = Mapping[str, Any]
 
@@ -64,6 +64,7 @@ def solve(
         out,
         None if as_json else _print_solve,
         options,
+        report=not no_report,
     )
 
 
@@ -99,6 +100,7 @@ def elcc(
         out,
         None if as_json else _print_elcc,
         options,
+        report=not no_report,
     )
 
 
@@ -125,6 +127,7 @@ def accredit(
         out,
         None if as_json else _print_accredit,
         options,
+        report=not no_report,
     )
 
 

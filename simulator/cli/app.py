@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli import accreditation, batch, demand, series, simulate
+from simulator.cli import accreditation, batch, demand, report, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
 from simulator.system.faults import InputError
 from simulator.version import __version__
@@ -29,6 +29,7 @@ for command in (
     accreditation.accredit,
     batch.batch,
     demand.demand_side,
+    report.report,
 ):
     app.command()(command)
 app.add_typer(demand.limits, name="limits")

@@ -8,7 +8,6 @@ from typing import Annotated, Any
 import typer
 
 import simulator
-from simulator.cli.figures import count, number, plus_minus
 from simulator.cli.options import (
     Draws,
     Jobs,
@@ -20,8 +19,11 @@ from simulator.cli.options import (
     Seed,
     Set,
     overrides,
+    point_to,
+    try_report,
 )
 from simulator.cli.terminal import print_json, print_table, progress_display, say
+from simulator.results.numerals import count, number, plus_minus
 
 Summary = Mapping[str, Any]
 
@@ -64,6 +66,7 @@ def batch(
             summary = simulator.run_batch(
                 file, folder, keys, scheduler=scheduler, progress=progress, **options
             ).summary
+    page = None if dry_run or no_report else try_report(folder, folder)
     if as_json:
         print_json(summary)
     elif dry_run:
@@ -73,6 +76,7 @@ def batch(
         print(
             f"Results are in {folder}, and the table in its batch.csv ({time.perf_counter() - began:.1f} s)."
         )
+        point_to(page)
     if summary.get("failed"):
         say(f"error: {count(summary['failed'], 'case')} failed. Run the batch again to retry only those.")
         raise typer.Exit(1)

@@ -7,10 +7,10 @@ from typing import Annotated, Any
 import typer
 
 import simulator
-from simulator.cli.figures import count, number
 from simulator.cli.options import Json, NoReport, Out, Set, StudyFile, carry_out, overrides
 from simulator.cli.simulate import UnusedJobs
 from simulator.cli.terminal import print_json, print_table
+from simulator.results.numerals import count, number
 
 Summary = Mapping[str, Any]
 
@@ -67,7 +67,7 @@ def limited_dr(
 ) -> None:
     """The Limited DR reliability target, and its UCAP."""
     show = None if as_json else _print_limited_dr
-    carry_out(simulator.limited_dr, study, overrides(settings, draws, seed), out, show, {})
+    carry_out(simulator.limited_dr, study, overrides(settings, draws, seed), out, show, {}, report=not no_report)
 
 
 @limits.command()
@@ -83,7 +83,7 @@ def base_capacity(
 ) -> None:
     """The Base Capacity DR and resource constraints."""
     show = None if as_json else _print_base_capacity
-    carry_out(simulator.base_capacity, study, overrides(settings, draws, seed), out, show, {})
+    carry_out(simulator.base_capacity, study, overrides(settings, draws, seed), out, show, {}, report=not no_report)
 
 
 def demand_side(

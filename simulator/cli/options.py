@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import simulator
-from simulator.cli.terminal import print_json, progress_display
+from simulator.cli.terminal import print_json, progress_display, say
 
 if TYPE_CHECKING:
     from simulator import Result, Study
@@ -62,14 +62,37 @@ def carry_out(
     out: Path | None,
     show: Callable[[Mapping[str, Any]], None] | None,
     options: Mapping[str, Any],
+    *,
+    report: bool,
 ) -> None:
     """Read a study, do the work into its result folder, and `show` the summary, or print it as JSON."""
     began, folder = time.perf_counter(), out or Path("outputs") / study_file.stem
     study = simulator.load_study(study_file, keys)
     with progress_display() as progress:
         result = work(study, out=folder, progress=progress, **options)
+    page = try_report(result, folder) if report else None
     if show is None:
         print_json(result.summary)
     else:
         show(result.summary)
         print(f"Results are in {folder} ({time.perf_counter() - began:.1f} s).")
+        point_to(page)
+
+
+def try_report(source: "Result | Path", folder: Path) -> Path | None:
+    """The results are in place by now, so whatever goes wrong in drawing them is only a warning."""
+    try:
+        from simulator.results.folder import REPORT
+
+        return simulator.write_report(source, folder / REPORT)
+    except Exception as error:
+        say(
+            f"warning: The report could not be made ({type(error).__name__}: {error}). The results are whole, "
+            "and `rasim report` on their folder tries again."
+        )
+        return None
+
+
+def point_to(page: Path | None) -> None:
+    if page:
+        print(f"The report is {page}.")

@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import simulator
-from simulator.cli.figures import count, number
 from simulator.cli.options import Json
 from simulator.cli.terminal import print_json, print_table
+from simulator.results.numerals import count, number
 from simulator.system.faults import InputError
 
 _SHOWN_COLUMNS = 40

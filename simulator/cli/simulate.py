@@ -88,7 +88,9 @@ def run(
         "jobs": jobs,
         "scheduler": scheduler,
     }
-    carry_out(simulator.run, study, overrides(settings, draws, seed), out, show, options)
+    carry_out(
+        simulator.run, study, overrides(settings, draws, seed), out, show, options, report=not no_report
+    )
 
 
 def replay(
@@ -146,4 +148,4 @@ def exact(
 ) -> None:
     """Compute LOLE, LOLH and EUE by convolution, with no sampling."""
     show = None if as_json else summaries.print_exact
-    carry_out(simulator.exact, study, overrides(settings, draws, seed), out, show, {})
+    carry_out(simulator.exact, study, overrides(settings, draws, seed), out, show, {}, report=False)

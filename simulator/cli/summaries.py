@@ -3,8 +3,8 @@
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from simulator.cli.figures import UNITS, count, number, plus_minus, value_and_error
 from simulator.cli.terminal import print_table
+from simulator.results.numerals import UNITS, count, number, plus_minus, value_and_error
 
 if TYPE_CHECKING:
     import xarray as xr

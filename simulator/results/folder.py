@@ -13,6 +13,8 @@ from simulator.results.record import RESULT_FORMAT
 from simulator.system.faults import InputError, emit
 
 SUMMARY = "summary.json"
+REPORT = "report.html"
+"""Made from a result once that is in place, so no summary lists it. It goes when its result does."""
 
 
 def read_summary(folder: Path) -> dict[str, Any] | None:
@@ -136,7 +138,7 @@ def recover(target: Path) -> None:
         retired.rename(target)
         return
     earlier, current = read_summary(retired), read_summary(target)
-    ours = set(earlier["files"]) if earlier else set()
+    ours = {*earlier["files"], REPORT} if earlier else set()
     for path in list(retired.iterdir()):
         if path.name not in ours:
             kept = target / path.name

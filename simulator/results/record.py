@@ -1,10 +1,14 @@
 """What every result file says of its own making."""
 
 import json
+import platform
+from functools import cache
+from importlib import metadata
 from typing import Any
 
 import pandas as pd
 
+from simulator.readers.overview import fleet_by_class
 from simulator.system.study import Study
 from simulator.version import __version__
 
@@ -27,6 +31,18 @@ def heading(command: str, study: Study) -> dict[str, Any]:
 
 def provenance(study: Study) -> dict[str, Any]:
     """The last keys of a summary."""
+    system = study.system
+    fleet = {"installed_mw": system.resources.installed_mw, "classes": fleet_by_class(system)}
+    return {"fleet": fleet, "is_random": system.is_random, "software": dict(_software()), **_origin(study)}
+
+
+@cache
+def _software() -> dict[str, str]:
+    libraries = ("numba", "numpy", "pandas", "scipy", "xarray")
+    return {"Python": platform.python_version(), **{name: metadata.version(name) for name in libraries}}
+
+
+def _origin(study: Study) -> dict[str, Any]:
     return {
         "version": __version__,
         "seed": study.seed,
@@ -36,10 +52,9 @@ def provenance(study: Study) -> dict[str, Any]:
 
 
 def attributes(study: Study) -> dict[str, Any]:
-    """The same record, as NetCDF can hold it."""
+    """Version, seed, study and inputs, as NetCDF can hold it."""
     record = {
-        key: json.dumps(value) if isinstance(value, dict) else value
-        for key, value in provenance(study).items()
+        key: json.dumps(value) if isinstance(value, dict) else value for key, value in _origin(study).items()
     }
     return {
         "format": RESULT_FORMAT,

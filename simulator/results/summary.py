@@ -14,6 +14,7 @@ from simulator.results.metrics import chance_of_loss_bound, metrics, sampling_wa
 from simulator.results.record import attributes, heading, input_tables, provenance
 from simulator.results.result import Result, run_tables
 from simulator.results.windows import find_windows
+from simulator.results.worst_event import worst_event_states
 from simulator.system.study import Study
 
 
@@ -21,6 +22,7 @@ def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
     load = study.system.load
     totals = tally.by_name
     dataset = run_dataset(study.system, tally).assign_attrs(attributes(study))
+    dataset = dataset.assign(worst_event_states(study, dataset))
     found = find_windows(dataset, study.window_threshold)
     with_loss = int(np.count_nonzero(totals["eue_mwh"][load.weights > 0]))
     summary = {

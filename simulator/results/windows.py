@@ -62,7 +62,7 @@ def find_windows(dataset: xr.Dataset, threshold: float) -> Windows:
             f"{LEAST_LOSSES} losses, so noise inflates the count of performance windows. For those, use "
             f"{math.ceil(LEAST_LOSSES / threshold - 1e-9):,} draws or more."
         )
-    return Windows(summary, _list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings))
+    return Windows(summary, list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings))
 
 
 def _count(significant: NDArray[np.bool_], hours: NDArray[Any], days: NDArray[Any]) -> NDArray[np.float64]:
@@ -116,7 +116,7 @@ def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: NDArray[np.fl
             yield scenario, hours, picks @ changes[:, :-1].cumsum(axis=1) / (picks @ group_draws)[:, None]
 
 
-def _list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> pd.DataFrame:
+def list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> pd.DataFrame:
     lolp = dataset["lolp"].values
     edges = np.diff((lolp >= threshold).astype(np.int8), prepend=np.int8(0), append=np.int8(0))
     (scenario, first), (_, end) = np.nonzero(edges == 1), np.nonzero(edges == -1)

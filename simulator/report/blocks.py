@@ -1,0 +1,59 @@
+"""What a page is built of. All hold plain text, which the template escapes. A bare string is a paragraph."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from matplotlib.figure import Figure
+
+from simulator.report.verdict import Verdict
+
+
+class Tile(NamedTuple):
+    label: str
+    value: str
+    unit: str = ""
+    note: str = ""
+
+
+class Tiles(NamedTuple):
+    tiles: Sequence[Tile]
+
+
+class Picture(NamedTuple):
+    title: str
+    figure: Figure
+    caption: str
+
+
+class Table(NamedTuple):
+    title: str
+    headers: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    left: int = 1
+    """This many columns hold text, and the rest figures."""
+    caption: str = ""
+    is_literal: bool = False
+    """Keys and hashes, in a fixed-width type."""
+
+
+class Warnings(NamedTuple):
+    title: str
+    items: Sequence[str]
+
+
+Block = str | Verdict | Tiles | Picture | Table | Warnings
+
+
+@dataclass
+class Section:
+    title: str
+    blocks: Iterable[Block]
+
+    def __post_init__(self) -> None:
+        self.blocks = list(self.blocks)
+
+
+def first_of(total: int, shown: int, things: str, file: str) -> str:
+    """A caption for a list that may have been cut short."""
+    return f"These are {shown:,} of {total:,} {things}. {file} has them all." if total > shown else ""

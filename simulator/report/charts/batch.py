@@ -1,0 +1,167 @@
+"""A batch's cases, side by side."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from simulator.readers.batch import spelled
+from simulator.report.cases import Cases, Measure
+from simulator.report.charts import canvas
+from simulator.report.charts.canvas import BLUE, GREY, INK, RED, SERIES, chart, nothing
+from simulator.report.stored import Stored
+from simulator.report.verdict import target_of
+
+SHOWN_CASES, SHOWN_KEYS = 40, 4
+_MOST_LINES = 40
+_KEY_UNITS = {"_mw": "MW", "_mwh": "MWh", "_hours": "hours"}
+
+
+@chart
+def cases_by_key(stored: Stored, figure: str | None = None) -> Figure:
+    """A column of `batch.csv`, such as "eue_mwh", against each key that the cases vary.
+
+    A line joins cases whose other keys are the same. The default is what the batch was run for.
+    """
+    cases = Cases(stored)
+    measure, keys = cases.measure(figure), cases.varied_keys()[:SHOWN_KEYS]
+    if not keys or not cases.finished.any():
+        return nothing("No key takes two values in cases that finished.")
+    columns = min(len(keys), 2)
+    groups = {key: _lines(cases, key) for key in keys}
+    named = max(len(lines) if 1 < len(lines) <= len(SERIES) else 0 for lines in groups.values())
+    above = 0.15 + 0.18 * (named + 1 + (not cases.finished.all()))
+    drawn, made = canvas.panels(
+        [2.1] * -(-len(keys) // columns), columns, top=above, down=0.7 + above, bottom=0.7
+    )
+    for axes, key in zip(made, keys, strict=False):
+        _against(axes, cases, key, groups[key], measure, 42 * (3 - columns))
+    for axes in made[len(keys) :]:
+        axes.remove()
+    return drawn
+
+
+def _lines(cases: Cases, key: str) -> dict[str, list[str]]:
+    """The cases that set `key`, under the values of their other keys."""
+    lines: dict[str, list[str]] = {}
+    for row in cases.rows:
+        if row[key] is not None:
+            others = [each for each in cases.summary["keys"] if each != key and row[each] is not None]
+            lines.setdefault(", ".join(f"{each} = {spelled(row[each])}" for each in others), []).append(
+                row["case"]
+            )
+    return lines
+
+
+def _against(
+    axes: Axes, cases: Cases, key: str, lines: dict[str, list[str]], measure: Measure, letters: int
+) -> None:
+    settings = cases.table[key].dropna()
+    is_number = all(type(value) in (int, float) for value in settings)
+    if is_number:
+        x = settings.astype(float)
+        if x.nunique() <= 5 and np.diff(np.unique(x)).min() > np.ptp(x) / 6:
+            axes.set_xticks(np.unique(x))
+    else:
+        codes, names = pd.factorize(settings.map(spelled))
+        x = pd.Series(codes, settings.index)
+        axes.set_xticks(
+            range(len(names)), [canvas.wrapped(name, max(letters // len(names), 6)) for name in names]
+        )
+        axes.set_xlim(-0.5, len(names) - 0.5)
+    values, errors = cases.values(measure), cases.values(measure, "_std_error")
+    named = len(lines) <= len(SERIES) and max(map(len, lines)) <= letters
+    entries: list[tuple[Any, str]] = []
+    joined = "-" if is_number else ":"
+    for at, (label, members) in enumerate(
+        lines.items() if len(lines) <= _MOST_LINES else [("", list(x.index))]
+    ):
+        colour, marker = SERIES[at] if named else (BLUE, "o")
+        order = x[members].sort_values(kind="stable").index
+        style = marker + joined * (len(lines) <= _MOST_LINES)
+        (line,) = axes.plot(x[order], values[order], style, color=colour, linewidth=1.2, markersize=4.5)
+        canvas.whiskers(axes, x[order], values[order], errors[order], along="y", colour=colour)
+        if named and len(lines) > 1:
+            entries.append((line, label or "no other key set"))
+    if len(failed := x[~cases.finished[x.index]]):
+        floor = axes.get_xaxis_transform()
+        crosses = axes.plot(
+            failed, [0] * len(failed), "X", color=RED, markersize=8, transform=floor, clip_on=False
+        )
+        entries.append((crosses[0], "A case failed"))
+    if (target := _target(cases, measure)) is not None:
+        entries.append(
+            (axes.axhline(target, color=RED, linestyle="--", linewidth=1.2), f"Target, {target:g}")
+        )
+    if not measure.name.endswith("_mw") and values.min() >= 0:
+        axes.set_ylim(0, None)
+    unit = (
+        "times the study's"
+        if key.startswith("scale.")
+        else next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
+    )
+    axes.set(
+        xlabel=canvas.wrapped(key + f" ({unit})" * bool(unit), letters),
+        ylabel=canvas.wrapped(measure.heading, 36),
+    )
+    if not is_number:
+        axes.xaxis.set_label_coords(0.5, -0.22)
+    if entries:
+        canvas.legend(axes, entries, 1)
+
+
+def _target(cases: Cases, measure: Measure) -> float | None:
+    """The target that all cases share for this figure, if there is one."""
+    targets = {target_of(own) for row in cases.rows if (own := cases.own_summary(row))}
+    target = targets.pop() if len(targets) == 1 else None
+    return target.value if target and target.is_comparable and target.metric == measure.name else None
+
+
+@chart
+def case_differences(stored: Stored, figure: str | None = None) -> Figure:
+    """A column of `batch.csv` for each of the first 40 cases, and its paired difference from the baseline."""
+    cases = Cases(stored)
+    measure, baseline, names = (
+        cases.measure(figure),
+        cases.summary["baseline"],
+        cases.table.index[:SHOWN_CASES],
+    )
+    if not cases.finished.any():
+        return nothing("Every case failed.")
+    drawn, (own, paired) = canvas.rows(list(names), 2, top=0.3, letters=46)
+    rows = np.arange(len(names))
+    for axes, suffix in ((own, ""), (paired, "_difference")):
+        values = cases.values(measure, suffix)[names]
+        axes.hlines(rows, 0, 1, canvas.PALE, linewidth=0.6, zorder=0, transform=axes.get_yaxis_transform())
+        axes.plot(values.mask((names == baseline) & (axes is paired)), rows, "o", color=BLUE)
+        canvas.whiskers(
+            axes, values, rows, cases.values(measure, f"{suffix}_std_error")[names], along="x", colour=BLUE
+        )
+        canvas.plain(axes.xaxis, 3)
+    for row, name in enumerate(names):
+        if not cases.finished[name]:
+            own.text(
+                0.02,
+                row,
+                "failed",
+                color=RED,
+                weight="bold",
+                va="center",
+                transform=own.get_yaxis_transform(),
+            )
+        elif name == baseline:
+            paired.annotate(
+                "baseline", (0, row), ha="center", va="center", color=GREY, backgroundcolor="white"
+            )
+    if (target := _target(cases, measure)) is not None:
+        canvas.legend(
+            own, [(own.axvline(target, color=RED, linestyle="--", linewidth=1.2), f"Target, {target:g}")]
+        )
+    paired.axvline(0, color=INK, linewidth=0.8)
+    paired.margins(x=0.18)
+    own.set_xlabel(canvas.wrapped(measure.heading, 36))
+    unit = "points" if measure.unit == "%" else measure.unit
+    paired.set_xlabel("Less the baseline" + f" ({unit})" * bool(unit))
+    return drawn

@@ -1,0 +1,94 @@
+"""Which sections a result gets, and in which order: its own command's first, then the five questions."""
+
+from collections.abc import Iterator
+
+from simulator.report.blocks import Section, Warnings
+from simulator.report.cases import Cases
+from simulator.report.sections import accreditation, adequacy, batch, events, record, timing, windows
+from simulator.report.stored import Stored
+from simulator.report.wording import sample
+from simulator.results.numerals import count, number
+from simulator.system.faults import InputError
+
+TITLES = {
+    "run": "Resource adequacy",
+    "solve": "Solved to a reliability target",
+    "elcc": "Class ratings",
+    "accredit": "Accreditation",
+    "exact": "Exact reliability indices",
+    "windows": "Performance windows",
+    "batch": "Comparison of cases",
+}
+_SHOWN_WARNINGS = 20
+
+
+def outline(stored: Stored) -> list[Section]:
+    if stored.command not in TITLES:
+        raise InputError(
+            f"{stored.folder or 'This'} is a result of `{stored.command}`, which has no report. Its figures are in "
+            "its summary and its tables."
+        )
+    sections = list(_of_batch(stored) if stored.command == "batch" else _of_study(stored))
+    if warnings := _warnings(stored):
+        # At the end of the first answer, which is as far as some will read.
+        more = [f"And {len(warnings) - _SHOWN_WARNINGS:,} more, in the summary."] * (
+            len(warnings) > _SHOWN_WARNINGS
+        )
+        noted = Warnings("Warnings from the run", [*warnings[:_SHOWN_WARNINGS], *more])
+        sections[0] = Section(sections[0].title, [*sections[0].blocks, noted])
+    return sections
+
+
+def _of_study(stored: Stored) -> Iterator[Section]:
+    yield from accreditation.sections(stored)
+    yield from _questions(stored)
+
+
+def _questions(stored: Stored) -> Iterator[Section]:
+    if stored.is_simulated or stored.command == "exact":
+        yield Section("Is the system adequate?", adequacy.blocks(stored))
+        yield Section("When is the risk?", timing.blocks(stored))
+    if stored.is_simulated:
+        yield Section("What does an event look like?", events.blocks(stored))
+    if "windows" in stored.summary:
+        yield Section("When are the performance windows?", windows.blocks(stored))
+    title = "Has it converged, and what was run?" if stored.is_simulated else "What was run?"
+    yield Section(title, record.blocks(stored))
+
+
+def _of_batch(stored: Stored) -> Iterator[Section]:
+    yield Section("How do the cases compare?", batch.blocks(stored))
+    baseline = Cases(stored).baseline()
+    if baseline is None:
+        yield from _questions(stored)
+        return
+    # Its inputs are the whole batch's, since other cases may read other files.
+    baseline.summary["inputs"] = stored.summary["inputs"]
+    lead = [
+        f"From here on, the report describes the baseline, “{stored.summary['baseline']}”. Running rasim report "
+        "on another case's folder gives the same for that case."
+    ]
+    for section in _questions(baseline):
+        yield Section(f"Baseline: {section.title[0].lower()}{section.title[1:]}", [*lead, *section.blocks])
+        lead = []
+
+
+def _warnings(stored: Stored) -> list[str]:
+    """Those that no section shows in a place of its own."""
+    shown = adequacy.draw_warnings(stored)
+    of_cases = [
+        f"{names[0]}{f' and {len(names) - 1:,} more' * (len(names) > 1)}: {warning}"
+        for warning, names in stored.summary.get("case_warnings", {}).items()
+    ]
+    return [warning for warning in stored.summary["warnings"] if warning not in shown] + of_cases
+
+
+def subtitle(stored: Stored) -> str:
+    summary = stored.summary
+    if stored.command == "batch":
+        return f"{count(len(summary['cases']), 'case')} of rasim {summary['case_command']}"
+    parts = [f"Case {summary['case']['name']}"] if "case" in summary else []
+    size = count(summary["scenarios"], "load scenario")
+    if summary["draws"]:
+        size += f", {count(summary['scenarios'] * summary['draws'], f'simulated {sample(summary)}')}"
+    return " · ".join([*parts, size, f"50/50 peak of {number(summary['peak_mw'])} MW"])

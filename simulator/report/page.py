@@ -1,0 +1,52 @@
+"""The report as one HTML file."""
+
+import itertools
+from os import PathLike
+from pathlib import Path
+
+import jinja2
+from markupsafe import Markup
+
+from simulator.report.charts.canvas import svg
+from simulator.report.outline import TITLES, outline, subtitle
+from simulator.report.stored import Source, Stored
+from simulator.results.folder import REPORT, whole_file
+from simulator.system.faults import InputError
+
+
+def write_report(result: Source, out: str | PathLike[str] | None = None) -> Path:
+    """Write the report of a `Result`, or of the folder of a result, a batch or a case, and return its path.
+
+    `out` is an .html file, or a folder for report.html. The default is the result's own folder.
+    """
+    stored = Stored(result)
+    path = stored.folder if out is None else Path(out)
+    if path is None:
+        raise InputError("A result in memory has no folder. Say where its report goes, as out='report.html'.")
+    if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
+        path /= REPORT
+    text = _render(stored)
+    with whole_file(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="\n")
+    return path
+
+
+def _render(stored: Stored) -> str:
+    sections, numbers = outline(stored), itertools.count()
+    environment = jinja2.Environment(
+        loader=jinja2.PackageLoader("simulator.report"),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.filters["kind"] = lambda block: type(block).__name__
+    # Matplotlib has escaped the text within a figure.
+    environment.filters["svg"] = lambda figure: Markup(svg(figure, str(next(numbers))))
+    return environment.get_template("report.html").render(
+        name=stored.summary["name"],
+        kind=TITLES[stored.command],
+        subtitle=subtitle(stored),
+        sections=sections,
+        version=stored.summary["version"],
+    )

@@ -1,0 +1,167 @@
+"""What `solve`, `elcc` and `accredit` found."""
+
+from collections.abc import Iterator
+
+from simulator.report.blocks import Block, Picture, Section, Table, Tile, Tiles, first_of
+from simulator.report.charts import accreditation as charts
+from simulator.report.stored import Stored
+from simulator.report.verdict import target_of
+from simulator.report.wording import METHODS, SOLVED, Summary, with_interval
+from simulator.results.formats import by_label
+from simulator.results.metrics import METRICS
+from simulator.results.numerals import count, number
+
+_SHOWN_RATINGS = 200
+
+
+def sections(stored: Stored) -> Iterator[Section]:
+    summary = stored.summary
+    if "units" in summary:
+        yield Section("How much capacity is accredited?", _accredited(stored))
+    if "ratings" in summary:
+        yield Section("What is each class of resource worth?", _ratings(stored))
+    if "solved_for" in summary:
+        question = (
+            "How much load can it carry?"
+            if summary["solved_for"] == "peak"
+            else "How much firm capacity does it need?"
+        )
+        yield Section(question, _solved(stored))
+
+
+def _solved(stored: Stored) -> Iterator[Block]:
+    summary, target = stored.summary, target_of(stored.summary)
+    tiles = []
+    for name, label in SOLVED.items():
+        if f"{name}_std_error" in summary:
+            value, span = with_interval(
+                summary[name], summary[f"{name}_std_error"], 100 if name == "irm" else 1
+            )
+            unit = "%" if name == "irm" else "MW" * name.endswith("_mw")
+            tiles.append(Tile(label, value, unit, f"95% interval: {span}"))
+    yield Tiles(tiles)
+    meets = f"{METRICS[target.metric].label} is within {target.words}"
+    if summary["solved_for"] == "peak":
+        ties = f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else ""
+        said = (
+            f"This is the highest peak load at which {meets}. The reserve margin is by how much the "
+            f"{number(summary['installed_mw'])} MW installed exceed that peak{ties}."
+        )
+    else:
+        said = f"This is the least firm capacity, such as imports, with which {meets}."
+        said += " It is negative: the area has that much to spare." * (summary["firm_mw"] < 0)
+    if "fpr" in summary:
+        said += " The pool factor is accredited over installed MW, and the pool requirement is accredited MW over the peak."
+    yield f"{said} The rest of this report describes the system at that point."
+    caption = (
+        "Every point uses the same draws. Whiskers are 95% intervals. search.csv has all the points tried."
+    )
+    yield Picture("The search", charts.search_curve(stored), caption)
+
+
+def _rating_basis(summary: Summary) -> str:
+    if summary["command"] == "accredit":
+        return "A rating is either given by the study, or simulated as the class's marginal ELCC."
+    if summary["method"] == "marginal":
+        return (
+            f"A class's marginal effective load-carrying capability (ELCC) is the unserved energy that "
+            f"{summary['step_mw']:g} MW more of it would save, as a share of what as much perfect capacity would save."
+        )
+    held = METRICS[summary["metric"]].label
+    if summary["method"] == "average":
+        return f"A class's rating is the constant load that the whole class lets the system add at the same {held}, per installed MW."
+    return f"A class's rating is the perfect capacity that could stand in for the whole class at the same {held}, per installed MW."
+
+
+def _ratings(stored: Stored) -> Iterator[Block]:
+    summary = stored.summary
+    ratings = by_label(charts.ratings_of(summary))
+    yield _rating_basis(summary)
+    caption = "Whiskers are 95% intervals, and some are too short to see. "
+    caption += "A class can pass 100% if it gives more than its nominal MW in the riskiest hours. " * any(
+        row["value"] > 1 for row in ratings.values()
+    )
+    caption += first_of(len(ratings), charts.SHOWN_CLASSES, "classes, the largest", "ratings.csv")
+    yield Picture(
+        METHODS.get(summary.get("method", ""), "Class ratings"), charts.class_ratings(stored), caption
+    )
+    whole = summary.get("method", "marginal") != "marginal"
+    rows = []
+    for name, row in list(ratings.items())[:_SHOWN_RATINGS]:
+        value, span = with_interval(row["value"], row["std_error"], 100)
+        worth = with_interval(row["mw"], row["mw_std_error"]) if whole else ()
+        rows.append(
+            [
+                name,
+                number(row["installed_mw"]),
+                value,
+                "given" if row.get("source") == "given" else span,
+                *worth,
+            ]
+        )
+    headers = ["Class", "Installed MW", "Rating (%)", "95% interval", *["Worth (MW)", "95% interval"] * whole]
+    yield Table(
+        "The ratings", headers, rows, 1, first_of(len(ratings), _SHOWN_RATINGS, "classes", "ratings.csv")
+    )
+
+
+def _accredited(stored: Stored) -> Iterator[Block]:
+    summary, units = stored.summary, stored.summary["units"]
+    accredited_mw, installed_mw = (sum(row[key] for row in units.values()) for key in ("accredited_mw", "mw"))
+    part = f"{accredited_mw / installed_mw:.1%} of installed capacity" if installed_mw else ""
+    yield Tiles(
+        [
+            Tile("Accredited capacity", number(accredited_mw), "MW", part),
+            Tile("Installed capacity", number(installed_mw), "MW", count(len(units), "resource")),
+        ]
+    )
+    yield "A resource's accredited MW is its installed MW, times its class's rating, times an adjustment for its own performance."
+    yield Picture(
+        "Accredited and installed capacity",
+        charts.accredited_capacity(stored),
+        "Whiskers are the 95% intervals of simulated ratings.",
+    )
+    largest = sorted(units.items(), key=lambda item: -item[1]["accredited_mw"])[: charts.SHOWN_RESOURCES]
+    rows = [
+        [
+            name,
+            row["class"],
+            number(row["mw"]),
+            f"{100 * row['rating']:.1f}",
+            f"{row['adjustment']:.3f}",
+            f"{row['accredited_mw']:,.2f}",
+        ]
+        for name, row in largest
+    ]
+    headers = ["Resource", "Class", "Installed MW", "Rating (%)", "Adjustment", "Accredited MW"]
+    yield Table(
+        "Resources, largest first",
+        headers,
+        rows,
+        2,
+        first_of(len(units), len(rows), "resources", "units.csv"),
+    )
+    if "adjustments" in summary:
+        yield from _adjustments(stored)
+
+
+def _adjustments(stored: Stored) -> Iterator[Block]:
+    summary, years = stored.summary, stored.summary["windows_used"]["years"]
+    names, kinds = charts.largest_adjusted(summary), charts.window_kinds(summary)
+    caption = (
+        f"Output in the windows from {years[0]} to {years[-1]}, over that of the class. Lines show one standard "
+        "deviation from year to year. Where the marks of a resource differ, the choice of windows matters to it."
+    )
+    yield Picture(
+        "Variable resources' adjustments, under each kind of window", charts.adjustments(stored), caption
+    )
+    rows = [
+        [
+            name,
+            summary["adjustments"][name]["class"],
+            *(f"{summary['adjustments'][name][f'{kind}_adjustment']:.3f}" for kind in kinds),
+        ]
+        for name in names
+    ]
+    cut = first_of(len(summary["adjustments"]), len(names), "variable resources", "adjustments.csv")
+    yield Table("The adjustments", ["Resource", "Class", *kinds.values()], rows, 2, cut)

@@ -1,0 +1,81 @@
+"""Is the system adequate?"""
+
+from collections.abc import Iterator
+
+from simulator.report.blocks import Block, Picture, Table, Tile, Tiles, Warnings
+from simulator.report.charts.risk import adequacy
+from simulator.report.intervals import rests_on_few, risk_interval
+from simulator.report.stored import Stored
+from simulator.report.verdict import judge
+from simulator.report.wording import between, rounded, sample, unit
+from simulator.results.metrics import METRICS, sampling_warnings
+from simulator.results.numerals import number
+
+_HEADLINES = {
+    "lole_days": "Days with a loss of load (LOLE)",
+    "lole_peak_hour_days": "Days short at their peak (LOLE)",
+    "lolh_hours": "Hours with a loss of load (LOLH)",
+    "eue_mwh": "Unserved energy (EUE)",
+}
+
+
+def draw_warnings(stored: Stored) -> list[str]:
+    if not stored.is_simulated or not stored.summary.get("is_random", True):
+        return []
+    return sampling_warnings(stored.dataset["year_eue_mwh"].values, stored.dataset["weight"].values)
+
+
+def blocks(stored: Stored) -> Iterator[Block]:
+    summary, metrics = stored.summary, stored.summary["metrics"]
+    verdict = judge(summary)
+    yield verdict
+    has_loss = any(metric["value"] for metric in metrics.values())
+    if (warnings := draw_warnings(stored)) and (has_loss or verdict.state != "meets"):
+        yield Warnings("The draws are too few", warnings)
+    if not has_loss:
+        return
+
+    values = {name: rounded(metric["value"], metric["std_error"]) for name, metric in metrics.items()}
+    spans = {
+        name: between(risk_interval(summary, name), metric["std_error"]) for name, metric in metrics.items()
+    }
+    shown = [
+        name
+        for name in _HEADLINES
+        if name in metrics and not (name == "lole_peak_hour_days" and stored.is_simulated)
+    ]
+    yield Tiles(
+        [
+            Tile(_HEADLINES[name], values[name], unit(name, summary), f"95% interval: {spans[name]}")
+            if stored.is_simulated
+            else Tile(_HEADLINES[name], values[name], unit(name, summary), "By convolution, with no sampling")
+            for name in shown
+        ]
+    )
+    if not stored.is_simulated:
+        yield Picture("The result against the target", adequacy(stored), "")
+        return
+    caption = "The interval covers the luck of the draws. It does not cover error in the inputs, or weather unlike the study's."
+    if rests_on_few(summary):
+        caption += f" It is widened here, since few {sample(summary)}s lose load."
+    yield Picture("The result against the target", adequacy(stored), caption)
+    rows = [
+        [
+            METRICS[name].label,
+            METRICS[name].meaning.capitalize(),
+            unit(name, summary),
+            values[name],
+            spans[name],
+        ]
+        for name in metrics
+    ]
+    spread = summary["between_weather_years"]["lole_days"]
+    caption = (
+        f"Between weather years, LOLE has a standard deviation of {number(spread, 2)} {unit('lole_days', summary)}. "
+        "More draws do not shrink that."
+        if spread
+        else ""
+    )
+    yield Table(
+        "Every metric", ["Metric", "What it counts", "Unit", "Mean", "95% interval"], rows, 3, caption
+    )

@@ -1,0 +1,102 @@
+"""How a batch's cases compare."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from simulator.batch.compare import RATING
+from simulator.report.blocks import Block, Picture, Table, Tile, Tiles, Warnings, first_of
+from simulator.report.cases import Cases, Measure
+from simulator.report.charts.batch import SHOWN_CASES, SHOWN_KEYS, case_differences, cases_by_key
+from simulator.report.intervals import risk_interval
+from simulator.report.stored import Stored
+from simulator.report.verdict import CUSTOMARY_DAYS, judge
+from simulator.report.wording import between, with_interval
+from simulator.results.numerals import count
+
+_SHOWN_ROWS, _SHOWN_FAILURES, _CASES_ACROSS = 300, 20, 6
+_STATES = {"meets": "Meets", "fails": "Misses", "unsure": "Cannot tell", "solved": "Solved to it"}
+
+
+def blocks(stored: Stored) -> Iterator[Block]:
+    cases, summary = Cases(stored), stored.summary
+    states = {row["case"]: judge(own).state for row in cases.rows if (own := cases.own_summary(row))}
+    tally = Counter(states.values())
+    ended = f"{summary['failed']:,} failed to run" if summary["failed"] else "All finished"
+    tiles = [Tile("Cases", f"{len(cases.rows):,}", "", ended)]
+    if states and "solved" not in tally:
+        tiles += [
+            Tile(
+                "Meet the target", f"{tally['meets']:,}", "", f"The customary {CUSTOMARY_DAYS:g} days a year"
+            ),
+            Tile("Miss it", f"{tally['fails']:,}", "", "With 95% confidence"),
+            Tile("Cannot tell", f"{tally['unsure']:,}", "", "Too close, too few draws or under a year"),
+        ]
+    yield Tiles(tiles)
+    failures = [f"{row['case']}: {row['error']}" for row in cases.rows if row["status"] != "ok"]
+    if failures:
+        more = first_of(len(failures), _SHOWN_FAILURES, "failures", "batch.csv")
+        yield Warnings(
+            f"{count(len(failures), 'case')} failed to run",
+            [*failures[:_SHOWN_FAILURES], *[more] * bool(more)],
+        )
+    if not cases.finished.any():
+        return
+    yield (
+        f"The baseline is “{summary['baseline']}”. Cases with the same seed share their draws, so a difference "
+        "from it is paired, and is usually known far better than either figure alone."
+    )
+    keys = cases.varied_keys()
+    for measure in cases.leading():
+        if keys:
+            caption = "A line joins cases that differ in that key alone. Whiskers are 95% intervals. "
+            caption += first_of(len(keys), SHOWN_KEYS, "keys", "batch.csv")
+            yield Picture(
+                f"{measure.label} against the keys that were varied",
+                cases_by_key(stored, measure.name),
+                caption,
+            )
+        caption = "A difference whose whisker crosses 0 may be luck. "
+        caption += first_of(len(cases.rows), SHOWN_CASES, "cases", "batch.csv")
+        yield Picture(
+            f"{measure.label} by case, and against the baseline",
+            case_differences(stored, measure.name),
+            caption,
+        )
+        judged = measure.name == "lole_days"
+        yield _table(
+            cases, measure, {name: _STATES[state] for name, state in states.items()} if judged else {}
+        )
+    yield from _ratings(cases)
+
+
+def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> Table:
+    rows = []
+    for row in cases.rows[:_SHOWN_ROWS]:
+        own, paired = (
+            with_interval(row[name], row[f"{name}_std_error"], measure.times)
+            for name in (measure.name, f"{measure.name}_difference")
+        )
+        if (run := cases.own_summary(row)) and measure.name in run["metrics"]:
+            own = own[0], between(risk_interval(run, measure.name), row[f"{measure.name}_std_error"])
+        cells = [*own, *(("baseline", "") if row["case"] == cases.summary["baseline"] else paired)]
+        cells = cells if row["status"] == "ok" else ["failed", "", "", ""]
+        rows.append([row["case"], *cells, *[verdicts.get(row["case"], "")] * bool(verdicts)])
+    headers = ["Case", "Value", "95% interval", "Difference", "95% interval", *["Target"] * bool(verdicts)]
+    return Table(
+        measure.heading, headers, rows, 1, first_of(len(cases.rows), _SHOWN_ROWS, "cases", "batch.csv")
+    )
+
+
+def _ratings(cases: Cases) -> Iterator[Table]:
+    names = [name for name in cases.summary["figures"] if name.startswith(RATING)]
+    shown = [row for row in cases.rows if row["status"] == "ok"][:_CASES_ACROSS]
+    rows = [
+        [
+            name.removeprefix(RATING),
+            *("-" if row[name] is None else f"{100 * row[name]:.1f}" for row in shown),
+        ]
+        for name in names
+    ]
+    if rows:
+        cut = first_of(int(cases.finished.sum()), _CASES_ACROSS, "cases", "batch.csv")
+        yield Table("Every class's rating (%)", ["Class", *(row["case"] for row in shown)], rows, 1, cut)

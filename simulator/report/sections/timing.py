@@ -1,0 +1,51 @@
+"""When is the risk?"""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from simulator.report.blocks import Block, Picture
+from simulator.report.charts.risk import risk_by_season, risk_by_weather_year, risk_heat_map
+from simulator.report.shares import by_month_and_hour, by_weather_year
+from simulator.report.stored import Stored
+from simulator.report.wording import MONTHS, share
+from simulator.results.metrics import METRICS
+
+
+def blocks(stored: Stored) -> Iterator[Block]:
+    cells = by_month_and_hour(stored)
+    total = cells.to_numpy().sum()
+    if not total:
+        yield "No load was lost, so no month, hour or weather year stands out."
+        return
+    months, hours = cells.sum(axis=1) / total, cells.sum(axis=0) / total
+    yield (
+        f"{MONTHS[months.idxmax() - 1]} is the riskiest month, with {share(months.max())} of the hours that lose "
+        f"load. The riskiest time of day is {hours.idxmax():02d}:00 to {hours.idxmax() + 1:02d}:00, with "
+        f"{share(hours.max())}."
+    )
+    caption = "Darker cells lose load more often, and blank cells never did. The cells add up to LOLH."
+    yield Picture("Risk by month and hour of the day", risk_heat_map(stored), caption)
+
+    if stored.is_simulated:
+        winter = stored.summary["breakdowns"]["season"]["winter"]["lole_days"]["value"]
+        summer = stored.summary["breakdowns"]["season"]["summer"]["lole_days"]["value"]
+        if winter and summer:
+            caption = "A season with more of the energy than of the days has the larger events."
+            yield Picture("Risk by season", risk_by_season(stored), caption)
+        else:
+            yield f"All of the risk is in {'winter (November to April)' if winter else 'summer (May to October)'}."
+
+    metric, years = by_weather_year(stored)
+    if len(years) > 1:
+        most = int(np.searchsorted(years["share"].cumsum(), 0.8)) + 1
+        caption = (
+            f"The weather of “{years.index[0]}” carries {share(years['share'].iloc[0])} of {METRICS[metric].label}, with "
+            f"{share(years['weight'].iloc[0])} of the weight."
+        )
+        if most > 1:
+            caption += (
+                f" {most:,} of the {len(years):,} carry {share(years['share'].iloc[:most].sum())} of it."
+            )
+        caption += " Whiskers are 95% intervals." * stored.is_simulated
+        yield Picture("Risk by weather year", risk_by_weather_year(stored), caption)

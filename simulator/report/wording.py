@@ -1,0 +1,88 @@
+"""Metrics, amounts and times in the words of a reader who is no modeler."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+
+from simulator.report.intervals import interval
+from simulator.results.metrics import METRICS
+from simulator.results.numerals import UNITS, count, number, value_and_error
+from simulator.system.calendar import YEAR_HOURS
+
+Summary = Mapping[str, Any]
+
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
+SOLVED = {
+    "peak_mw": "Highest 50/50 peak",
+    "firm_mw": "Least firm capacity",
+    "irm": "Installed reserve margin",
+    "pool_factor": "Pool factor",
+    "fpr": "Forecast pool requirement",
+}
+METHODS = {"marginal": "Marginal ELCC", "average": "Average ELCC", "efc": "Equivalent firm capacity"}
+
+
+def period(summary: Summary) -> str:
+    """What a mean is taken over. A calendar need not be a year."""
+    return "a year" if summary["hours"] in YEAR_HOURS else f"in {count(summary['hours'], 'hour')}"
+
+
+def sample(summary: Summary) -> str:
+    """What one draw of one scenario is called."""
+    return "year" if summary["hours"] in YEAR_HOURS else "period"
+
+
+def unit(metric: str, summary: Summary) -> str:
+    plain = UNITS.get(METRICS[metric].unit, METRICS[metric].unit) or "events"
+    return plain if metric in ("neue_ppm", "event_hours") else f"{plain} {period(summary)}"
+
+
+def axis_label(metric: str, summary: Summary) -> str:
+    return f"{METRICS[metric].label} ({unit(metric, summary)})"
+
+
+def rounded(value: float | None, error: float | None) -> str:
+    """To the place of the error's second digit."""
+    return value_and_error(value, error)[0]
+
+
+def between(ends: tuple[float, float] | None, error: float | None) -> str:
+    if ends is None:
+        return "not known"
+    if ends[0] == ends[1]:
+        return "exact"
+    return " to ".join(rounded(end, error or ends[1] - ends[0]) if end else "0" for end in ends)
+
+
+def with_interval(value: float | None, error: float | None, times: float = 1) -> tuple[str, str]:
+    """A figure, and its 95% interval."""
+    if value is None:
+        return "-", "-"
+    if error is None:
+        return number(value * times), "not known"
+    return rounded(value * times, error * times), between(
+        interval(value * times, error * times), error * times
+    )
+
+
+def share(fraction: float) -> str:
+    """Neither 0% nor 100% unless it is so."""
+    return (
+        "under 1%"
+        if 0 < fraction < 0.005
+        else "over 99%"
+        if 0.995 <= fraction < 1 - 1e-9
+        else f"{fraction:.0%}"
+    )
+
+
+def day(time: pd.Timestamp) -> str:
+    return f"{time.day} {MONTHS[time.month - 1]} {time.year}"
+
+
+def joined(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
