@@ -49,7 +49,7 @@ def commands(text):
 
 
 def rasim(arguments):
-    few_draws = ["--draws", "4"] if arguments[0] == "run" else []
+    few_draws = ["--draws", "4", "--no-report"] if arguments[0] == "run" else []
     with pytest.raises(SystemExit) as end:
         main([*arguments, *few_draws])
     assert not end.value.code, arguments

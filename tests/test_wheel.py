@@ -10,7 +10,7 @@ from pathlib import Path
 from hatchling.builders.wheel import WheelBuilder
 
 
-def test_init_and_check_work_from_a_wheel(tmp_path):
+def test_init_check_and_the_report_work_from_a_wheel(tmp_path):
     wheel = next(
         WheelBuilder(str(Path(__file__).parents[1])).build(directory=str(tmp_path), versions=["standard"])
     )
@@ -25,3 +25,6 @@ def test_init_and_check_work_from_a_wheel(tmp_path):
     assert Path(root.strip()).is_relative_to(tmp_path / "site")
     python("-m", "simulator", "init", "first")
     assert json.loads(python("-m", "simulator", "check", "first/study.toml", "--json"))["peak_mw"] > 100_000
+    python("-m", "simulator", "init", "limits", "--example", "base-capacity")
+    python("-m", "simulator", "limits", "base-capacity", "limits/study.toml", "--out", "out")
+    assert "@media print" in (tmp_path / "out" / "report.html").read_text(encoding="utf-8")

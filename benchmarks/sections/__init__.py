@@ -1,7 +1,18 @@
 """The sections, in the order that they run. Each is a module whose `measure(options)` yields its findings."""
 
 from benchmarks.measurements import Section
-from benchmarks.sections import elcc, floor, limits, memory, peers, reading, resources, scaling, startup
+from benchmarks.sections import (
+    elcc,
+    floor,
+    limits,
+    memory,
+    peers,
+    reading,
+    report,
+    resources,
+    scaling,
+    startup,
+)
 
 SECTIONS: dict[str, Section] = {
     "peers": peers.measure,
@@ -12,5 +23,6 @@ SECTIONS: dict[str, Section] = {
     "startup": startup.measure,
     "limits": limits.measure,
     "reading": reading.measure,
+    "report": report.measure,
     "memory": memory.measure,
 }

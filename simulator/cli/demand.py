@@ -67,7 +67,9 @@ def limited_dr(
 ) -> None:
     """The Limited DR reliability target, and its UCAP."""
     show = None if as_json else _print_limited_dr
-    carry_out(simulator.limited_dr, study, overrides(settings, draws, seed), out, show, {}, report=not no_report)
+    carry_out(
+        simulator.limited_dr, study, overrides(settings, draws, seed), out, show, {}, report=not no_report
+    )
 
 
 @limits.command()
@@ -83,7 +85,9 @@ def base_capacity(
 ) -> None:
     """The Base Capacity DR and resource constraints."""
     show = None if as_json else _print_base_capacity
-    carry_out(simulator.base_capacity, study, overrides(settings, draws, seed), out, show, {}, report=not no_report)
+    carry_out(
+        simulator.base_capacity, study, overrides(settings, draws, seed), out, show, {}, report=not no_report
+    )
 
 
 def demand_side(

@@ -8,7 +8,7 @@ import typer
 import simulator
 from simulator.cli.options import Json, point_to
 from simulator.cli.simulate import UnusedJobs
-from simulator.cli.terminal import print_json
+from simulator.cli.terminal import print_json, say
 
 
 def report(
@@ -26,7 +26,14 @@ def report(
     jobs: UnusedJobs = None,
 ) -> None:
     """Make the HTML report again, from stored results alone."""
-    page = simulator.write_report(folder, out)
+    try:
+        page = simulator.write_report(folder, out)
+    except (KeyError, TypeError, IndexError) as error:
+        say(
+            f"error: The report could not be made ({type(error).__name__}: {error}). If a file in {folder} was "
+            "changed by hand, run the study again."
+        )
+        raise typer.Exit(1) from None
     if as_json:
         print_json({"report": str(page)})
     else:

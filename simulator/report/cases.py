@@ -1,11 +1,13 @@
 """A batch's cases, as its figures and its section both see them."""
 
+import math
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import pandas as pd
 
 from simulator.batch.compare import RATING
+from simulator.report.intervals import interval, risk_interval
 from simulator.report.stored import Stored
 from simulator.report.wording import SOLVED, Summary, unit
 from simulator.results.folder import read_summary
@@ -53,6 +55,16 @@ class Cases:
 
     def values(self, measure: Measure, suffix: str = "") -> pd.Series:
         return self.table[measure.name + suffix].astype(float) * measure.times
+
+    def intervals(self, measure: Measure, suffix: str = "") -> pd.DataFrame:
+        """Each case's `low` and `high`, as its own report has them."""
+        low, high = interval(self.values(measure, suffix), self.values(measure, f"{suffix}_std_error"))
+        ends = pd.DataFrame({"low": low, "high": high})
+        if measure.name in METRICS and not suffix:
+            for row in self.rows:
+                if own := self.own_summary(row):
+                    ends.loc[row["case"]] = risk_interval(own, measure.name) or math.nan
+        return ends
 
     def leading(self) -> list[Measure]:
         """What the batch was run for: solved MW, the ratings that its cases move most, or else LOLE and EUE."""

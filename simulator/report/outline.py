@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from simulator.report.blocks import Section, Warnings
 from simulator.report.cases import Cases
-from simulator.report.sections import accreditation, adequacy, batch, events, record, timing, windows
+from simulator.report.sections import accreditation, adequacy, batch, events, limits, record, timing, windows
 from simulator.report.stored import Stored
 from simulator.report.wording import sample
 from simulator.results.numerals import count, number
@@ -15,6 +15,8 @@ TITLES = {
     "solve": "Solved to a reliability target",
     "elcc": "Class ratings",
     "accredit": "Accreditation",
+    "limited-dr": "Limited DR reliability target",
+    "base-capacity": "Base Capacity constraints",
     "exact": "Exact reliability indices",
     "windows": "Performance windows",
     "batch": "Comparison of cases",
@@ -41,6 +43,7 @@ def outline(stored: Stored) -> list[Section]:
 
 def _of_study(stored: Stored) -> Iterator[Section]:
     yield from accreditation.sections(stored)
+    yield from limits.sections(stored)
     yield from _questions(stored)
 
 

@@ -51,7 +51,7 @@ class Stored:
             return table if table.index.name is None else table.reset_index()
         path = self._source / f"{name}.csv"
         try:
-            return pd.read_csv(path, float_precision="round_trip")
+            return pd.read_csv(path)
         except (OSError, ValueError) as error:
             raise InputError(f"{path}: cannot be read ({error}). Run the study again.") from None
 

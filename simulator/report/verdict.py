@@ -75,6 +75,8 @@ def judge(summary: Summary) -> Verdict:
         part = "" if target.is_comparable else " These hours alone use up more than a whole year's allowance."
         return Verdict("fails", "The system does not meet the target", found + part)
     if not target.is_comparable:
+        if not value and not is_exact:
+            found = f"{_none_lost(summary)} That cannot be set against {target.words}."
         reason = (
             f"{found} Risk is uneven over a year, so a figure {period(summary)} cannot be scaled up to one."
         )
@@ -94,14 +96,22 @@ def judge(summary: Summary) -> Verdict:
     return Verdict("unsure", "Too close to the target to call", reason + _draws_to_tell(summary, target))
 
 
-def _without_loss(summary: Summary, target: Target) -> Verdict:
+def _none_lost(summary: Summary) -> str:
     bound, year = summary["chance_of_loss_upper_bound"], sample(summary)
-    found = (
+    return (
         f"No load was lost in {count(summary['scenarios'] * summary['draws'], f'simulated {year}')}. With 95% "
         f"confidence, the chance that a {year} has any loss is below {number(100 * bound, 2)}%."
     )
+
+
+def _without_loss(summary: Summary, target: Target) -> Verdict:
+    found, bound, year = _none_lost(summary), summary["chance_of_loss_upper_bound"], sample(summary)
     if bound * _MANY_DAYS > target.value:
-        reason = f"{found} That is not low enough to be sure of {target.words}."
+        draws = math.ceil(summary["draws"] * bound * _MANY_DAYS / target.value)
+        reason = (
+            f"{found} That is not low enough to be sure of {target.words}. If none lost load, "
+            f"it would take at least {draws:,} draws for each scenario."
+        )
         return Verdict("unsure", "No loss was seen, but the draws are too few to tell", reason)
     days = number(target.value / bound, 2)
     reason = (

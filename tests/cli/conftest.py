@@ -40,9 +40,11 @@ class Ending:
 
 @pytest.fixture
 def rasim(capsys):
-    """Call the command in this process."""
+    """Call the command in this process. Reports take a second each, and have tests of their own."""
 
     def call(*arguments):
+        if arguments and arguments[0] in ("run", "solve", "elcc", "accredit", "limits", "batch"):
+            arguments = (*arguments, "--no-report")
         with pytest.raises(SystemExit) as end:
             main([str(argument) for argument in arguments])
         return Ending(end.value.code or 0, *capsys.readouterr())

@@ -161,7 +161,8 @@ def test_init_overwrites_nothing(rasim, tmp_path):
 
 
 def test_help_imports_nothing_heavy():
-    code = "import sys, simulator.cli; print({'numba', 'numpy', 'pandas', 'xarray'} & set(sys.modules))"
+    heavy = {"jinja2", "matplotlib", "numba", "numpy", "pandas", "xarray"}
+    code = f"import sys, simulator.cli; print({heavy} & set(sys.modules))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "set()"
 
 

@@ -129,6 +129,7 @@ def adjustments(stored: Stored) -> Figure:
         y = np.arange(len(names)) + 0.24 * (at - (len(kinds) - 1) / 2)
         axes.hlines(y, values - spread, values + spread, colour, linewidth=1)
         entries.append((axes.plot(values, y, marker, color=colour)[0], words))
+    axes.hlines(np.arange(len(names)) - 0.5, 0, 1, PALE, linewidth=0.6, transform=axes.get_yaxis_transform())
     axes.axvline(1, color=INK, linestyle=":", linewidth=1.2)
     axes.set_xlabel("Adjustment (1 is the mean of the resource's class)")
     canvas.legend(axes, entries)

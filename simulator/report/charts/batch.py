@@ -71,7 +71,7 @@ def _against(
             range(len(names)), [canvas.wrapped(name, max(letters // len(names), 6)) for name in names]
         )
         axes.set_xlim(-0.5, len(names) - 0.5)
-    values, errors = cases.values(measure), cases.values(measure, "_std_error")
+    values, ends = cases.values(measure), cases.intervals(measure)
     named = len(lines) <= len(SERIES) and max(map(len, lines)) <= letters
     entries: list[tuple[Any, str]] = []
     joined = "-" if is_number else ":"
@@ -82,7 +82,7 @@ def _against(
         order = x[members].sort_values(kind="stable").index
         style = marker + joined * (len(lines) <= _MOST_LINES)
         (line,) = axes.plot(x[order], values[order], style, color=colour, linewidth=1.2, markersize=4.5)
-        canvas.whiskers(axes, x[order], values[order], errors[order], along="y", colour=colour)
+        canvas.spans(axes, x[order], ends["low"][order], ends["high"][order], along="y", colour=colour)
         if named and len(lines) > 1:
             entries.append((line, label or "no other key set"))
     if len(failed := x[~cases.finished[x.index]]):
@@ -136,9 +136,8 @@ def case_differences(stored: Stored, figure: str | None = None) -> Figure:
         values = cases.values(measure, suffix)[names]
         axes.hlines(rows, 0, 1, canvas.PALE, linewidth=0.6, zorder=0, transform=axes.get_yaxis_transform())
         axes.plot(values.mask((names == baseline) & (axes is paired)), rows, "o", color=BLUE)
-        canvas.whiskers(
-            axes, values, rows, cases.values(measure, f"{suffix}_std_error")[names], along="x", colour=BLUE
-        )
+        ends = cases.intervals(measure, suffix).loc[names]
+        canvas.spans(axes, rows, ends["low"], ends["high"], along="x", colour=BLUE)
         canvas.plain(axes.xaxis, 3)
     for row, name in enumerate(names):
         if not cases.finished[name]:
@@ -163,5 +162,5 @@ def case_differences(stored: Stored, figure: str | None = None) -> Figure:
     paired.margins(x=0.18)
     own.set_xlabel(canvas.wrapped(measure.heading, 36))
     unit = "points" if measure.unit == "%" else measure.unit
-    paired.set_xlabel("Less the baseline" + f" ({unit})" * bool(unit))
+    paired.set_xlabel("Difference" + f" ({unit})" * bool(unit))
     return drawn

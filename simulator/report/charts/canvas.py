@@ -70,7 +70,13 @@ _STYLE: dict[str, Any] = {
 @contextmanager
 def styled(**more: Any) -> Iterator[None]:
     """Ours on top of matplotlib's defaults, whatever the user's own settings are."""
-    defaults: Any = {key: value for key, value in matplotlib.rcParamsDefault.items() if key != "backend"}
+    # Setting all the defaults anew, for each figure, would be a tenth of a report's time.
+    current = dict(dict.items(matplotlib.rcParams))
+    defaults: Any = {
+        key: value
+        for key, value in dict.items(matplotlib.rcParamsDefault)
+        if key != "backend" and current[key] != value
+    }
     with matplotlib.rc_context(defaults | _STYLE | more):
         yield
 
@@ -184,8 +190,10 @@ def rows(
     left = 0.3 + _LETTER * max(len(line) for each in lines for line in each)
     height = max(row, 0.06 + 0.15 * max(map(len, lines))) * (len(names) + 0.2)
     figure, made = panels([height], columns, **{"left": left, "across": 0.45} | margins)
+    made[0].set_yticks(range(len(names)), labels)
+    for axes in made[1:]:
+        axes.set_yticks([])
     for axes in made:
-        axes.set_yticks(*((range(len(names)), labels) if axes is made[0] else ([],)))
         axes.set_ylim(len(names) - 0.4, -0.6)
         axes.grid(False, axis="y")
         axes.grid(axis="x")
@@ -196,11 +204,16 @@ def whiskers(
     axes: Axes, x: ArrayLike, y: ArrayLike, errors: ArrayLike, *, along: str, colour: str = INK
 ) -> None:
     """95% intervals, from standard errors. One that is not known is left out."""
-    x, y, half = np.asarray(x, float), np.asarray(y, float), Z * np.asarray(errors, float)
     middle, at = (x, y) if along == "x" else (y, x)
-    gaps = np.full(len(x), np.nan)
-    ends, beside = np.column_stack([middle - half, middle + half, gaps]), np.column_stack([at, at, gaps])
-    ends[~(half > 0)] = np.nan
+    middle, half = np.asarray(middle, float), Z * np.asarray(errors, float)
+    spans(axes, at, middle - half, middle + half, along=along, colour=colour)
+
+
+def spans(axes: Axes, at: ArrayLike, lows: ArrayLike, highs: ArrayLike, *, along: str, colour: str) -> None:
+    """Whiskers between given ends, as one broken line."""
+    gaps = np.full(np.shape(at), np.nan)
+    ends, beside = np.column_stack([lows, highs, gaps]), np.column_stack([at, at, gaps])
+    ends[~(ends[:, 1] > ends[:, 0])] = np.nan
     line = (ends.ravel(), beside.ravel()) if along == "x" else (beside.ravel(), ends.ravel())
     axes.plot(*line, color=colour, linewidth=1, marker="|" if along == "x" else "_", markersize=5)
 

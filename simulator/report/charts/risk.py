@@ -24,7 +24,8 @@ def adequacy(stored: Stored) -> Figure:
     target = target_of(summary)
     value, ends = summary["metrics"][target.metric]["value"], risk_interval(summary, target.metric)
     figure, (axes,) = canvas.panels([0.5], left=0.25, top=0.3)
-    entries = [(axes.plot(value, 0, "o", color=BLUE, markersize=8, zorder=4, clip_on=False)[0], "Estimate")]
+    (dot,) = axes.plot(value, 0, "o", color=BLUE, markersize=8, zorder=4, clip_on=False)
+    entries: list[tuple[object, str]] = [(dot, "Estimate")]
     if ends and ends[1] > ends[0]:
         entries.append((axes.barh(0, ends[1] - ends[0], 0.7, ends[0], color=SKY, alpha=0.6), "95% interval"))
     name = f"Target, {number(target.value, 3)}" + ("" if target.is_comparable else " for a whole year")

@@ -51,8 +51,11 @@ def _solved(stored: Stored) -> Iterator[Block]:
         said = f"This is the least firm capacity, such as imports, with which {meets}."
         said += " It is negative: the area has that much to spare." * (summary["firm_mw"] < 0)
     if "fpr" in summary:
-        said += " The pool factor is accredited over installed MW, and the pool requirement is accredited MW over the peak."
-    yield f"{said} The rest of this report describes the system at that point."
+        said += (
+            " The pool factor is accredited over installed MW, and the pool requirement is "
+            "accredited MW over the peak."
+        )
+    yield f"{said} The whole report describes the system at that point."
     caption = (
         "Every point uses the same draws. Whiskers are 95% intervals. search.csv has all the points tried."
     )
@@ -69,8 +72,14 @@ def _rating_basis(summary: Summary) -> str:
         )
     held = METRICS[summary["metric"]].label
     if summary["method"] == "average":
-        return f"A class's rating is the constant load that the whole class lets the system add at the same {held}, per installed MW."
-    return f"A class's rating is the perfect capacity that could stand in for the whole class at the same {held}, per installed MW."
+        return (
+            "A class's rating is the constant load that the whole class lets the system add at the "
+            f"same {held}, per installed MW."
+        )
+    return (
+        "A class's rating is the perfect capacity that could stand in for the whole class at the "
+        f"same {held}, per installed MW."
+    )
 
 
 def _ratings(stored: Stored) -> Iterator[Block]:
@@ -115,7 +124,10 @@ def _accredited(stored: Stored) -> Iterator[Block]:
             Tile("Installed capacity", number(installed_mw), "MW", count(len(units), "resource")),
         ]
     )
-    yield "A resource's accredited MW is its installed MW, times its class's rating, times an adjustment for its own performance."
+    yield (
+        "A resource's accredited MW is its installed MW, times its class's rating, times an "
+        "adjustment for its own performance."
+    )
     yield Picture(
         "Accredited and installed capacity",
         charts.accredited_capacity(stored),
@@ -134,13 +146,13 @@ def _accredited(stored: Stored) -> Iterator[Block]:
         for name, row in largest
     ]
     headers = ["Resource", "Class", "Installed MW", "Rating (%)", "Adjustment", "Accredited MW"]
-    yield Table(
-        "Resources, largest first",
-        headers,
-        rows,
-        2,
-        first_of(len(units), len(rows), "resources", "units.csv"),
-    )
+    caption = first_of(len(units), len(rows), "resources", "units.csv")
+    if any(
+        row["table"] == "storage" and summary["ratings"][row["class"]]["source"] == "elcc"
+        for _, row in largest
+    ):
+        caption += " A store's rating is above its class's here, since its adjustment now holds its derating."
+    yield Table("Resources, largest first", headers, rows, 2, caption)
     if "adjustments" in summary:
         yield from _adjustments(stored)
 

@@ -27,13 +27,11 @@ def draw_warnings(stored: Stored) -> list[str]:
 
 def blocks(stored: Stored) -> Iterator[Block]:
     summary, metrics = stored.summary, stored.summary["metrics"]
-    verdict = judge(summary)
-    yield verdict
-    has_loss = any(metric["value"] for metric in metrics.values())
-    if (warnings := draw_warnings(stored)) and (has_loss or verdict.state != "meets"):
-        yield Warnings("The draws are too few", warnings)
-    if not has_loss:
+    yield judge(summary)
+    if not any(metric["value"] for metric in metrics.values()):
         return
+    if warnings := draw_warnings(stored):
+        yield Warnings("The draws are too few", warnings)
 
     values = {name: rounded(metric["value"], metric["std_error"]) for name, metric in metrics.items()}
     spans = {
@@ -55,7 +53,10 @@ def blocks(stored: Stored) -> Iterator[Block]:
     if not stored.is_simulated:
         yield Picture("The result against the target", adequacy(stored), "")
         return
-    caption = "The interval covers the luck of the draws. It does not cover error in the inputs, or weather unlike the study's."
+    caption = (
+        "The interval covers the luck of the draws. It does not cover error in the inputs, or "
+        "weather unlike the study's."
+    )
     if rests_on_few(summary):
         caption += f" It is widened here, since few {sample(summary)}s lose load."
     yield Picture("The result against the target", adequacy(stored), caption)

@@ -49,11 +49,17 @@ def _convergence(stored: Stored) -> Iterator[Block]:
     if not summary.get("is_random", True):
         yield "Nothing in this system is left to chance, so every draw is the same and the figures are exact."
         return
-    said = f"Of {count(summary['scenarios'] * summary['draws'], f'simulated {year}')}, {summary['years_with_loss']:,} lost load."
+    said = (
+        f"Of {count(summary['scenarios'] * summary['draws'], f'simulated {year}')}, "
+        f"{summary['years_with_loss']:,} lost load."
+    )
     lole, eue = (summary["metrics"][name] for name in ("lole_days", "eue_mwh"))
     if lole["std_error"] and eue["std_error"]:
         widths = [Z * each["std_error"] / each["value"] for each in (lole, eue)]
-        said += f" LOLE is known to about ±{number(100 * widths[0], 2)}% and EUE to ±{number(100 * widths[1], 2)}%, with 95% confidence."
+        said += (
+            f" LOLE is known to about ±{number(100 * widths[0], 2)}% and EUE to "
+            f"±{number(100 * widths[1], 2)}%, with 95% confidence."
+        )
         if widths[0] > _GOOD_PRECISION:
             draws = math.ceil(float(f"{summary['draws'] * (widths[0] / _GOOD_PRECISION) ** 2:.2g}"))
             said += f" About {draws:,} draws for each scenario would bring LOLE to ±{_GOOD_PRECISION:.0%}."
@@ -64,7 +70,10 @@ def _convergence(stored: Stored) -> Iterator[Block]:
         )
     yield said
     if summary["years_with_loss"] and summary["draws"] > 2:
-        caption = "A run has converged when the line has levelled off and the band is narrow enough for the decision at hand."
+        caption = (
+            "A run has converged when the line has levelled off and the band is narrow enough for "
+            "the decision at hand."
+        )
         yield Picture("The estimates as draws were added", convergence(stored), caption)
 
 
@@ -86,7 +95,8 @@ def _fleet(summary: Summary) -> Table:
     rows.append(["All", "", f"{sum(row['count'] for row in classes):,}", number(installed_mw), "", ""])
     caption = (
         f"Installed capacity is {installed_mw / summary['peak_mw']:.1%} of the 50/50 peak. EFORd is the equivalent "
-        f"forced outage rate, as the tables give it. {first_of(len(classes), _SHOWN_CLASSES, 'classes', 'summary.json')}"
+        "forced outage rate, as the tables give it. "
+        f"{first_of(len(classes), _SHOWN_CLASSES, 'classes', 'summary.json')}"
     )
     return Table("The fleet", ["Class", "Kind", "Resources", "MW", "MWh", "EFORd"], rows, 2, caption)
 
@@ -94,7 +104,7 @@ def _fleet(summary: Summary) -> Table:
 def _assumptions(stored: Stored) -> Iterator[list[str]]:
     summary, calendar, settings = stored.summary, stored.calendar, stored.summary["study"]
     span = f"{day(calendar.local[0])} to {day(calendar.local[-1])}"
-    yield ["Calendar", f"{span}: {count(calendar.hours, 'hour')}, in {calendar.timezone} time"]
+    yield ["Calendar", f"{span}: {count(calendar.hours, 'hour')}, in the time zone {calendar.timezone}"]
     weather = len(set(stored.dataset["weather_year"].values))
     source = f" from {count(weather, 'weather year')}" * (weather != summary["scenarios"])
     weights = ", with unequal weights" * bool(stored.dataset["weight"].values.std() > 1e-12)

@@ -40,7 +40,8 @@ def blocks(stored: Stored) -> Iterator[Block]:
     if len(years) > 1:
         most = int(np.searchsorted(years["share"].cumsum(), 0.8)) + 1
         caption = (
-            f"The weather of “{years.index[0]}” carries {share(years['share'].iloc[0])} of {METRICS[metric].label}, with "
+            f"The weather of “{years.index[0]}” carries {share(years['share'].iloc[0])} of "
+            f"{METRICS[metric].label}, with "
             f"{share(years['weight'].iloc[0])} of the weight."
         )
         if most > 1:

@@ -1,0 +1,53 @@
+"""The curves that `rasim limits` searched."""
+
+from matplotlib.figure import Figure
+
+from simulator.report.charts import canvas
+from simulator.report.charts.canvas import BLUE, INK, RED, chart
+from simulator.report.stored import Stored
+from simulator.report.wording import Summary, period
+from simulator.results.numerals import number
+from simulator.system.faults import InputError, suggest
+
+
+def curve_names(summary: Summary) -> list[str]:
+    """The limits first, and then any search for the peak that they were found at."""
+    return sorted(summary["curves"], key=lambda name: name == "peak")
+
+
+@chart
+def limit_curve(stored: Stored, curve: str | None = None) -> Figure:
+    """One of the summary's `curves`, such as "six_hour", with its threshold and answer. The default is the first."""
+    summary = stored.summary
+    stored.require("curves" in summary, "curves of limits")
+    names = curve_names(summary)
+    curve = curve or names[0]
+    if curve not in names:
+        raise InputError(f"The result has no curve {curve!r}. {suggest(curve, names)}")
+    about, table = summary["curves"][curve], stored.table(f"{curve}_curve")
+    units = {"1": ("%", 100), "d": (f"days {period(summary)}", 1)}
+    (x_unit, x_times), (y_unit, y_times) = (
+        units.get(about[key]["unit"], (about[key]["unit"], 1)) for key in "xy"
+    )
+    x, y = table[about["x"]["column"]] * x_times, table[about["y"]["column"]] * y_times
+    answer, threshold = about["answer"] * x_times, about["threshold"] * y_times
+
+    def amount(value: float, unit: str) -> str:
+        return number(value) + (unit if unit == "%" else f" {unit}")
+
+    def label(key: str, unit: str) -> str:
+        meaning = about[key]["meaning"]
+        return f"{meaning[0].upper()}{meaning[1:]} ({unit})"
+
+    figure, (axes,) = canvas.panels([2.3], top=0.3, left=1.05, right=0.4)
+    axes.plot(x, y, color=BLUE)
+    entries = [
+        (
+            axes.axhline(threshold, color=RED, linestyle="--", linewidth=1.2),
+            f"Threshold, {amount(threshold, y_unit)}",
+        ),
+        (axes.axvline(answer, color=INK, linewidth=1), f"Answer, {amount(answer, x_unit)}"),
+    ]
+    axes.set(xlabel=label("x", x_unit), ylabel=canvas.wrapped(label("y", y_unit), 34))
+    canvas.legend(axes, entries)
+    return figure
