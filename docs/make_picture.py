@@ -19,7 +19,7 @@ def main() -> None:
     figure.text(0.02, 1.015, title, size=12, weight="bold")
     drawn = io.BytesIO()
     figure.savefig(drawn, format="png", dpi=170, bbox_inches="tight", pad_inches=0.2)
-    # A palette makes it a third of the size.
+    # A palette keeps the file small.
     palette = (
         Image.open(drawn).convert("RGB").quantize(255, Image.Quantize.MAXCOVERAGE, dither=Image.Dither.NONE)
     )

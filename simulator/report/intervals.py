@@ -32,7 +32,7 @@ def risk_interval(summary: Mapping[str, Any], metric: str) -> tuple[float, float
         return max(low, 0.0), high
     if not value:
         return None
-    count = min((value / error) ** 2 if error else math.inf, summary["years_with_loss"])
+    count = (value / error) ** 2 if error else summary["years_with_loss"]
     low, high = (
         k * (1 - 1 / (9 * k) + z / (3 * math.sqrt(k))) ** 3 for k, z in ((count, -Z), (count + 1, Z))
     )

@@ -15,7 +15,7 @@ from simulator.report.stored import Stored
 from simulator.report.verdict import target_of
 
 SHOWN_CASES, SHOWN_KEYS = 40, 4
-_MOST_LINES = 40
+_MOST_LINES, _MOST_LEGEND_ROWS = 40, 12
 _KEY_UNITS = {"_mw": "MW", "_mwh": "MWh", "_hours": "hours"}
 
 
@@ -30,29 +30,35 @@ def cases_by_key(stored: Stored, figure: str | None = None) -> Figure:
     if not keys or not cases.finished.any():
         return nothing("No key takes two values in cases that finished.")
     columns = min(len(keys), 2)
-    groups = {key: _lines(cases, key) for key in keys}
-    named = max(len(lines) if 1 < len(lines) <= len(SERIES) else 0 for lines in groups.values())
+    letters = 42 * (3 - columns)
+    groups = {key: _lines(cases, key, letters) for key in keys}
+    named = max(map(_legend_rows, groups.values()))
     above = 0.15 + 0.18 * (named + 1 + (not cases.finished.all()))
     drawn, made = canvas.panels(
         [2.1] * -(-len(keys) // columns), columns, top=above, down=0.7 + above, bottom=0.7
     )
     for axes, key in zip(made, keys, strict=False):
-        _against(axes, cases, key, groups[key], measure, 42 * (3 - columns))
+        _against(axes, cases, key, groups[key], measure, letters)
     for axes in made[len(keys) :]:
         axes.remove()
     return drawn
 
 
-def _lines(cases: Cases, key: str) -> dict[str, list[str]]:
-    """The cases that set `key`, under the values of their other keys."""
+def _lines(cases: Cases, key: str, letters: int) -> dict[str, list[str]]:
+    """The finished cases that set `key`, under the values of their other keys."""
     lines: dict[str, list[str]] = {}
     for row in cases.rows:
-        if row[key] is not None:
+        if row[key] is not None and row["status"] == "ok":
             others = [each for each in cases.summary["keys"] if each != key and row[each] is not None]
-            lines.setdefault(", ".join(f"{each} = {spelled(row[each])}" for each in others), []).append(
-                row["case"]
-            )
+            label = ", ".join(f"{each}={spelled(row[each])}" for each in others)
+            lines.setdefault(canvas.wrapped(label, letters), []).append(row["case"])
     return lines
+
+
+def _legend_rows(lines: dict[str, list[str]]) -> int:
+    """0 if the lines need no names, or are too many to name."""
+    rows = sum(1 + label.count("\n") for label in lines)
+    return rows if 1 < len(lines) <= len(SERIES) and rows <= _MOST_LEGEND_ROWS else 0
 
 
 def _against(
@@ -72,7 +78,7 @@ def _against(
         )
         axes.set_xlim(-0.5, len(names) - 0.5)
     values, ends = cases.values(measure), cases.intervals(measure)
-    named = len(lines) <= len(SERIES) and max(map(len, lines)) <= letters
+    named = _legend_rows(lines) > 0
     entries: list[tuple[Any, str]] = []
     joined = "-" if is_number else ":"
     for at, (label, members) in enumerate(
@@ -83,7 +89,7 @@ def _against(
         style = marker + joined * (len(lines) <= _MOST_LINES)
         (line,) = axes.plot(x[order], values[order], style, color=colour, linewidth=1.2, markersize=4.5)
         canvas.spans(axes, x[order], ends["low"][order], ends["high"][order], along="y", colour=colour)
-        if named and len(lines) > 1:
+        if named:
             entries.append((line, label or "no other key set"))
     if len(failed := x[~cases.finished[x.index]]):
         floor = axes.get_xaxis_transform()
@@ -96,7 +102,7 @@ def _against(
             (axes.axhline(target, color=RED, linestyle="--", linewidth=1.2), f"Target, {target:g}")
         )
     if not measure.name.endswith("_mw") and values.min() >= 0:
-        axes.set_ylim(0, None)
+        axes.set_ylim(0, 1.03 * axes.get_ylim()[1])
     unit = (
         "times the study's"
         if key.startswith("scale.")

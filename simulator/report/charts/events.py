@@ -11,7 +11,6 @@ from matplotlib.figure import Figure
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import (
     BLUE,
-    GREEN,
     GREY,
     HEAT,
     INK,
@@ -163,8 +162,8 @@ def worst_event(stored: Stored) -> Figure:
     if any(row["table"] == "demand" for row in summary["fleet"]["classes"]):
         entries.append((line(response, demand, INK, "--"), "Demand response (DR)"))
     if capacity_mwh:
-        entries.append((line(response, state("storage_mw"), GREEN), "Storage output (below 0: charging)"))
-        kinds = {"storage": ("Storage", GREEN, "-"), "combination": ("Hybrids and ponds", PINK, "--")}
+        entries.append((line(response, state("storage_mw"), BLUE), "Storage output (below 0: charging)"))
+        kinds = {"storage": ("Storage", BLUE, "-"), "combination": ("Hybrids and ponds", PINK, "--")}
         held = []
         for kind, mwh in capacity_mwh.items():
             name, colour, dashes = kinds[kind]

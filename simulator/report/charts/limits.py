@@ -35,9 +35,9 @@ def limit_curve(stored: Stored, curve: str | None = None) -> Figure:
     def amount(value: float, unit: str) -> str:
         return number(value) + (unit if unit == "%" else f" {unit}")
 
-    def label(key: str, unit: str) -> str:
+    def label(key: str, unit: str, gap: str) -> str:
         meaning = about[key]["meaning"]
-        return f"{meaning[0].upper()}{meaning[1:]} ({unit})"
+        return f"{meaning[0].upper()}{meaning[1:]}{gap}({unit})"
 
     figure, (axes,) = canvas.panels([2.3], top=0.3, left=1.05, right=0.4)
     axes.plot(x, y, color=BLUE)
@@ -48,6 +48,6 @@ def limit_curve(stored: Stored, curve: str | None = None) -> Figure:
         ),
         (axes.axvline(answer, color=INK, linewidth=1), f"Answer, {amount(answer, x_unit)}"),
     ]
-    axes.set(xlabel=label("x", x_unit), ylabel=canvas.wrapped(label("y", y_unit), 34))
+    axes.set(xlabel=label("x", x_unit, " "), ylabel=label("y", y_unit, "\n"))
     canvas.legend(axes, entries)
     return figure

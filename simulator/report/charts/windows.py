@@ -27,7 +27,7 @@ def window_calendar(stored: Stored) -> Figure:
     figure, (axes,) = canvas.panels([1.9], right=1.3, top=0.15)
     shown = np.ma.masked_equal(cells[:, days], 0)
     extent = (-0.5, len(days) - 0.5, 24, 0)
-    image = axes.imshow(shown, HEAT, aspect="auto", interpolation="none", vmin=0, extent=extent, zorder=2)
+    image = axes.imshow(shown, HEAT, aspect="auto", interpolation="nearest", vmin=0, extent=extent, zorder=2)
     dates = calendar.date[calendar.day_bounds[days]]
     ticks = np.flatnonzero(dates.day == 1) if len(days) > 100 else np.arange(len(days))
     ticks = ticks[:: -(-len(ticks) // 10)]

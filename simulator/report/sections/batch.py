@@ -9,8 +9,9 @@ from simulator.report.cases import Cases, Measure
 from simulator.report.charts.batch import SHOWN_CASES, SHOWN_KEYS, case_differences, cases_by_key
 from simulator.report.intervals import risk_interval
 from simulator.report.stored import Stored
-from simulator.report.verdict import CUSTOMARY_DAYS, judge
+from simulator.report.verdict import CUSTOMARY_DAYS, judge, target_of
 from simulator.report.wording import between, with_interval
+from simulator.results.metrics import METRICS
 from simulator.results.numerals import count
 
 _SHOWN_ROWS, _SHOWN_FAILURES, _CASES_ACROSS = 300, 20, 6
@@ -32,6 +33,10 @@ def blocks(stored: Stored) -> Iterator[Block]:
             Tile("Cannot tell", f"{tally['unsure']:,}", "", "Too close, too few draws or under a year"),
         ]
     yield Tiles(tiles)
+    if "solved" in tally:
+        own = next(filter(None, map(cases.own_summary, cases.rows)))
+        target = target_of(own)
+        yield f"Each case was solved so that {METRICS[target.metric].label} just meets {target.words}."
     failures = [f"{row['case']}: {row['error']}" for row in cases.rows if row["status"] != "ok"]
     if failures:
         more = first_of(len(failures), _SHOWN_FAILURES, "failures", "batch.csv")

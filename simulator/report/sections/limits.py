@@ -2,10 +2,12 @@
 
 from collections.abc import Iterator
 
+import pandas as pd
+
 from simulator.report.blocks import Block, Picture, Section, Table, Tile, Tiles
 from simulator.report.charts.limits import curve_names, limit_curve
 from simulator.report.stored import Stored
-from simulator.report.wording import Summary
+from simulator.report.wording import Summary, day
 from simulator.results.numerals import count, number
 
 _CURVES = {
@@ -92,7 +94,7 @@ def _base_capacity(summary: Summary) -> Iterator[Block]:
     }
     yield Tiles(
         [
-            Tile(name, f"{found['mw']:,.0f}", "MW", f"{found['fraction']:.2%} of peak")
+            Tile(name, f"{found['mw']:,.1f}", "MW", f"{found['fraction']:.2%} of peak")
             for name, (_, found) in limits.items()
         ]
     )
@@ -100,8 +102,8 @@ def _base_capacity(summary: Summary) -> Iterator[Block]:
     yield (
         "Base Capacity is not there all year, so it adds to the expected days with a loss of load (LOLE). Each limit "
         f"is the most that keeps the rise within its threshold. The second is the demand response (DR), and "
-        f"{resource['beyond_dr_mw']:,.0f} MW more that are absent in the peak week of winter, from "
-        f"{resource['winter_week_begins']}."
+        f"{resource['beyond_dr_mw']:,.1f} MW more that are absent in the peak week of winter, from "
+        f"{day(pd.Timestamp(resource['winter_week_begins']))}."
     )
     rows = [
         [
