@@ -12,13 +12,16 @@ from benchmarks.studies import SYNTHETIC
 
 # The step that --no-report leaves out, timed alone: the difference of two whole runs would be mostly their noise.
 _SCRIPT = """
-import sys, time
-import simulator
-study, draws, jobs, out = sys.argv[1:]
-result = simulator.run(simulator.load_study(study, {"study.draws": int(draws)}), jobs=int(jobs), out=out)
-began, used = time.perf_counter(), time.process_time()
-page = simulator.write_report(result, out)
-print(time.perf_counter() - began, time.process_time() - used, page.stat().st_size)
+import time
+from simulator.cli import options, script
+
+def timed(*arguments, make=options.try_report):
+    began, used = time.perf_counter(), time.process_time()
+    page = make(*arguments)
+    print(time.perf_counter() - began, time.process_time() - used, page.stat().st_size)
+
+options.try_report = timed
+script()
 """
 
 
@@ -42,8 +45,9 @@ def measure(options: Options) -> Iterator[Finding]:
 
 
 def _report_of(study: Path, draws: int, cores: int, out: Path) -> list[float]:
-    command = [sys.executable, "-c", _SCRIPT, str(study), str(draws), str(cores), str(out)]
+    command = [sys.executable, "-c", _SCRIPT, "run", str(study), "--json"]
+    command += ["--draws", str(draws), "--jobs", str(cores), "--out", str(out)]
     ended = subprocess.run(command, capture_output=True, text=True, check=False)
     if ended.returncode:
         raise BenchmarkError(f"The report of {study} failed:\n{ended.stderr}")
-    return [float(figure) for figure in ended.stdout.split()]
+    return [float(figure) for figure in ended.stdout.splitlines()[0].split()]

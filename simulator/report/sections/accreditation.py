@@ -12,6 +12,7 @@ from simulator.results.metrics import METRICS
 from simulator.results.numerals import count, number
 
 _SHOWN_RATINGS = 200
+_UNSAMPLED = {"given": "given", "none": "not rated"}
 
 
 def sections(stored: Stored) -> Iterator[Section]:
@@ -104,7 +105,7 @@ def _ratings(stored: Stored) -> Iterator[Block]:
                 name,
                 number(row["installed_mw"]),
                 value,
-                "given" if row.get("source") == "given" else span,
+                _UNSAMPLED.get(row.get("source", ""), span),
                 *worth,
             ]
         )
