@@ -29,4 +29,6 @@ def write_large_study(folder: Path, scenarios: int = PJM_SCENARIOS) -> Path:
             header = [table.index.name, *(f"{names[at]}-{n}" for at, n in zip(sources, rounds, strict=True))]
             rows = [header, *zip(table.index, *columns, strict=True)]
             path.write_text("".join(",".join(row) + "\n" for row in rows), encoding="utf-8")
+    # The example's accreditation, its last part, names a scenario that is renamed here.
+    study.write_text(study.read_text(encoding="utf-8").partition("\n[accreditation")[0], encoding="utf-8")
     return study
