@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from simulator.results.metrics import METRICS
+from simulator.results.metrics import METRICS, TAIL_SHARE
 from simulator.system.faults import InputError, suggest
 from simulator.system.sizes import MAX_YEARS
 from simulator.system.study import Study
@@ -88,9 +88,10 @@ class Precision:
                     raise
                 draws = min(_MOST_GROWTH * draws, most)
                 continue
-            error, short_by = self._shortfall(found, study)
+            error, short_by = self._shortfall(found, trial)
             if short_by <= 1 or draws == most:
                 return Outcome(found.answer, trial, *self._account(found, error, short_by, draws, most))
+            del found  # It may hold a gigabyte of sampled hours, and the next attempt makes its own.
             growth = min(max(1.05 * short_by, _LEAST_GROWTH), _MOST_GROWTH)
             draws = min(math.ceil(draws * growth), most)
 
@@ -102,9 +103,11 @@ class Precision:
         if not found.value or found.std_error is None:
             return None, math.inf
         error = found.std_error / found.value
-        return error, max(
-            (error / self.relative_error) ** 2, LEAST_YEARS_WITH_LOSS / max(found.years_with_loss, 1)
-        )
+        counted: float = found.years_with_loss
+        if self.metric == "cvar95_eue_mwh":  # It rests on the worst years alone.
+            counted = min(counted, TAIL_SHARE * study.draws * int((study.system.load.weights > 0).sum()))
+        # The quotient is bounded so that its square is a number, however small the precision.
+        return error, max(min(error / self.relative_error, 1e9) ** 2, LEAST_YEARS_WITH_LOSS / max(counted, 1))
 
     def _account(
         self, found: Attempt[Any], error: float | None, short_by: float, draws: int, most: int
@@ -114,9 +117,9 @@ class Precision:
         findings = {"precision": account | {"reached": reached, "max_draws": most}}
         if reached:
             return findings, []
-        state = f"{found.years_with_loss:,} years lose load"
+        state = f"{found.years_with_loss:,} years add to {self.metric}"
         if error is not None:
-            state += f", and the relative standard error of {self.metric} is {error:.2g}"
+            state += f", and its relative standard error is {error:.2g}"
         mend = (
             f"About {math.ceil(draws * short_by):,} draws would reach it"
             if error is not None

@@ -41,23 +41,27 @@ def run(
     could not take it is refused first.
     """
     wanted, jobs = Precision(precision, metric, max_draws), job_count(jobs)
+    if precision is None and metric != Precision.metric:
+        emit([f"The metric {metric} is not used: it is that of a precision, and none is given."])
     prepare(study, out, most_draws=wanted.most_draws(study))
     load = study.system.load
     tally = Tally(study.system.calendar, len(load.names), 0)
-    with cluster.connect(scheduler) if scheduler else nullcontext() as client:
+    with nullcontext() if scheduler is None else cluster.connect(scheduler) as client:
 
         def attempt(trial: Study) -> Attempt[None]:
             more = range(tally.draws, trial.draws)
             done = tally.draws * len(load.names)
             tally.extend(trial.draws)
-            for years in _simulate(trial, more, jobs, client):
-                tally.add(years)
-                done += len(years.totals)
+            for chunk in _simulate(trial, more, jobs, client):
+                tally.add(chunk)
+                done += len(chunk.totals)
                 progress("Simulating years", done, trial.draws * len(load.names))
             if precision is None:
                 return Attempt(None, None, None, 0)
             found = metrics(tally.by_name, load.weights, load.energy_mwh)[metric]
-            with_loss = np.count_nonzero(tally.by_name["eue_mwh"][load.weights > 0])
+            # A year may lose load and add nothing to the metric, as when the day's peak hour is served.
+            years = tally.by_name.get(metric, tally.by_name["eue_mwh"])
+            with_loss = np.count_nonzero(years[load.weights > 0])
             return Attempt(None, found["value"], found["std_error"], int(with_loss))
 
         outcome = wanted.reach(study, attempt)
