@@ -1,18 +1,19 @@
 """Running a batch, or saying what running it would do."""
 
 import logging
-from collections.abc import Iterator, Sequence
-from contextlib import closing, contextmanager
+from collections.abc import Sequence
+from contextlib import ExitStack, closing
 from dataclasses import replace
-from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simulator.batch import store, workers
+from simulator.batch import remote, store
 from simulator.batch.estimate import estimates
-from simulator.batch.plan import CASE_STEPS, Planned, Planner
+from simulator.batch.job import Ended, Job, in_this_process
+from simulator.batch.plan import Planned, Planner, some
 from simulator.batch.table import batch_result, write_tables
+from simulator.batch.workers import Processes
 from simulator.engine import cluster
 from simulator.engine.parallel import job_count
 from simulator.readers.batch import read_batch
@@ -25,7 +26,8 @@ from simulator.system.faults import InputError, emit
 
 log = logging.getLogger(__name__)
 
-_MOST_BYTES_SENT = 1e9
+_MANY_CASES = 100
+"""Workers are worth starting just to check and compare this many."""
 _SHOWN_WARNINGS = 5
 
 
@@ -50,25 +52,29 @@ def run_batch(
     batch, folder, cores = planner.batch, Path(out), job_count(jobs)
     store.check_folder(folder)
     new = sum(not (folder / store.folder_name(case.name)).exists() for case in batch.cases)
-    failures: dict[str, str] = {}
-    with closing(workers.Processes(cores)) as processes:
-        if scheduler is None and min(cores, new) > 1:
-            processes.start(new)
+    with ExitStack() as stack:
+        processes = stack.enter_context(closing(Processes(cores)))
+        workers = cores if len(batch.cases) >= _MANY_CASES else min(cores, new if scheduler is None else 0)
+        if workers > 1:
+            processes.start(workers)
         # A batch with a fault leaves no new folder behind. One that exists is judged only under its lock.
-        planned = None if folder.exists() else planner.plan(folder, progress)
-        with store.locked(folder):
-            if planned is None or len(list(folder.iterdir())) > 1:
-                planned = planner.plan(folder, progress)
-            emit(planner.warnings)
-            to_do = _announce(planned, folder)
-            with _ended(planner, to_do, folder, processes, cores, scheduler) as ended:
-                for done, (job, outcome) in enumerate(ended, start=1):
-                    if failure := _commit(job, outcome, folder, batch.command):
-                        failures[job.name] = failure
-                        log.info("Case %r failed: %s", job.name, failure)
-                    progress("Running cases", done, len(to_do))
-            result = batch_result(batch, folder, failures, list(planner.warnings))
-            write_tables(result, folder)
+        planned = None if folder.exists() else planner.plan(folder, processes.share, progress)
+        stack.enter_context(store.locked(folder))
+        stack.callback(processes.close)  # Before the lock is given up, so that none writes in another's time.
+        if planned is None or len(list(folder.iterdir())) > 1:
+            planned = planner.plan(folder, processes.share, progress)
+        emit(planner.warnings)
+        to_do = [Job(each, planner.source, store.new_staging(folder)) for each in _announce(planned)]
+        if scheduler is not None and to_do:
+            remote.check_sizes(to_do)
+            ended = remote.on_cluster(to_do, stack.enter_context(cluster.connect(scheduler)), scheduler)
+        elif min(cores, len(to_do)) > 1:
+            ended = processes.work(to_do)
+        else:
+            ended = in_this_process(to_do, jobs=cores, progress=progress if len(to_do) == 1 else silent)
+        failures = _gather(ended, len(to_do), folder, progress)
+        result = batch_result(batch, folder, failures, list(planner.warnings), processes.share)
+        write_tables(result, folder)
     result.summary["skipped"] = len(planned) - len(to_do)
     emit(_case_warnings(result.summary, planner))
     return result
@@ -92,9 +98,12 @@ def plan_batch(
     planner = _planner(path, overrides, precision=precision, metric=metric, max_draws=max_draws)
     folder, cores = Path(out), job_count(jobs)
     store.check_folder(folder)
-    planned = planner.plan(folder, progress)
+    with closing(Processes(cores)) as processes:
+        if cores > 1 and len(planner.batch.cases) >= _MANY_CASES:
+            processes.start(cores)
+        planned = planner.plan(folder, processes.share, progress)
     emit(planner.warnings)
-    table = estimates(planned, planner.task(planned[0].case).study, planner.batch.command)
+    table = estimates(planned, planner.source)
     table.insert(0, "case", [each.case.name for each in planned])
     table.insert(1, "state", [{None: "finished", "": "new"}.get(each.reason, "changed") for each in planned])
     table.insert(2, "reason", [each.reason or None for each in planned])
@@ -116,10 +125,14 @@ def plan_batch(
 def _planner(path: str | PathLike[str], overrides: Overrides | None, **options: Any) -> Planner:
     batch = read_batch(Path(path))
     given = {name: value for name, value in options.items() if value is not None}
-    return Planner(replace(batch, options={**batch.options, **given}), overrides)
+    batch = replace(batch, options={**batch.options, **given})
+    if batch.command == "run" and "metric" in batch.options and "precision" not in batch.options:
+        raise InputError(f"{path}: for `run`, metric is that of a precision, and none is given. Add one.")
+    return Planner(batch, overrides)
 
 
-def _announce(planned: Sequence[Planned], folder: Path) -> list[Planned]:
+def _announce(planned: Sequence[Planned]) -> list[Planned]:
+    """Say what is skipped and what is done again, and return what is to do."""
     to_do = [each for each in planned if each.reason is not None]
     if len(to_do) < len(planned):
         log.info(
@@ -130,61 +143,30 @@ def _announce(planned: Sequence[Planned], folder: Path) -> list[Planned]:
         if each.reason:
             by_reason.setdefault(each.reason, []).append(each.case.name)
     for reason, names in by_reason.items():
-        log.info(
-            "Running %r%s again: %s.", names[0], f" and {len(names) - 1} more" * (len(names) > 1), reason
-        )
-    if to_do:  # The tables are made from the cases, and must not outlive what they say.
-        for name in store.TABLES:
-            (folder / name).unlink(missing_ok=True)
+        log.info("Running %s again: %s.", some(names), reason)
     return to_do
 
 
-@contextmanager
-def _ended(
-    planner: Planner,
-    to_do: Sequence[Planned],
-    folder: Path,
-    processes: workers.Processes,
-    cores: int,
-    scheduler: str | None,
-) -> Iterator[workers.Ended]:
-    staging = partial(store.new_staging, folder)
-    jobs = [
-        workers.Job(each.case.name, each.steps + CASE_STEPS, partial(planner.task, each.case), staging)
-        for each in to_do
-    ]
-    if scheduler is None or not jobs:
-        # Workers are stopped before the lock is given up, so that none writes in another batch's time.
-        with closing(processes):
-            yield (
-                processes.work(jobs)
-                if min(cores, len(jobs)) > 1
-                else workers.in_this_process(jobs, jobs=cores)
+def _gather(ended: Ended, count: int, folder: Path, progress: Progress) -> dict[str, str]:
+    """Put each finished case in its place, and return why each of the others failed."""
+    failures = {}
+    if count:
+        progress("Running cases", 0, count)
+    for done, (job, error) in enumerate(ended, start=1):
+        if error is None:
+            try:
+                store.commit(job.staging, folder / store.folder_name(job.name), job.source.command)
+            except OSError as refusal:
+                error = refusal
+        if error is not None:
+            store.discard(job.staging)  # Now, since the next case may need the room.
+            words = " ".join(str(error).split())
+            failures[job.name] = (
+                words if isinstance(error, InputError) else f"{type(error).__name__}: {words}"
             )
-        return
-    with cluster.connect(scheduler) as client:
-        large = max(each.hourly_bytes for each in to_do) > _MOST_BYTES_SENT
-        if planner.batch.command == "run" and (large or len(jobs) < cluster.thread_count(client)):
-            yield workers.in_this_process(jobs, scheduler=scheduler)  # Each is spread over the whole cluster.
-        elif large:
-            raise InputError(
-                "A case's hourly states would pass 1 GB, which is too much to send. Lower output.hourly."
-            )
-        else:
-            yield workers.on_cluster(jobs, client)
-
-
-def _commit(job: workers.Job, outcome: Path | BaseException, folder: Path, command: str) -> str | None:
-    """Put a finished case in its place, or say why it failed."""
-    if isinstance(outcome, Path):
-        try:
-            store.commit(outcome, folder / store.folder_name(job.name), command)
-        except OSError as error:
-            outcome = error
-        else:
-            return None
-    words = " ".join(str(outcome).split())
-    return words if isinstance(outcome, InputError) else f"{type(outcome).__name__}: {words}"
+            log.info("Case %r failed: %s", job.name, failures[job.name])
+        progress("Running cases", done, count)
+    return failures
 
 
 def _case_warnings(summary: dict[str, Any], planner: Planner) -> list[str]:
@@ -192,7 +174,7 @@ def _case_warnings(summary: dict[str, Any], planner: Planner) -> list[str]:
     # That a precision was not reached is not to be lost among the rest.
     of_cases = sorted(summary["case_warnings"].items(), key=lambda item: "precision" not in item[0])
     for warning, names in of_cases[:_SHOWN_WARNINGS]:
-        said.append(f"Case {names[0]!r}{f' and {len(names) - 1} more' * (len(names) > 1)}: {warning}")
+        said.append(f"Case {some(names)}: {warning}")
     if len(of_cases) > _SHOWN_WARNINGS:
         said.append(f"{len(of_cases) - _SHOWN_WARNINGS:,} more warnings of cases are in batch.json.")
     return said

@@ -1,5 +1,6 @@
 """A finished case's figures, and their differences from the baseline's, with paired standard errors."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -27,22 +28,29 @@ class Figures:
 
 
 def read_figures(folder: Path, summary: dict[str, Any]) -> Figures:
-    values = {name: (each["value"], each["std_error"]) for name, each in summary["metrics"].items()}
     with netCDF4.Dataset(folder / DATASET) as file:  # Not xarray, which takes ten times as long to open one.
         file.set_auto_mask(False)
-        weights, scenarios = file["weight"][:], [fold(name) for name in file["scenario"][:]]
-        years = influences(
-            {name: file[f"year_{name}"][:] for name in YEAR_TOTALS}, weights, summary["energy_mwh"]
-        )
-        for name in SOLVED:
-            if f"influence_{name}" in file.variables:
-                values[name], years[name] = (
-                    (summary[name], summary[f"{name}_std_error"]),
-                    file[f"influence_{name}"][:],
-                )
-        for position, (name, rating) in enumerate(summary.get("ratings", {}).items()):
-            values[RATING + name] = rating["value"], rating["std_error"]
-            years[RATING + name] = file["influence_rating"][position]
+        return figures_of(file.variables, summary)
+
+
+def figures_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> Figures:
+    """`variables` are those of the case's dataset."""
+
+    def array(name: str) -> Any:
+        return np.asarray(variables[name][:])
+
+    values = {name: (each["value"], each["std_error"]) for name, each in summary["metrics"].items()}
+    weights, scenarios = array("weight"), [fold(name) for name in array("scenario")]
+    years = influences({name: array(f"year_{name}") for name in YEAR_TOTALS}, weights, summary["energy_mwh"])
+    for name in SOLVED:
+        if f"influence_{name}" in variables:
+            values[name], years[name] = (
+                (summary[name], summary[f"{name}_std_error"]),
+                array(f"influence_{name}"),
+            )
+    if "ratings" in summary:
+        for (name, rating), moves in zip(summary["ratings"].items(), array("influence_rating"), strict=True):
+            values[RATING + name], years[RATING + name] = (rating["value"], rating["std_error"]), moves
     draws = summary["draws"]
     scale = weights[:, None] / np.sqrt(draws * max(draws - 1, 1))
     return Figures(values, {name: _centred(each) * scale for name, each in years.items()}, scenarios)

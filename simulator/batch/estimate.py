@@ -1,67 +1,66 @@
 """About how long a batch will take and how much it will write, from a short trial on this machine."""
 
+import math
 import time
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
-from typing import NamedTuple
+from typing import Literal
 
+import numpy as np
 import pandas as pd
 
 from simulator.batch.plan import Planned
-from simulator.engine.parallel import steps_a_year
+from simulator.batch.task import Source
 from simulator.results import hourly
-from simulator.results.run import run
+from simulator.results.estimates import Floats
 from simulator.system.faults import StudyWarning
-from simulator.system.study import Study
 
 _TRIAL_STEPS = 100e6
-_TRIAL_HOURLY_YEARS = 5
-_RUNS_OF = {"run": 1.0, "solve": 1.6, "elcc": 2.2}
+_TRIAL_HOURLY_BYTES = 5e6
+_RUNS_OF = {"run": 1.0, "solve": 2.3, "elcc": 2.0}
 """What each command costs in plain runs."""
 
 
-class _Trial(NamedTuple):
-    years: int
-    seconds: float
-    bytes: int
+def estimates(planned: Sequence[Planned], source: Source) -> pd.DataFrame:
+    """Each case's seconds on one core and megabytes, scaled from trial runs of the first case."""
+    first = planned[0]
+    study = source.task(first.case).study
+    scenarios = len(study.system.load.names)
+    plain = replace(source, command="run", options={})
 
+    def trial(draws: int, hourly_years: int | Literal["all"]) -> Floats:
+        """Seconds and megabytes. Processor time, since whatever else runs now may not run tonight."""
+        with TemporaryDirectory() as name, warnings.catch_warnings(action="ignore", category=StudyWarning):
+            folder, began = Path(name) / "case", time.process_time()
+            task = plain.task(first.case)
+            smaller = replace(task.study, draws=draws, hourly_years=hourly_years)
+            replace(task, study=smaller).write(folder, jobs=1)
+            megabytes = sum(path.stat().st_size for path in folder.iterdir()) / 1e6
+            return np.array([time.process_time() - began, megabytes])
 
-def estimates(planned: Sequence[Planned], study: Study, command: str) -> pd.DataFrame:
-    """Each case's seconds on one core and megabytes, scaled from trials of `study`."""
-    scenarios, steps = len(study.system.load.names), steps_a_year(study.system)
-    few = -(-_TRIAL_HOURLY_YEARS // scenarios)
-    bare = replace(study, draws=few, hourly_years=0)
-    with_hourly = replace(bare, hourly_years="all" if study.hourly_years == "all" else _TRIAL_HOURLY_YEARS)
-    more = replace(bare, draws=few + max(round(_TRIAL_STEPS / steps / scenarios), 1))
-    _trial(with_hourly)  # The first also compiles, and loads libraries.
-    small, large, kept = map(_trial, (bare, more, with_hourly))
+    hourly_bytes = min(max(each.hourly_bytes for each in planned), _TRIAL_HOURLY_BYTES)
+    kept_years = math.ceil(hourly_bytes / hourly.size_bytes(replace(study, hourly_years=1)))
+    few = max(math.ceil(kept_years / scenarios), 2)
+    most_years = min(_TRIAL_STEPS / first.year_steps, max(each.years for each in planned))
+    more = max(round(most_years / scenarios), few)
+    kept = replace(study, draws=few, hourly_years="all" if study.hourly_years == "all" else kept_years)
 
-    def rate(figure: str, trial: _Trial, over: float) -> float:
-        return max(getattr(trial, figure) - getattr(small, figure), 0) / over
-
-    years, raw_bytes = large.years - small.years, hourly.size_bytes(with_hourly)
-    return pd.DataFrame(
-        {
-            "seconds": small.seconds
-            + each.steps * rate("seconds", large, years * steps) * _RUNS_OF[command]
-            + each.hourly_bytes * rate("seconds", kept, raw_bytes),
-            "megabytes": (
-                small.bytes
-                + each.years * rate("bytes", large, years)
-                + each.hourly_bytes * rate("bytes", kept, raw_bytes)
-            )
-            / 1e6,
-        }
-        for each in planned
+    trial(2, min(kept_years, 1))  # This one compiles, and loads libraries.
+    small = trial(few, 0)
+    a_year = np.maximum(trial(few + more, 0) - small, 0) / (more * scenarios)
+    fixed = np.maximum(small - few * scenarios * a_year, 0)
+    a_byte = (
+        np.maximum(trial(few, kept.hourly_years) - small, 0) / hourly.size_bytes(kept) if kept_years else 0
     )
-
-
-def _trial(study: Study) -> _Trial:
-    with TemporaryDirectory() as name, warnings.catch_warnings(action="ignore", category=StudyWarning):
-        began = time.perf_counter()
-        run(study, jobs=1).write_data(Path(name))
-        written = sum(path.stat().st_size for path in Path(name).iterdir())
-        return _Trial(study.draws * len(study.system.load.names), time.perf_counter() - began, written)
+    return pd.DataFrame(
+        [
+            fixed * each.scenario_hours / first.scenario_hours
+            + a_year * each.years * [_RUNS_OF[source.command] * each.year_steps / first.year_steps, 1]
+            + a_byte * each.hourly_bytes
+            for each in planned
+        ],
+        columns=["seconds", "megabytes"],
+    )

@@ -5,38 +5,41 @@ import os
 import re
 import shutil
 import uuid
+import warnings
 from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 import filelock
 
 from simulator.readers.batch import spelled
-from simulator.results.folder import REPORT, put_in_place, read_summary, recover
-from simulator.system.faults import InputError
+from simulator.results.folder import REPORT, SUMMARY, flush_folder, put_in_place, read_summary, recover
+from simulator.results.formats import write_json
+from simulator.results.result import DATASET
+from simulator.system.faults import InputError, StudyWarning
 from simulator.system.study import Study
-from simulator.version import build
 
 WORK = ".work"
 TABLES = ("batch.csv", "batch.nc", "batch.json", REPORT)
 
 _LONGEST_NAME = 80
-_WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+_RESERVED = re.compile(r"|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?|.*\.earlier-\w+", re.IGNORECASE)
+"""No name at all, the devices of Windows, and where another command's result is set aside."""
 
 
 def folder_name(case: str) -> str:
     """The case's name where every system allows it, and else something like it that is still its own."""
     safe = re.sub(r"[^A-Za-z0-9 ,=+._()-]+", "_", case)[:_LONGEST_NAME].strip(" .")
-    if safe == case and safe.lower() not in TABLES and not _WINDOWS_DEVICES.fullmatch(safe):
+    if safe == case and safe.lower() not in TABLES and not _RESERVED.fullmatch(safe):
         return safe
     return f"{safe.replace('.', '_')}~{hashlib.sha256(case.encode()).hexdigest()[:8]}"
 
 
-def recipe(study: Study, command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+def recipe(program: str, study: Study, command: str, options: Mapping[str, Any]) -> dict[str, Any]:
     """All that a case's result depends on. The study file counts by its keys, so a comment changes nothing."""
     return {
-        "program": build(),
+        "program": program,
         "command": command,
         "options": dict(options),
         "settings": dict(leaves(study.settings)),
@@ -51,6 +54,28 @@ def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, An
             yield from leaves(value, f"{prefix}{name}.")
         else:
             yield prefix + name, value
+
+
+def seal(folder: Path, summary: Mapping[str, Any], name: str, made_from: Mapping[str, Any]) -> None:
+    """Complete a case's folder with its summary, which says what the other files must be."""
+    sizes = {path.name: path.stat().st_size for path in sorted(folder.iterdir())}
+    case = {"name": name, "recipe": made_from, "bytes": sizes, "sha256": _digest(folder / DATASET)}
+    write_json({**summary, "case": case}, folder / SUMMARY)
+    flush_folder(folder)
+
+
+def _digest(path: Path) -> str:
+    with path.open("rb") as file:
+        return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+@contextmanager
+def netcdf_failure_as_os_error() -> Iterator[None]:
+    """The library reports a full disk as a `RuntimeError` that does not say so."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(f"a NetCDF file could not be written ({error}). The disk may be full") from None
 
 
 def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
@@ -81,7 +106,10 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
             for key in _differing(before, now)
         ]
     changes += [f"{name} is no longer an input" for name in had["inputs"] if name not in wanted["inputs"]]
-    return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4) if changes else None
+    if changes:
+        return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4)
+    # The table is made from this file, so its size alone will not do.
+    return None if _digest(folder / DATASET) == summary["case"]["sha256"] else f"its {DATASET} is damaged"
 
 
 def _differing(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
@@ -126,7 +154,7 @@ def _tidy(folder: Path) -> None:
     for path in folder.glob(".*.replaced"):
         recover(folder / path.name[1:].removesuffix(".replaced"))
     for path in (folder / WORK).glob("case-*"):
-        shutil.rmtree(path, ignore_errors=True)
+        discard(path)
     for name in TABLES:
         for path in folder.glob(f".{name}.partial-*"):
             path.unlink()
@@ -137,7 +165,17 @@ def new_staging(folder: Path) -> Path:
     return (folder / WORK / f"case-{uuid.uuid4().hex[:12]}").absolute()
 
 
+def discard(staging: Path) -> None:
+    shutil.rmtree(staging, ignore_errors=True)
+
+
 def commit(staging: Path, target: Path, command: str) -> None:
+    # The tables are made from the cases, and must not outlive what they say.
+    for name in TABLES:
+        with suppress(OSError):  # On Windows, one that is open in a spreadsheet. That is no reason to stop.
+            (target.parent / name).unlink()
     if os.path.lexists(target) and read_summary(target) is None:
         target.rename(target.with_name(f"{target.name}.damaged-{uuid.uuid4().hex[:6]}"))
-    put_in_place(staging, target, command)
+    # That the command has changed is said once for the batch, and not again for each case.
+    with warnings.catch_warnings(action="ignore", category=StudyWarning):
+        put_in_place(staging, target, command)

@@ -2,15 +2,18 @@
 
 import json
 from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
 from simulator.batch.compare import Figures, difference, read_figures, unit_of
-from simulator.batch.store import folder_name
+from simulator.batch.plan import Share
+from simulator.batch.store import folder_name, netcdf_failure_as_os_error
 from simulator.readers.batch import Batch, spelled
 from simulator.results.dataset import labelled
 from simulator.results.folder import REPORT, read_summary, whole_file
@@ -18,6 +21,7 @@ from simulator.results.formats import records, write_csv, write_json, write_netc
 from simulator.results.metrics import METRICS
 from simulator.results.record import RESULT_FORMAT
 from simulator.results.result import Result
+from simulator.system.faults import InputError
 from simulator.version import __version__
 
 _SUFFIXES = {
@@ -33,33 +37,60 @@ _OF_A_RUN = (
 """With its metrics, what it takes to judge a case against its target."""
 
 
-def batch_result(batch: Batch, folder: Path, failures: Mapping[str, str], warnings: list[str]) -> Result:
-    """From the cases' folders alone, one at a time, so that a resumed batch gets an unbroken one's table."""
+class _Entry(NamedTuple):
+    """What the table takes from a finished case."""
+
+    figures: list[str]
+    cells: dict[str, Any]
+    summary: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class _Reader:
+    """It reads the baseline on first use, so that it is small to send to a worker."""
+
+    baseline_folder: Path | None
+
+    @cached_property
+    def _baseline(self) -> Figures | None:
+        folder = self.baseline_folder
+        return read_figures(folder, read_summary(folder) or {}) if folder else None
+
+    def __call__(self, folder: Path) -> _Entry:
+        summary = read_summary(folder) or {}
+        found = read_figures(folder, summary)
+        cells = {**_cells(found, self._baseline), "draws": summary["draws"], "folder": folder.name}
+        if "precision" in summary:
+            cells["precision_reached"] = summary["precision"]["reached"]
+        kept = {key: summary[key] for key in ("seed", "study", "inputs", "warnings", *_OF_A_RUN) if key in summary}
+        return _Entry(list(found.values), cells, kept)
+
+
+def batch_result(
+    batch: Batch, folder: Path, failures: Mapping[str, str], warnings: list[str], share: Share
+) -> Result:
+    """From the cases' folders alone, a few at a time, so that a resumed batch gets an unbroken one's table."""
     rows, figures, inputs, said = [], dict.fromkeys(METRICS), dict[str, str](), dict[str, list[str]]()
     finished = {
         case.name: folder / folder_name(case.name) for case in batch.cases if case.name not in failures
     }
-    baseline, first, runs = None, dict[str, Any](), {}
-    if batch.baseline in finished:
-        baseline = read_figures(finished[batch.baseline], read_summary(finished[batch.baseline]) or {})
-    else:
+    baseline, first, runs = finished.get(batch.baseline), dict[str, Any](), {}
+    if baseline is None:
         warnings = [
             *warnings,
             f"The baseline {batch.baseline!r} failed, so there are no differences from it.",
         ]
+    entries = share(list(finished.values()), _Reader(baseline), lambda: _Reader(baseline))
     for case in batch.cases:
         row = {"case": case.name, "status": "ok" if case.name in finished else "failed", **case.keys}
         if case.name in finished:
-            summary = read_summary(finished[case.name]) or {}
-            found = read_figures(finished[case.name], summary)
-            figures |= dict.fromkeys(found.values)
-            row |= _cells(found, baseline) | {"draws": summary["draws"], "folder": finished[case.name].name}
-            if "precision" in summary:
-                row["precision_reached"] = summary["precision"]["reached"]
-            inputs |= summary["inputs"]
-            runs[case.name] = {key: summary[key] for key in _OF_A_RUN if key in summary}
-            first = summary if case.name == batch.baseline or not first else first
-            for warning in summary["warnings"]:
+            entry = next(entries)
+            figures |= dict.fromkeys(entry.figures)
+            row |= entry.cells
+            inputs |= entry.summary["inputs"]
+            runs[case.name] = {key: entry.summary[key] for key in _OF_A_RUN if key in entry.summary}
+            first = entry.summary if case.name == batch.baseline or not first else first
+            for warning in entry.summary["warnings"]:
                 if warning not in warnings:
                     said.setdefault(warning, []).append(case.name)
         rows.append(row | {"error": failures.get(case.name)})
@@ -130,9 +161,10 @@ def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[st
         is_text = name in ("folder", "error") or any(isinstance(cell, str) for cell in cells)
         values = np.array([cell or "" for cell in cells], object) if is_text else np.array(cells, float)
         unit, meaning = about.get(name, ("MW" if name.endswith("_mw") else "1", name))
-        variables[name.replace("/", "_")] = labelled(
-            "case", values, unit, meaning
-        )  # NetCDF names have no slash.
+        label = name.replace("/", "_")  # NetCDF names have no slash.
+        while label in variables:
+            label += "_"
+        variables[label] = labelled("case", values, unit, meaning)
     attributes = {key: summary[key] for key in ("format", "case_command", "baseline")}
     attributes |= {
         key: value if isinstance(value, str | int) else json.dumps(value) for key, value in record.items()
@@ -144,9 +176,17 @@ def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[st
 
 def write_tables(result: Result, folder: Path) -> None:
     (folder / REPORT).unlink(missing_ok=True)  # Even with no case run, the baseline may have changed.
-    with whole_file(folder / "batch.csv") as path:
-        write_csv(result.tables["batch"], path)
-    with whole_file(folder / "batch.nc") as path:
-        write_netcdf(result.dataset, path)
-    with whole_file(folder / "batch.json") as path:
-        write_json(result.summary, path)
+    try:
+        with whole_file(folder / "batch.csv") as path:
+            write_csv(result.tables["batch"], path)
+        with whole_file(folder / "batch.nc") as path, netcdf_failure_as_os_error():
+            write_netcdf(result.dataset, path)
+        with whole_file(folder / "batch.json") as path:
+            write_json(result.summary, path)
+    except (
+        OSError,
+        InputError,
+    ) as error:  # At this point even a place that cannot be written is no bad input.
+        raise OSError(
+            f"the table could not be written ({error}). Finished cases are kept: mend that, and run the batch again"
+        ) from None

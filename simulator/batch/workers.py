@@ -1,60 +1,34 @@
-"""Who does a batch's cases: this process, one process for each core, or a cluster.
+"""A batch on this machine's cores, in worker processes."""
 
-Each way takes the cases in turn and yields, as each ends, the folder that holds it or the error that stopped it.
-"""
-
+import importlib
+import itertools
 import logging
 import math
-import multiprocessing
 import os
-import sys
-import threading
 import time
-import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 from joblib.externals import loky
 
-from simulator.batch.task import Task
-from simulator.engine import cluster
-from simulator.results.folder import flush_folder
-from simulator.system.faults import StudyWarning
+from simulator.batch import lifeline, store
+from simulator.batch.job import Ended, Job
+from simulator.batch.plan import STEP_SECONDS, Planned
+
+Item = TypeVar("Item")
+Answer = TypeVar("Answer")
 
 log = logging.getLogger(__name__)
 
 _ONE_THREAD = {
     f"{library}_THREADS": "1" for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
 }
-
-
-@dataclass(frozen=True, eq=False)
-class Job:
-    """A case to do. Its task is made only when its turn comes, so memory does not grow with the cases."""
-
-    name: str
-    cost: float
-    task: Callable[[], Task]
-    staging: Callable[[], Path]
-
-
-Ended = Iterator[tuple[Job, Path | BaseException]]
-
-
-def in_this_process(jobs: Sequence[Job], /, **where: Any) -> Ended:
-    for job in jobs:
-        folder = job.staging()
-        try:
-            with warnings.catch_warnings(action="ignore", category=StudyWarning):
-                job.task().write(folder, **where)
-        except Exception as error:
-            yield job, error
-        else:
-            yield job, folder
+_KILLED_TWICE = "its worker was killed twice, perhaps for want of memory. Try fewer jobs"
+_ITEMS_A_PIECE = 8
+_STEPS_A_SERIAL_STEP = 25
+"""A case can use a thread for each time that its shared work is this many times its serial work."""
 
 
 class Processes:
@@ -62,125 +36,133 @@ class Processes:
 
     def __init__(self, cores: int) -> None:
         self._cores = cores
+        self._started: dict[Any, futures.Future[None]] = {}
+        """Every worker, and what tells that it has loaded the program."""
         self._idle: list[Any] = []
-        self._busy: dict[futures.Future[None], tuple[Any, Job, Path, int]] = {}
 
     def start(self, count: int) -> None:
         """Workers take seconds to start, which can pass while the cases are being checked."""
-        while len(self._idle) < min(count, self._cores):
-            self._idle.append(self._new_worker(speaks=not self._idle))
-            self._idle[-1].submit(os.getpid)
+        while len(self._started) < min(count, self._cores):
+            self._idle.append(self._new_worker())
 
     def close(self) -> None:
-        for worker in [*self._idle, *(worker for worker, *_ in self._busy.values())]:
-            worker.shutdown(kill_workers=True)
+        for worker in list(self._started):
+            self._drop(worker)
+        self._idle.clear()
+
+    def share(
+        self,
+        items: Sequence[Item],
+        here: Callable[[Item], Answer],
+        there: Callable[[], Callable[[Item], Answer]],
+    ) -> Iterator[Answer]:
+        """The answer for each item, in order, of a brief piece of work that changes nothing.
+
+        Workers that are ready call what `there` makes. This process calls `here` for the first item, while no
+        worker is ready, and for what a worker could not do.
+        """
+        pending: deque[tuple[Sequence[Item], futures.Future[list[Answer]]]] = deque()
+        turns, position = itertools.count(), 0
+        while position < len(items) or pending:
+            ready = [worker for worker in self._idle if position and self._started[worker].done()]
+            if position < len(items) and len(pending) < 2 * len(ready):
+                piece = items[position : position + _ITEMS_A_PIECE]
+                position += len(piece)
+                pending.append((piece, _submit(ready[next(turns) % len(ready)], _each, there(), piece)))
+            elif pending:
+                piece, future = pending.popleft()
+                yield from map(here, piece) if future.exception() else future.result()
+            else:
+                yield here(items[position])
+                position += 1
 
     def work(self, jobs: Sequence[Job]) -> Ended:
-        """Costliest first. A case gets the share of the cores that it has of the work left, so none stand idle."""
-        waiting = deque(sorted(jobs, key=lambda job: -job.cost))
-        cost_left, killed_once = sum(job.cost for job in jobs), set()
-        while waiting or self._busy:
-            free = self._cores - sum(threads for *_, threads in self._busy.values())
-            share = waiting[0].cost / max(cost_left, waiting[0].cost) if waiting else math.inf
-            threads = max(self._cores * share - 1e-6, 1)
-            if threads <= free:
-                job = waiting.popleft()
-                cost_left -= job.cost
-                try:
-                    self._submit(job, math.ceil(threads))
-                except Exception as error:
-                    yield job, error
-                continue
-            for future in futures.wait(self._busy, return_when=futures.FIRST_COMPLETED).done:
-                worker, job, folder, _ = self._busy.pop(future)
+        """Costliest first, each on as many cores as keeps them all busy to the end."""
+        waiting = deque(sorted(jobs, key=lambda job: -job.plan.cost))
+        busy: dict[futures.Future[None], tuple[Any, Job, int]] = {}
+        cost_left, killed_once = sum(job.plan.cost for job in jobs), set()
+        idle_since = None
+        while waiting or busy:
+            free, seconds = self._cores - sum(threads for *_, threads in busy.values()), None
+            if waiting and free:
+                threads, patience = allot(waiting[0].plan, cost_left, self._cores, free)
+                idle_since = idle_since or time.monotonic()
+                seconds = idle_since + patience - time.monotonic()
+                if seconds <= 0:
+                    job, idle_since = waiting.popleft(), None
+                    cost_left -= job.plan.cost
+                    try:
+                        worker, future = self._begin(job, threads)
+                    except Exception as error:
+                        yield job, error
+                    else:
+                        busy[future] = worker, job, threads
+                    continue
+            for future in futures.wait(busy, seconds, futures.FIRST_COMPLETED).done:
+                worker, job, _ = busy.pop(future)
                 failure = future.exception()
                 if not isinstance(failure, futures.BrokenExecutor):
                     self._idle.append(worker)
-                elif job in killed_once:
-                    failure = RuntimeError(
-                        "its worker was killed twice, perhaps for want of memory. Try fewer jobs"
-                    )
+                    yield job, failure
+                    continue
+                self._drop(worker)
+                if job in killed_once:
+                    yield job, ChildProcessError(_KILLED_TWICE)
                 else:
                     log.info("The worker of %r was killed. The case is begun again.", job.name)
+                    store.discard(job.staging)
                     killed_once.add(job)
                     waiting.appendleft(job)
-                    cost_left += job.cost
-                    continue
-                yield job, failure or folder
+                    cost_left += job.plan.cost
 
-    def _submit(self, job: Job, threads: int) -> None:
-        task, folder = job.task(), job.staging()
+    def _begin(self, job: Job, threads: int) -> tuple[Any, futures.Future[None]]:
+        source = job.portable_source()
         while True:
-            worker = self._idle.pop() if self._idle else self._new_worker(speaks=False)
+            is_new = not self._idle
+            worker = self._new_worker() if is_new else self._idle.pop()
             try:
-                self._busy[worker.submit(task.write, folder, jobs=threads)] = worker, job, folder, threads
-                return
-            except futures.BrokenExecutor:
-                continue  # It was killed while idle.
+                return worker, worker.submit(source.write, job.plan.case, job.staging, jobs=threads)
+            except futures.BrokenExecutor:  # It was killed while idle.
+                self._drop(worker)
+                if is_new:
+                    raise
 
-    @staticmethod
-    def _new_worker(*, speaks: bool) -> Any:
-        arguments = (os.getpid(), speaks and log.isEnabledFor(logging.INFO))
-        return loky.ProcessPoolExecutor(1, initializer=_begin_worker, initargs=arguments, env=_ONE_THREAD)
+    def _new_worker(self) -> Any:
+        arguments = (os.getpid(), not self._started and log.isEnabledFor(logging.INFO))
+        worker = loky.ProcessPoolExecutor(1, initializer=lifeline.begin, initargs=arguments, env=_ONE_THREAD)
+        self._started[worker] = futures.Future()  # So that Ctrl-C during the next line still finds it.
+        self._started[worker] = worker.submit(_load_program)
+        return worker
 
-
-def _begin_worker(parent: int, speaks: bool) -> None:
-    import signal
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The batch hears Ctrl-C, and ends its workers.
-    warnings.simplefilter("ignore", StudyWarning)  # They come back in the summary.
-    if speaks:
-        logging.getLogger("simulator").addHandler(logging.StreamHandler())
-        logging.getLogger("simulator").setLevel(logging.INFO)
-    threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
+    def _drop(self, worker: Any) -> None:
+        worker.shutdown(kill_workers=True)
+        del self._started[worker]
 
 
-def _end_with_parent(parent: int) -> None:
-    """A batch that is killed cannot end its workers, so they watch for that themselves."""
-    watched = multiprocessing.parent_process()
-    if sys.platform == "win32":
-        if watched is None or watched.sentinel is None:
-            return
-        watched.join()
-    else:
-        while os.getppid() == parent:
-            time.sleep(0.2)
-    os._exit(1)
+def allot(case: Planned, cost_left: float, cores: int, free: int) -> tuple[int, float]:
+    """How many of the free cores the next case takes, and how many seconds it may first wait for more.
+
+    It is due the share of the cores that it has of the work left, so the last cases get several each. It waits
+    for them no longer than they would save it, since the cases that hold them may take far longer than guessed.
+    """
+    due = max(math.ceil(cores * case.cost / max(cost_left, case.cost) - 1e-6), 1)
+    if due > free:
+        return free, case.steps * STEP_SECONDS * (1 / free - 1 / due)
+    return min(max(due, int(case.steps / (_STEPS_A_SERIAL_STEP * case.serial_steps))), free), 0.0
 
 
-def on_cluster(jobs: Sequence[Job], client: cluster.Client) -> Ended:
-    """A case for each of the cluster's threads. Dask gives the case of a worker that dies to another."""
-    import distributed
-
-    waiting = deque(sorted(jobs, key=lambda job: -job.cost))
-    busy: dict[Any, Job] = {}
-    ended = distributed.as_completed(loop=client.loop)
-    while waiting or busy:
-        try:
-            room = 2 * max(cluster.thread_count(client), 1) - len(busy)
-        except (OSError, RuntimeError) as error:
-            raise ConnectionError(f"the scheduler is gone ({error}). Run the batch again to go on") from None
-        for job in [waiting.popleft() for _ in range(min(room, len(waiting)))]:
-            try:
-                future = client.submit(Task.files, job.task(), pure=False)
-            except Exception as error:
-                yield job, error
-            else:
-                busy[future] = job
-                ended.add(future)
-        if busy:
-            future = next(ended)
-            yield _fetched(busy.pop(future), future)
-
-
-def _fetched(job: Job, future: Any) -> tuple[Job, Path | BaseException]:
-    folder = job.staging()
+def _submit(worker: Any, *call: Any) -> futures.Future[Any]:
     try:
-        files = future.result()
-        folder.mkdir()
-        for name, content in files.items():
-            (folder / Path(name).name).write_bytes(content)
-        flush_folder(folder)
-    except Exception as error:
-        return job, error
-    return job, folder
+        return worker.submit(*call)
+    except futures.BrokenExecutor as error:
+        failed: futures.Future[Any] = futures.Future()
+        failed.set_exception(error)
+        return failed
+
+
+def _each(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
+    return list(map(function, items))
+
+
+def _load_program() -> None:
+    importlib.import_module("simulator.batch.batch")

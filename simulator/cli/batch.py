@@ -59,6 +59,8 @@ def batch(
         overrides(settings, draws, seed),
     )
     options: dict[str, Any] = {"precision": precision, "metric": metric, "max_draws": max_draws, "jobs": jobs}
+    if dry_run and scheduler is not None:
+        say("warning: A dry run does not call the scheduler, and its time is for this machine's cores.")
     with progress_display() as progress:
         if dry_run:
             summary = simulator.plan_batch(file, folder, keys, progress=progress, **options)
@@ -110,6 +112,8 @@ def _print_plan(plan: Summary) -> None:
         f"{count(plan['jobs'], 'core')}, and {number(plan['megabytes'], 2)} MB of the "
         f"{plan['free_megabytes']:,.0f} MB free."
     )
+    if plan["megabytes"] > plan["free_megabytes"]:
+        print("That is more than the disk has. Make room, or lower output.hourly.")
     if "precision" in plan["options"]:
         print("That is for the first round of draws. Reaching the precision may take many times as long.")
     if plan["options"].get("method", "marginal") != "marginal":

@@ -4,7 +4,8 @@ import logging
 import warnings
 from collections import deque
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from concurrent.futures import CancelledError
+from contextlib import contextmanager, suppress
 from typing import Any
 
 from simulator.engine.model import Model, Years
@@ -26,6 +27,8 @@ log = logging.getLogger(__name__)
 @contextmanager
 def connect(address: str) -> Iterator[Client]:
     """A client of the scheduler at `address`, once it has a worker, and they all have this very program."""
+    if not address.strip():  # As from a variable that is not set. Dask would choose an address itself.
+        raise InputError("The scheduler's address is blank. Give the one that `dask scheduler` prints.")
     try:
         import distributed
     except ImportError:
@@ -52,7 +55,10 @@ def connect(address: str) -> Iterator[Client]:
 
 
 def thread_count(client: Client) -> int:
-    return int(sum(client.nthreads().values()))
+    if client.status == "running":
+        with suppress(OSError, RuntimeError, CancelledError):
+            return int(sum(client.nthreads().values()))
+    raise ConnectionError("the scheduler is gone")
 
 
 def check_build(expected: str) -> None:
@@ -72,9 +78,9 @@ def simulate_on(client: Client, system: System, seed: int, pieces: Iterable[Chun
             ahead = _AHEAD * max(thread_count(client), 1)
         pending.append(client.submit(_simulate, build(), model, seed, *chunk, pure=False))
         while len(pending) > ahead:
-            yield _answer(pending.popleft())
+            yield _years(pending.popleft())
     while pending:
-        yield _answer(pending.popleft())
+        yield _years(pending.popleft())
 
 
 def _simulate(
@@ -84,15 +90,18 @@ def _simulate(
     return model.simulate(seed, scenario, first_draw, draws)
 
 
-def _answer(future: Any) -> Years:
-    from concurrent.futures import CancelledError
-
+def answer(future: Any) -> Any:
+    """A task's result, or its own error, or a `ConnectionError` if the cluster is to blame."""
     from distributed import KilledWorker
 
     try:
-        years = future.result()
+        return future.result()
     except (CancelledError, KilledWorker) as error:
-        raise ConnectionError(f"the cluster did not finish the run ({error})") from None
+        raise ConnectionError(f"the cluster did not finish the work ({error})") from None
+
+
+def _years(future: Any) -> Years:
+    years = answer(future)
     # What arrives may be read-only, and the kernels are compiled for arrays that are not.
     return years._replace(
         totals=years.totals.copy(), lost=type(years.lost)(*(each.copy() for each in years.lost))

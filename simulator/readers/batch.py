@@ -3,6 +3,7 @@
 import itertools
 import json
 import math
+import unicodedata
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -10,7 +11,7 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Field
 
-from simulator.readers.document import read_document
+from simulator.readers.document import Document, read_document, split_key
 from simulator.readers.settings import AnyCase, Fraction, Number, Section, Whole
 from simulator.system.faults import Faults, InputError, suggest
 from simulator.system.names import find, fold
@@ -91,14 +92,26 @@ def read_batch(path: Path) -> Batch:
             f'{path}: this is a study. A batch file names one, as study = "{path.name}", and has a [grid].'
         )
     settings, faults = document.validate(BatchSettings), Faults()
-    grid = dict(_dotted(settings.grid))
+    spellings: dict[tuple[str, ...], str] = {}
+    grid = _keys(settings.grid, spellings, document, ("grid",), faults)
+    named = [
+        Case(case.name.strip(), _keys(case.set, spellings, document, ("cases", i, "set"), faults))
+        for i, case in enumerate(settings.cases)
+    ]
+    common = _keys(settings.set, spellings, document, ("set",), faults)
+    for i, case in enumerate(named):
+        if not case.name or any(unicodedata.category(letter) == "Cc" for letter in case.name):
+            faults.add(
+                f"{document.locate('cases', i, 'name')}: {settings.cases[i].name!r} is blank or has a control "
+                "character. Give a name in one line of text."
+            )
     for key, values in grid.items():
         if not isinstance(values, list) or not values:
             faults.add(
                 f"{document.locate('grid', key)}: {values!r} is not a list of values. Write it as [1, 2, 4]."
             )
     options = settings.options.model_dump(exclude_none=True)
-    for name in options.keys() - {"precision", "max_draws", *OPTIONS_OF[settings.command]}:
+    for name in sorted(options.keys() - {"precision", "max_draws", *OPTIONS_OF[settings.command]}):
         faults.add(f"{document.locate('options', name)}: is no option of {settings.command}. Take it out.")
     faults.stop_if_any()
 
@@ -114,7 +127,7 @@ def read_batch(path: Path) -> Batch:
         Case(", ".join(f"{key}={spelled(value)}" for key, value in keys.items()), keys)
         for keys in combinations
     ]
-    cases += [Case(case.name.strip(), dict(_dotted(case.set))) for case in settings.cases]
+    cases += named
     seen = set()
     for case in cases:
         if fold(case.name) in seen:
@@ -135,7 +148,7 @@ def read_batch(path: Path) -> Batch:
         study_file=path.parent / settings.study.replace("\\", "/"),
         command=settings.command,
         options=options,
-        common=dict(_dotted(settings.set)),
+        common=common,
         cases=tuple(cases),
         baseline=baseline or "",
         grid_keys=tuple(grid),
@@ -146,6 +159,29 @@ def read_batch(path: Path) -> Batch:
 def spelled(value: Any) -> str:
     """A key's value, for a name or a cell."""
     return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
+
+
+def key_identity(key: str) -> tuple[str, ...]:
+    """The same for every spelling of a dotted key."""
+    return tuple(map(fold, split_key(key)))
+
+
+def _keys(
+    table: Mapping[str, Any],
+    spellings: dict[tuple[str, ...], str],
+    document: Document,
+    place: tuple[str | int, ...],
+    faults: Faults,
+) -> dict[str, Any]:
+    """By dotted key. Each key has one plain spelling in the whole batch, since it names a column."""
+    keys = {}
+    for written, value in _dotted(table):
+        plain = ".".join(f'"{part}"' if "." in part else part.strip() for part in split_key(written))
+        key = spellings.setdefault(key_identity(written), plain)
+        if key in keys:
+            faults.add(f"{document.locate(*place)}: {key} is there twice. Take one out.")
+        keys[key] = value
+    return keys
 
 
 def _dotted(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:

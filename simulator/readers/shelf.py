@@ -1,34 +1,66 @@
 """What has been read already, so that many studies read a file that they share only once."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Hashable
-from typing import Any, TypeVar
+from collections.abc import Callable, Hashable, Iterable
+from typing import Any, NamedTuple, TypeVar
+
+from simulator.system.faults import InputError
 
 Item = TypeVar("Item")
 
 _MOST_BYTES = 256e6
 
 
+class NotOnShelf(Exception):
+    """A copy was asked for what only the original may read."""
+
+
+class _Entry(NamedTuple):
+    item: Any
+    size_bytes: int
+    last_study: int
+
+
 class Shelf:
     """Keeps all that the latest study used, and of the rest the most recent, up to a fixed size."""
 
-    def __init__(self) -> None:
-        self._items: OrderedDict[Hashable, tuple[Any, int, int]] = OrderedDict()
+    def __init__(self, *, reads: bool = True) -> None:
+        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
         self._bytes = self._study = 0
+        self._reads = reads
+        self.used: list[Hashable] = []
+        """The keys that the latest study asked for."""
 
     def next_study(self) -> None:
-        while self._bytes > _MOST_BYTES and next(iter(self._items.values()))[2] < self._study:
-            self._bytes -= self._items.popitem(last=False)[1][1]
+        while self._bytes > _MOST_BYTES and next(iter(self._entries.values())).last_study < self._study:
+            self._bytes -= self._entries.popitem(last=False)[1].size_bytes
         self._study += 1
+        self.used = []
 
     def get(
         self, key: Hashable, read: Callable[[], Item], size: Callable[[Item], int] = lambda _: 200
     ) -> Item:
-        if key in self._items:
-            item, item_bytes, _ = self._items.pop(key)
-        else:
-            item = read()
-            item_bytes = size(item)
-            self._bytes += item_bytes
-        self._items[key] = item, item_bytes, self._study
-        return item
+        if key not in self._entries:
+            if not self._reads:
+                raise NotOnShelf(key)
+            try:
+                item = read()
+                entry = _Entry(item, size(item), 0)
+            except InputError as error:  # A bad file, too, is read only once.
+                entry = _Entry(InputError(error.faults), 200, 0)
+            self._entries[key] = entry
+            self._bytes += entry.size_bytes
+        entry = self._entries[key] = self._entries.pop(key)._replace(last_study=self._study)
+        self.used.append(key)
+        if isinstance(entry.item, InputError):
+            raise InputError(entry.item.faults)
+        return entry.item
+
+    def holds(self, keys: Iterable[Hashable]) -> bool:
+        return all(key in self._entries for key in keys)
+
+    def copy(self, keys: Iterable[Hashable]) -> "Shelf":
+        """These items, for another process. The copy never reads a file."""
+        shelf = Shelf(reads=False)
+        shelf._entries.update((key, self._entries[key]) for key in keys)
+        return shelf

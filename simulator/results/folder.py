@@ -5,7 +5,7 @@ import os
 import shutil
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -98,12 +98,23 @@ def _beside(target: Path, role: str) -> Path:
 def flush_folder(folder: Path) -> None:
     for path in folder.iterdir():
         _flush(path)
+    _flush_names(folder)
 
 
 def _flush(path: Path) -> None:
     """Without this, a power cut could leave the new name on files whose content never reached the disk."""
     with path.open("r+b") as file:
         os.fsync(file.fileno())
+
+
+def _flush_names(folder: Path) -> None:
+    """A file's name reaches the disk with its folder. Windows and some network disks offer no such call."""
+    with suppress(OSError):
+        handle = os.open(folder, os.O_RDONLY)
+        try:
+            os.fsync(handle)
+        finally:
+            os.close(handle)
 
 
 def _retired(target: Path) -> Path:
@@ -117,6 +128,7 @@ def put_in_place(partial: Path, target: Path, command: str) -> None:
         target.rename(_retired(target))
     try:
         partial.rename(target)
+        _flush_names(target.parent)
     finally:
         recover(target)
     if earlier and earlier["command"] != command:

@@ -1,0 +1,34 @@
+"""What ties a worker process to its batch. It imports nothing heavy, so it holds from the worker's first moment."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sys
+import threading
+import time
+import warnings
+
+from simulator.system.faults import StudyWarning
+
+
+def begin(parent: int, speaks: bool) -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # The batch hears Ctrl-C, and ends its workers.
+    warnings.simplefilter("ignore", StudyWarning)  # They come back in the summary.
+    if speaks:
+        logging.getLogger("simulator").addHandler(logging.StreamHandler())
+        logging.getLogger("simulator").setLevel(logging.INFO)
+    threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
+
+
+def _end_with_parent(parent: int) -> None:
+    """A batch that is killed cannot end its workers, so they watch for that themselves."""
+    if sys.platform == "win32":
+        watched = multiprocessing.parent_process()
+        if watched is None or watched.sentinel is None:
+            return
+        watched.join()
+    else:
+        while os.getppid() == parent:
+            time.sleep(0.2)
+    os._exit(1)
