@@ -1,0 +1,128 @@
+"""Worker processes, the inputs that they share, and who gets how many cores."""
+
+import os
+import shutil
+from collections import Counter
+from contextlib import closing
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import psutil
+import pytest
+
+import simulator
+from simulator.batch.job import Job
+from simulator.batch.plan import Planner
+from simulator.batch.table import batch_result
+from simulator.batch.workers import Processes, allot
+from simulator.readers import inputs, shelf
+from simulator.readers.batch import read_batch
+from simulator.results.progress import silent
+from tests.batch.batches import FOUR, assert_same_tables, batch_file, named, wait_until, workers_of
+
+pytestmark = pytest.mark.usefixtures("study")
+
+
+def alone(items, here, there):
+    return map(here, items)
+
+
+def plan(file, share=alone):
+    planner = Planner(read_batch(file), None)
+    return planner, planner.plan(Path("out"), share, silent)
+
+
+def test_a_killed_worker_and_inputs_that_vanish_change_nothing(caplog):
+    file = batch_file(FOUR, hourly=2)
+    simulator.run_batch(file, "unbroken", jobs=1)
+    seen = []
+
+    def progress(task, done, total):
+        if task == "Running cases":
+            seen.append((done, total))
+            if done == 0:  # Workers get the inputs as they were checked.
+                for name in ("study.toml", "load.csv", "units.csv"):
+                    Path(name).unlink()
+            if done == 1:
+                for worker in workers_of(psutil.Process()):
+                    worker.kill()
+
+    with caplog.at_level("INFO", "simulator"):
+        simulator.run_batch(file, "out", jobs=2, progress=progress)
+    assert "was killed. The case is begun again" in caplog.text
+    assert seen == [(done, 4) for done in range(5)]
+    assert_same_tables("out", "unbroken")
+    assert workers_of(psutil.Process()) == []
+
+
+def test_a_case_that_kills_its_worker_twice_fails(monkeypatch):
+    class Fatal:
+        write = staticmethod(lambda *_, **__: os._exit(9))
+
+    monkeypatch.setattr("simulator.batch.workers._load_program", os.getpid)  # Only to start sooner.
+    monkeypatch.setattr(Job, "portable_source", lambda job: Fatal)
+    planner, planned = plan(batch_file(named(("a", ""))))
+    with closing(Processes(2)) as processes:
+        [(_, error)] = processes.work([Job(planned[0], planner.source, Path("staging"))])
+    assert "killed twice" in str(error)
+
+
+def test_workers_check_and_compare_cases_as_this_process_does():
+    shutil.copy("units.csv", "other.csv")
+    file = batch_file(FOUR + named(("a file that no worker has", '"resources.units" = "other.csv"')))
+    with closing(Processes(2)) as processes:
+        processes.start(1)
+        whose = partial(processes.share, [0, 1], lambda _: "ours", lambda: lambda _: "a worker's")
+        wait_until(lambda: list(whose()) == ["ours", "a worker's"])
+
+        assert plan(file, processes.share)[1] == plan(file)[1]
+        assert plan(batch_file(FOUR), processes.share)[1] == plan(batch_file(FOUR))[1]
+        with pytest.raises(simulator.InputError, match=r"case 'load\.peak_mw=-1'"):
+            plan(batch_file(FOUR.replace("310", "-1"), name="bad.toml"), processes.share)
+        summary = simulator.run_batch(file, "out", jobs=1).summary
+        shared = batch_result(read_batch(file), Path("out"), {}, [], processes.share)
+        assert shared.summary["cases"] == summary["cases"]
+
+
+@pytest.mark.parametrize("is_bad", [False, True])
+def test_a_shared_input_is_read_once(monkeypatch, is_bad):
+    reads = Counter()
+
+    def counted(read, first, *arguments, **options):
+        reads[str(getattr(first, "file", first))] += 1
+        return read(first, *arguments, **options)
+
+    for name in ("read_series", "read_table"):
+        monkeypatch.setattr(inputs, name, partial(counted, getattr(inputs, name)))
+    if is_bad:
+        Path("load.csv").write_text("no,load\n")
+        with pytest.raises(simulator.InputError, match="every case"):
+            simulator.run_batch(batch_file(), "out", jobs=1)
+    else:
+        simulator.run_batch(batch_file(), "out", jobs=1)
+    assert len(reads) == 6
+    assert set(reads.values()) == {1}
+
+
+def test_inputs_too_large_to_keep_are_dropped_and_read_again(monkeypatch):
+    monkeypatch.setattr(shelf, "_MOST_BYTES", 0)
+    for name in "abc":
+        shutil.copy("load.csv", f"{name}.csv")
+    planner, planned = plan(batch_file('[grid]\n"load.file" = ["a.csv", "b.csv", "c.csv"]'))
+    assert not planner.source.shelf.holds(planned[0].needs)
+    source = Job(planned[0], planner.source, Path("staging")).portable_source()
+    assert "a.csv" in source.task(planned[0].case).study.inputs
+
+
+def test_cores_are_shared_by_the_work_that_is_left():
+    [case] = plan(batch_file(named(("a", ""))))[1]
+    small, large = replace(case, steps=case.serial_steps), replace(case, steps=1000 * case.serial_steps)
+    assert allot(small, 100 * small.cost, cores=8, free=8) == (1, 0)
+    assert allot(small, 8 * small.cost, cores=8, free=8) == (1, 0)
+    assert allot(small, 2 * small.cost, cores=8, free=8) == (4, 0)
+    assert allot(large, 100 * large.cost, cores=8, free=8) == (8, 0)
+    assert allot(large, 100 * large.cost, cores=8, free=3) == (3, 0)
+    threads, patience = allot(large, large.cost, cores=8, free=3)
+    assert threads == 3
+    assert 0 < allot(small, small.cost, cores=8, free=3)[1] < patience
