@@ -4,6 +4,7 @@ import hashlib
 import pickle
 from collections import deque
 from collections.abc import Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
@@ -90,7 +91,10 @@ def _send(job: Job, client: cluster.Client, sent: dict[str, Any]) -> tuple[Any, 
 
 def _case(expected_build: str, task: bytes, *arrays: bytes) -> dict[str, bytes]:
     cluster.check_build(expected_build)
-    return pickle.loads(task, buffers=map(bytearray, arrays)).files()
+    # In one of Dask's own threads, xarray would take a lock from the scheduler for each write to a file, and
+    # the work of a worker that died with one would wait for it to lapse.
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(pickle.loads(task, buffers=map(bytearray, arrays)).files).result()
 
 
 def _fetch(future: Any, folder: Path) -> Exception | None:

@@ -93,6 +93,7 @@ def test_a_batch_has_the_same_bits_though_a_worker_is_killed(dask, monkeypatch):
     simulator.run_batch(file, "there", scheduler=dask.with_workers(2), progress=progress)
     assert len(dask.workers) == 1
     assert_same_cases("there", "here")
+    assert "Client-worker" not in dask.scheduler.output, "a worker asked the scheduler for xarray's locks"
 
 
 @pytest.mark.parametrize(
