@@ -13,6 +13,7 @@ from benchmarks.sections import (
     scaling,
     startup,
 )
+from benchmarks.sections import cores, elcc, memory, peers, reading, resources
 
 SECTIONS: dict[str, Section] = {
     "peers": peers.measure,
@@ -24,5 +25,6 @@ SECTIONS: dict[str, Section] = {
     "limits": limits.measure,
     "reading": reading.measure,
     "report": report.measure,
+    "cores": cores.measure,
     "memory": memory.measure,
 }
