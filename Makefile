@@ -7,7 +7,7 @@ demo: .venv/installed
 	$(BIN)/rasim run scenarios/synthetic-pjm.toml
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest
+	$(BIN)/python -m pytest -n auto --dist loadfile
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

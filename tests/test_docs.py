@@ -127,7 +127,7 @@ def test_the_python_examples_run_and_write_what_the_page_lists():
 
 def test_the_table_of_commands_names_real_options_and_functions(capsys):
     page = (ROOT / "docs" / "results.md").read_text(encoding="utf-8")
-    rows = re.findall(r"^\| `rasim (\w+)([^`]*)` \|([^|]*)\|", page, re.MULTILINE)
+    rows = re.findall(r"^\| `rasim ([\w-]+)([^`]*)` \|([^|]*)\|", page, re.MULTILINE)
     assert rows
     for command, usage, functions in rows:
         with pytest.raises(SystemExit) as end:

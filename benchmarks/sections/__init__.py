@@ -2,6 +2,7 @@
 
 from benchmarks.measurements import Section
 from benchmarks.sections import (
+    cores,
     elcc,
     floor,
     limits,
@@ -13,7 +14,6 @@ from benchmarks.sections import (
     scaling,
     startup,
 )
-from benchmarks.sections import cores, elcc, memory, peers, reading, resources
 
 SECTIONS: dict[str, Section] = {
     "peers": peers.measure,

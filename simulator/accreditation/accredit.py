@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from simulator.accreditation.elcc import lumpy_classes, make_base
-from simulator.accreditation.performance import Floats, over_class_mean, rule_from_run
+from simulator.accreditation.performance import over_class_mean, rule_from_run
 from simulator.accreditation.solve import Goal
 from simulator.accreditation.variable import adjust_variable, check_history, has_history
 from simulator.engine.parallel import job_count
@@ -20,6 +20,7 @@ from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
 from simulator.results.windows import winter_share
 from simulator.system.accreditation import WindowRule
+from simulator.system.arrays import Floats
 from simulator.system.faults import InputError
 from simulator.system.resources import Part
 from simulator.system.study import Study

@@ -12,8 +12,8 @@ from simulator.engine.model import Model, Years
 from simulator.engine.parallel import Chunk, chunks, in_order
 from simulator.engine.tally import Tally
 from simulator.engine.totals import YEAR_TOTALS
-from simulator.results.estimates import Floats
 from simulator.results.progress import Progress
+from simulator.system.arrays import Floats
 from simulator.system.resources import Part
 from simulator.system.study import Study, System
 

@@ -9,9 +9,10 @@ import xarray as xr
 
 from simulator.accreditation.draws import Draws, Variant
 from simulator.results.dataset import labelled
-from simulator.results.estimates import FEW_YEARS, Floats, mean, std_error, tail_excess
+from simulator.results.estimates import FEW_YEARS, mean, std_error, tail_excess
 from simulator.results.metrics import METRICS, TAIL_SHARE
 from simulator.results.precision import TooFewDraws
+from simulator.system.arrays import Floats
 from simulator.system.faults import InputError, suggest
 
 SEARCHABLE = tuple(name for name in METRICS if name != "event_hours")

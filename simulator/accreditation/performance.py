@@ -9,14 +9,12 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
-from numpy.typing import NDArray
 
 from simulator.system.accreditation import Accreditation, WindowRule
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.faults import Faults, InputError
 from simulator.system.table import Table
-
-Floats = NDArray[np.float64]
 
 MOST_YEARS, FIRST_YEAR = 10, 2012
 MISO_PEAKS = WindowRule(count=8, hours=1)

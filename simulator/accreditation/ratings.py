@@ -10,7 +10,8 @@ import numpy as np
 from simulator.accreditation.draws import Draws, Variant
 from simulator.accreditation.figures import Figure, check_enough, measure
 from simulator.accreditation.search import Axis, OutOfReach, Search
-from simulator.results.estimates import Floats, mean
+from simulator.results.estimates import mean
+from simulator.system.arrays import Floats
 from simulator.system.faults import InputError
 from simulator.system.resources import Part
 from simulator.system.study import System

@@ -9,7 +9,8 @@ import pandas as pd
 
 from simulator.accreditation.draws import Draws, Variant
 from simulator.accreditation.figures import Figure, measure
-from simulator.results.estimates import Floats, std_error
+from simulator.results.estimates import std_error
+from simulator.system.arrays import Floats
 
 _PILOT_YEARS = 1000
 _PILOT_SHARE = 10

@@ -96,7 +96,7 @@ def study_at(study: Study, variant: Variant) -> Study:
 
 def find_solution(draws: Draws, goal: Goal, solve_for: str = "peak") -> Solution:
     system = draws.study.system
-    _refuse_hopeless(system, goal)
+    refuse_hopeless(system, goal)
     axis = _peak_axis(system) if solve_for == "peak" else _firm_axis(system)
     try:
         search = Search(draws, axis, goal.metric, goal.target).run()
@@ -138,7 +138,7 @@ def reserve_margin(study: Study, peak_mw: Figure) -> Figure:
     return Figure(cover - 1 - study.accreditation.cbot, -cover / peak_mw.value * peak_mw.years)
 
 
-def _refuse_hopeless(system: System, goal: Goal) -> None:
+def refuse_hopeless(system: System, goal: Goal) -> None:
     if goal.target == 0 and system.is_random:
         raise InputError(
             "A target of 0 is out of reach: more draws would always find a loss. Give one above 0."

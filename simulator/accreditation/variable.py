@@ -8,7 +8,6 @@ import pandas as pd
 
 from simulator.accreditation.performance import (
     MISO_PEAKS,
-    Floats,
     Window,
     choose_years,
     mean_output_mw,
@@ -17,6 +16,7 @@ from simulator.accreditation.performance import (
     pjm_summer_windows,
 )
 from simulator.system.accreditation import Accreditation, WindowRule
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.faults import Faults, InputError, listing
 from simulator.system.study import Study

@@ -6,10 +6,11 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.analytic.outage_table import Floats, OutageTable, Risks, tables_by_period
+from simulator.analytic.outage_table import OutageTable, Risks, tables_by_period
 from simulator.engine.model import Model
 from simulator.engine.totals import find_peak_hours
 from simulator.results.progress import Progress
+from simulator.system.arrays import Floats
 from simulator.system.outages import Curves
 from simulator.system.study import System
 

@@ -11,10 +11,9 @@ from numpy.typing import NDArray
 
 from simulator.engine.demand import NEGLIGIBLE_MW
 from simulator.engine.kernel import kernel
+from simulator.system.arrays import Floats
 from simulator.system.table import Table
 from simulator.system.units import chain
-
-Floats = NDArray[np.float64]
 
 MAX_POINTS = 2_000_000
 _STEPS_MW = (1.0, 0.5, 0.1, 0.05, 0.01)

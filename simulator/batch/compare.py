@@ -9,9 +9,9 @@ import netCDF4
 import numpy as np
 
 from simulator.engine.totals import YEAR_TOTALS
-from simulator.results.estimates import Floats
 from simulator.results.metrics import METRICS, influences
 from simulator.results.result import DATASET
+from simulator.system.arrays import Floats
 from simulator.system.names import fold
 
 SOLVED = {"peak_mw": "MW", "firm_mw": "MW", "irm": "1", "pool_factor": "1", "fpr": "1"}

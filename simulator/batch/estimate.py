@@ -15,7 +15,7 @@ import pandas as pd
 from simulator.batch.plan import Planned
 from simulator.batch.task import Source
 from simulator.results import hourly
-from simulator.results.estimates import Floats
+from simulator.system.arrays import Floats
 from simulator.system.faults import StudyWarning
 
 _TRIAL_STEPS = 100e6

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from simulator.accreditation.elcc import check_elcc_options
-from simulator.accreditation.solve import Goal
+from simulator.accreditation.solve import Goal, refuse_hopeless
 from simulator.batch.store import folder_name, reason_to_run
 from simulator.batch.task import Source
 from simulator.engine.parallel import steps_a_year
@@ -114,6 +114,8 @@ def _check(source: Source, folder: Path, case: Case) -> Planned | list[str]:
         task = source.task(case)
         study, system = task.study, task.study.system
         most_draws = precision.most_draws(study)
+        if source.command == "solve" or source.options.get("solve"):
+            refuse_hopeless(study.system, Goal(**_among(source.options, "metric", "target")))
         if source.command == "elcc":
             check_elcc_options(study, **_among(source.options, "classes", "step_mw"))
             study = replace(study, hourly_years=0)

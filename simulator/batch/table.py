@@ -62,7 +62,9 @@ class _Reader:
         cells = {**_cells(found, self._baseline), "draws": summary["draws"], "folder": folder.name}
         if "precision" in summary:
             cells["precision_reached"] = summary["precision"]["reached"]
-        kept = {key: summary[key] for key in ("seed", "study", "inputs", "warnings", *_OF_A_RUN) if key in summary}
+        kept = {
+            key: summary[key] for key in ("seed", "study", "inputs", "warnings", *_OF_A_RUN) if key in summary
+        }
         return _Entry(list(found.values), cells, kept)
 
 

@@ -6,7 +6,6 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from simulator.analytic.outage_table import Floats
 from simulator.demand import constraints
 from simulator.demand.area import TARGET_LOLE_DAYS, Area, build_area, check_area
 from simulator.demand.capacity import Capacity, given_capacity, winter_capacity, with_imports
@@ -17,6 +16,7 @@ from simulator.demand.search import Search
 from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
+from simulator.system.arrays import Floats
 from simulator.system.faults import Faults, InputError, listing
 from simulator.system.limits import WeeklyLoads
 from simulator.system.study import Study

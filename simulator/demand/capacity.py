@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import ndtr
 
-from simulator.analytic.outage_table import Floats, OutageTable, Risks, grid_step_mw, tables_by_period
+from simulator.analytic.outage_table import OutageTable, Risks, grid_step_mw, tables_by_period
 from simulator.results.progress import Progress, silent
+from simulator.system.arrays import Floats
 from simulator.system.limits import Levels
 from simulator.system.resources import Resources
 from simulator.system.study import System

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.analytic.outage_table import Floats
 from simulator.demand.capacity import Capacity, chance_short
 from simulator.demand.loads import Days
 from simulator.demand.search import Search
+from simulator.system.arrays import Floats
 from simulator.system.limits import WeeklyLoads
 
 BASE_DR_RISE, BASE_RESOURCE_RISE = 0.05, 0.10

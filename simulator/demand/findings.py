@@ -8,10 +8,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.analytic.outage_table import Floats
 from simulator.results.dataset import labelled
 from simulator.results.record import attributes, heading, provenance
 from simulator.results.result import Result
+from simulator.system.arrays import Floats
 from simulator.system.study import Study
 
 

@@ -6,7 +6,6 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.analytic.outage_table import Floats
 from simulator.demand import target
 from simulator.demand.area import Area, build_area, check_area
 from simulator.demand.findings import Axis, Curve, Findings
@@ -15,6 +14,7 @@ from simulator.demand.six_hours import six_hour_days
 from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
+from simulator.system.arrays import Floats
 from simulator.system.faults import Faults, InputError
 from simulator.system.study import Study
 

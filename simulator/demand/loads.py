@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.analytic.outage_table import Floats
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.limits import WeeklyLoads
 from simulator.system.scenarios import Load

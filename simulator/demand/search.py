@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.analytic.outage_table import Floats
+from simulator.system.arrays import Floats
 
 _STEPS_PER_MW = 1000
 _CURVE_POINTS = 41

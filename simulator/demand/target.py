@@ -10,8 +10,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
-from simulator.analytic.outage_table import Floats
 from simulator.demand.capacity import Capacity, chance_short
+from simulator.system.arrays import Floats
 
 CONFIDENCE = 0.9
 CALLS, CALL_HOURS = 10, 6

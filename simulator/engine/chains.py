@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.kernel import inline, kernel
-from simulator.engine.streams import Floats
+from simulator.system.arrays import Floats
 from simulator.system.study import System
 
 UP, DOWN = 0, 1

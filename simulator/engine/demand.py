@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.kernel import inline
+from simulator.system.arrays import Floats
 from simulator.system.products import call_order
 from simulator.system.study import System
 
@@ -30,9 +31,9 @@ class Demand(NamedTuple):
     """The products in use, in the order in which they are called. Rows of one product are one resource."""
 
     products: NDArray[Any]
-    mw_per_load_mw: NDArray[np.float64]
+    mw_per_load_mw: Floats
     """By (hour, product): a product can give this times the hour's load, plus `fixed_mw`."""
-    fixed_mw: NDArray[np.float64]
+    fixed_mw: Floats
 
 
 def make_demand(system: System) -> Demand:

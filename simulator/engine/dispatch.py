@@ -16,6 +16,7 @@ from simulator.engine.stores import (
     discharge_by_time_to_go,
     generate,
 )
+from simulator.system.arrays import Floats
 
 SPAN_HOURS = 64
 
@@ -33,17 +34,17 @@ class Rules(NamedTuple):
 class Scenario(NamedTuple):
     """One load scenario, hour by hour."""
 
-    load_mw: NDArray[np.float64]
+    load_mw: Floats
     """Before forecast error."""
-    supply_mw: NDArray[np.float64]
+    supply_mw: Floats
     """Units with no forced outage, `weather_mw` and firm MW."""
-    weather_mw: NDArray[np.float64]
+    weather_mw: Floats
     """Variable output and combinations' direct output. What takes historical days counts in full."""
-    least_margin_mw: NDArray[np.float64]
+    least_margin_mw: Floats
     """Of each span of `SPAN_HOURS`, with no outage and no forecast error."""
-    most_load_mw: NDArray[np.float64]
+    most_load_mw: Floats
     """Of each such span."""
-    profiles: NDArray[np.float64]
+    profiles: Floats
     days: Days
 
 
@@ -51,16 +52,16 @@ class Hours(NamedTuple):
     """Scratch: some of a year's hours, in order, each with a figure in MW."""
 
     hour: NDArray[np.int32]
-    mw: NDArray[np.float64]
+    mw: Floats
 
 
 class Trace(NamedTuple):
     """Hourly states, for a replay. A run passes arrays of no hours."""
 
-    demand_response_mw: NDArray[np.float64]
-    output_mw: NDArray[np.float64]
+    demand_response_mw: Floats
+    output_mw: Floats
     """By (store, hour), as is `stored_mwh`."""
-    stored_mwh: NDArray[np.float64]
+    stored_mwh: Floats
 
 
 def make_hours(size: int) -> Hours:

@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.streams import Floats, hazards, named_key
+from simulator.engine.streams import hazards, named_key
+from simulator.system.arrays import Floats
 from simulator.system.resources import Part, parts_of
 from simulator.system.study import System
 from simulator.system.units import chain

@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 
 from simulator.engine.fleet import QUANTUM_MW, hourly_sum_mw
 from simulator.engine.kernel import inline, kernel, step
-from simulator.engine.streams import Floats, Key, named_key, number, substream, uniform
+from simulator.engine.streams import Key, named_key, number, substream, uniform
+from simulator.system.arrays import Floats
 from simulator.system.resources import Part, parts_of
 from simulator.system.study import System
 

@@ -15,7 +15,7 @@ from simulator.engine.fleet import QUANTUM_MW
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.model import Model, Years
 from simulator.engine.parallel import Chunk
-from simulator.engine.streams import Floats, number
+from simulator.engine.streams import number
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.engine.years import (
     ROUNDING_MW,
@@ -28,6 +28,7 @@ from simulator.engine.years import (
     margin_mw,
     sample,
 )
+from simulator.system.arrays import Floats
 
 _PIECE_VALUES = 1_000_000
 

@@ -5,7 +5,6 @@ from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simulator.engine.chains import chain_pairs, make_chains
 from simulator.engine.demand import make_demand
@@ -24,6 +23,7 @@ from simulator.engine.stores import add_direct_output, make_stores
 from simulator.engine.streams import scenario_key
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.engine.years import Chance, make_scratch, simulate_years
+from simulator.system.arrays import Floats
 from simulator.system.resources import Part
 from simulator.system.study import System
 from simulator.system.units import seasonal_ratings
@@ -36,7 +36,7 @@ class Years(NamedTuple):
 
     scenario: int
     first_draw: int
-    totals: NDArray[np.float64]
+    totals: Floats
     """By (draw, `YEAR_TOTALS`)."""
     lost: Hours
     """Every unserved hour, year after year."""
@@ -86,7 +86,7 @@ class Model:
         history = self.system.history
         return self._days._replace(day_bin=history.day_bin[scenario].copy()) if history else self._days
 
-    def variable_mw(self, scenario: int) -> NDArray[np.float64]:
+    def variable_mw(self, scenario: int) -> Floats:
         """With what takes historical days at its full output."""
         table = self.system.resources.variable
         table = table.select(~np.isin(table["class"], self.system.historical_classes))
@@ -124,7 +124,7 @@ class Model:
             done += years
         return Years(scenario, first_draw, totals, Hours(np.concatenate(hours), np.concatenate(unserved_mw)))
 
-    def replay(self, seed: int, scenario: int, draw: int) -> dict[str, NDArray[np.float64]]:
+    def replay(self, seed: int, scenario: int, draw: int) -> dict[str, Floats]:
         """Every hourly state of one year, by the same loop as `simulate` with no hour skipped."""
         hours = self.system.calendar.hours
         chance, arrays, scratch = self.chance(seed, scenario), self.scenario(scenario), make_scratch(hours)

@@ -14,7 +14,8 @@ from numpy.typing import NDArray
 from simulator.engine.chains import DOWN, UP, Chains, next_changes
 from simulator.engine.fleet import BLOCK_UNITS, Fleet
 from simulator.engine.kernel import inline, step
-from simulator.engine.streams import Floats, Key, number, substream, to_exponentials, uniform, uniform_pairs
+from simulator.engine.streams import Key, number, substream, to_exponentials, uniform, uniform_pairs
+from simulator.system.arrays import Floats
 
 
 class Lanes(NamedTuple):

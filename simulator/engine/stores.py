@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.kernel import inline, kernel
+from simulator.system.arrays import Floats
 from simulator.system.names import fold
 from simulator.system.study import System
 
@@ -69,7 +70,7 @@ def direct_output(store: Any, per_mw: float) -> float:
 
 
 @kernel
-def add_direct_output(stores: Stores, profiles: NDArray[np.float64], total_mw: NDArray[np.float64]) -> None:
+def add_direct_output(stores: Stores, profiles: Floats, total_mw: Floats) -> None:
     for i in range(len(stores)):
         store = stores[i]
         if store.generation_mw > 0:
@@ -78,7 +79,7 @@ def add_direct_output(stores: Stores, profiles: NDArray[np.float64], total_mw: N
 
 
 @inline
-def generate(stores: Stores, profiles: NDArray[np.float64], hour: int) -> None:
+def generate(stores: Stores, profiles: Floats, hour: int) -> None:
     """Begin an hour: generation above a facility's limit charges its store, or is spilled."""
     for i in range(len(stores)):
         store = stores[i]

@@ -12,11 +12,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.engine.kernel import inline, kernel
+from simulator.system.arrays import Floats
 from simulator.system.names import fold
 
 Key = Any
 """An unsigned 64-bit integer."""
-Floats = NDArray[np.float64]
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
 

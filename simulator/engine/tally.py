@@ -12,6 +12,7 @@ from simulator.engine.dispatch import Hours
 from simulator.engine.kernel import kernel
 from simulator.engine.model import Years
 from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, starts_day, starts_event
+from simulator.system.arrays import Floats
 from simulator.system.calendar import SEASONS, Calendar
 from simulator.system.faults import InputError
 from simulator.system.sizes import MAX_EVENTS
@@ -37,11 +38,11 @@ class Sums(NamedTuple):
     """Sums over draws. In a `Tally` each array has the scenario as its first axis."""
 
     hour_losses: NDArray[np.int32]
-    hour_mwh: NDArray[np.float64]
-    hour_mwh_squared: NDArray[np.float64]
-    bin_totals: NDArray[np.float64]
+    hour_mwh: Floats
+    hour_mwh_squared: Floats
+    bin_totals: Floats
     """By (bin, `BINNED`), as is `bin_totals_squared`."""
-    bin_totals_squared: NDArray[np.float64]
+    bin_totals_squared: Floats
 
 
 class Tally:
@@ -73,7 +74,7 @@ class Tally:
         return self.totals.shape[2]
 
     @property
-    def by_name(self) -> dict[str, NDArray[np.float64]]:
+    def by_name(self) -> dict[str, Floats]:
         """Each of `YEAR_TOTALS`, by (scenario, draw)."""
         return dict(zip(YEAR_TOTALS, self.totals, strict=True))
 
@@ -108,11 +109,11 @@ class Tally:
 
 @kernel
 def _add_years(
-    totals: NDArray[np.float64],
+    totals: Floats,
     lost: Hours,
     day: NDArray[np.int64],
     bins: NDArray[np.int64],
-    year_bins: NDArray[np.float64],
+    year_bins: Floats,
     sums: Sums,
     events: NDArray[Any],
 ) -> None:

@@ -8,6 +8,7 @@ from simulator.engine.dispatch import Hours, Rules, Scenario
 from simulator.engine.history import lost_output_mw
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.streams import Key
+from simulator.system.arrays import Floats
 
 YEAR_TOTALS = ("lole_days", "lolh_hours", "eue_mwh", "lole_peak_hour_days", "events")
 DAYS, HOURS, ENERGY, PEAK_DAYS, EVENTS = range(len(YEAR_TOTALS))
@@ -51,7 +52,7 @@ def total_year(
     load_factor: float,
     lost: Hours,
     losses: int,
-    totals: NDArray[np.float64],
+    totals: Floats,
 ) -> None:
     """Add the year's `YEAR_TOTALS` to `totals`."""
     peak = -1

@@ -13,6 +13,7 @@ from simulator.engine.kernel import inline, kernel
 from simulator.engine.outages import Lanes, make_lanes, sample_outages
 from simulator.engine.streams import Key, named_key, number, substream, uniform
 from simulator.engine.totals import total_year
+from simulator.system.arrays import Floats
 
 ROUNDING_MW = 1e-3
 """Far more than two ways of summing the same margin can differ by."""
@@ -26,8 +27,8 @@ class Chance(NamedTuple):
     key: np.uint64
     fleet: Fleet
     chains: Chains
-    load_factors: NDArray[np.float64]
-    load_factor_cumulative: NDArray[np.float64]
+    load_factors: Floats
+    load_factor_cumulative: Floats
 
 
 class Scratch(NamedTuple):
@@ -54,7 +55,7 @@ def simulate_years(
     first_draw: int,
     scratch: Scratch,
     trace: Trace,
-    totals: NDArray[np.float64],
+    totals: Floats,
     log: Hours,
 ) -> tuple[int, int, float]:
     """Simulate a draw for each row of `totals`, and append its unserved hours to `log`.
@@ -89,7 +90,7 @@ def finish_year(
     count: int,
     lost: Hours,
     trace: Trace,
-    totals: NDArray[np.float64],
+    totals: Floats,
     log: Hours,
     logged: int,
 ) -> int:

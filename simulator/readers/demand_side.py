@@ -5,7 +5,6 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from simulator.readers.demand_side_settings import (
     REGISTRATION_COLUMNS,
@@ -20,6 +19,7 @@ from simulator.readers.inputs import Inputs
 from simulator.readers.registrations import columns_by_name, refuse_repeated_names
 from simulator.readers.scenarios import check_load
 from simulator.system.accreditation import Metered
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.demand_side import (
     DemandSide,
@@ -35,7 +35,7 @@ from simulator.system.faults import Faults, InputError, listing, suggest
 from simulator.system.names import fold
 from simulator.system.table import Table
 
-ByName = dict[str, NDArray[np.float64]]
+ByName = dict[str, Floats]
 
 
 def read_demand_side(path: Path, overrides: Overrides | None = None) -> DemandSide:

@@ -11,6 +11,7 @@ from simulator.readers.series.context import DAY, HOUR
 from simulator.readers.series.dates import days_of, shown_order
 from simulator.readers.series.stamps import parse_dates
 from simulator.readers.settings import Settings
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
 from simulator.system.faults import Faults, InputError
@@ -88,7 +89,7 @@ def _spells(
     ]
 
 
-def _hours(table: Table, calendar: Calendar, date_order: str | None, faults: Faults) -> NDArray[np.float64]:
+def _hours(table: Table, calendar: Calendar, date_order: str | None, faults: Faults) -> Floats:
     """Each row's first hour out and first hour back, as positions in the calendar. NaN for what is no date."""
     cells = np.concatenate([table["start"], table["end"]])
     stamps = parse_dates(cells)

@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.scenarios import STATION_USE, refuse_values
 from simulator.readers.series import Series, SeriesOptions
 from simulator.readers.series.columns import names_in
 from simulator.readers.settings import HistorySection, TableFile
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
 from simulator.system.faults import Faults, InputError, listing, suggest
@@ -127,7 +127,7 @@ def check_chains(
             )
 
 
-def _least_mttr(out: NDArray[np.float64]) -> tuple[float, int, float]:
+def _least_mttr(out: Floats) -> tuple[float, int, float]:
     """The shortest repair time that can follow these hourly rates, with the hour that sets it and its rate."""
     needed = np.append(0.0, out[:-1] / (1 - out[1:]))
     hour = int(needed.argmax())

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from simulator.readers.inputs import Inputs
 from simulator.readers.series import Series
 from simulator.readers.settings import Settings
+from simulator.system.arrays import Floats
 from simulator.system.calendar import YEAR_HOURS, Calendar
 from simulator.system.faults import Faults, InputError, listing, suggest
 from simulator.system.names import find, fold
@@ -167,7 +168,7 @@ def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
     )
 
 
-def _weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> NDArray[np.float64]:
+def _weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Floats:
     """A weather year's weight goes to each of its rotations that has none of its own."""
     given = {fold(name): weight for name, weight in settings.load.weights.items()}
     known = {fold(name) for name in scenarios.names}

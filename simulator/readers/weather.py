@@ -4,13 +4,13 @@ from collections.abc import Mapping
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.scenarios import check_size
 from simulator.readers.series import Series
 from simulator.readers.series.gaps import runs
 from simulator.readers.settings import Settings, WeatherSection
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar, delivery_year_label
 from simulator.system.faults import InputError, listing
 from simulator.system.scenarios import ScenarioSeries
@@ -57,7 +57,7 @@ class WeatherYears:
     def align(self, series: Series) -> ScenarioSeries:
         return ScenarioSeries(self._cut(series.frame.iloc[:, 0]), self._row, self._shift_hours)
 
-    def _cut(self, history: pd.Series) -> NDArray[np.float64]:
+    def _cut(self, history: pd.Series) -> Floats:
         return np.array([history.reindex(hours).to_numpy() for hours in self._hours.values()])
 
     def _load(self, series: Series) -> ScenarioSeries:
@@ -75,7 +75,7 @@ class WeatherYears:
         plain_days = self._cut(history / pattern.factors(past)) * growth
         return ScenarioSeries(plain_days, self._row, self._shift_hours, factors)
 
-    def _growth(self, series: Series) -> NDArray[np.float64]:
+    def _growth(self, series: Series) -> Floats:
         """The factor on each year's load, as a column."""
         years = list(self._hours)
         levels = np.array([base_load_mw(year) for year in self._cut(series.frame.iloc[:, 0])])

@@ -18,6 +18,7 @@ from simulator.results.folder import whole_file
 from simulator.results.formats import write_netcdf
 from simulator.results.progress import Progress
 from simulator.results.record import attributes
+from simulator.system.arrays import Floats
 from simulator.system.faults import InputError
 from simulator.system.sizes import MAX_YEARS
 from simulator.system.study import Study
@@ -113,14 +114,14 @@ def _bytes(size: float) -> str:
     return f"{size / scale:,.1f} {unit}"
 
 
-def chosen_years(study: Study, eue_mwh: NDArray[np.float64]) -> Sequence[NDArray[Any]]:
+def chosen_years(study: Study, eue_mwh: Floats) -> Sequence[NDArray[Any]]:
     """The scenarios and draws to keep: all in order, or those with the most unserved energy, worst first."""
     flat = eue_mwh.ravel()
     chosen = np.arange(flat.size) if study.hourly_years == "all" else np.argsort(-flat, kind="stable")
     return np.unravel_index(chosen[: year_count(study)], eue_mwh.shape)
 
 
-def write_hourly(study: Study, eue_mwh: NDArray[np.float64], path: Path, progress: Progress) -> None:
+def write_hourly(study: Study, eue_mwh: Floats, path: Path, progress: Progress) -> None:
     """One year is in memory at a time. All years are written uncompressed, which is several times quicker."""
     model = Model(study.system)
     scenarios, draws = chosen_years(study, eue_mwh)

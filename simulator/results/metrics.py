@@ -9,13 +9,13 @@ import numpy as np
 from simulator.results.estimates import (
     FEW_YEARS,
     Estimate,
-    Floats,
     estimate,
     ratio,
     ratio_influence,
     tail_excess,
     tail_mean,
 )
+from simulator.system.arrays import Floats
 
 TAIL_SHARE = 0.05
 

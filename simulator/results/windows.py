@@ -13,6 +13,7 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from simulator.results.dataset import calendar_of
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.faults import InputError
 
@@ -65,7 +66,7 @@ def find_windows(dataset: xr.Dataset, threshold: float) -> Windows:
     return Windows(summary, list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings))
 
 
-def _count(significant: NDArray[np.bool_], hours: NDArray[Any], days: NDArray[Any]) -> NDArray[np.float64]:
+def _count(significant: NDArray[np.bool_], hours: NDArray[Any], days: NDArray[Any]) -> Floats:
     """For each row: the days that hold a significant hour, those hours, and their runs."""
     day_starts = np.flatnonzero(np.diff(days, prepend=-1))
     day_count = np.logical_or.reduceat(significant, day_starts, axis=1).sum(axis=1)
@@ -88,11 +89,11 @@ def _figures(threshold: float, draws: int, days: Any, hours: Any, runs: Any) -> 
     }
 
 
-def _spread(resampled: NDArray[np.float64]) -> float:
+def _spread(resampled: Floats) -> float:
     return float((resampled - resampled[0]).std(ddof=1))
 
 
-def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: NDArray[np.float64], least: float) -> Any:
+def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: Floats, least: float) -> Any:
     """For each scenario: its hours with an LOLP of `least` or more, and their LOLP in each bootstrap sample.
 
     A count of hours over a threshold is no mean of years, so its error comes from resampling. Draws are dealt

@@ -5,8 +5,7 @@ from dataclasses import dataclass
 from datetime import date
 from typing import Any, Literal, NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
+from simulator.system.arrays import Floats
 
 
 class Market(NamedTuple):
@@ -59,9 +58,9 @@ class ZoneWinter(NamedTuple):
 class Event:
     place: str
     date: date
-    metered_mw: Mapping[str, NDArray[np.float64]]
+    metered_mw: Mapping[str, Floats]
     """By hour, for each site that was called; as is `comparison_mw`, for those that have it."""
-    comparison_mw: Mapping[str, NDArray[np.float64]]
+    comparison_mw: Mapping[str, Floats]
     zone: ZoneLoad | None
     charges_collected: float | None
     over_performance_mwh: float | None

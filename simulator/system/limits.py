@@ -5,10 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-import numpy as np
-from numpy.typing import NDArray
-
 from simulator.system.accreditation import Metered
+from simulator.system.arrays import Floats
 from simulator.system.table import Table
 
 
@@ -21,8 +19,8 @@ class Lda(NamedTuple):
 class Levels(NamedTuple):
     """A distribution of available capacity, at rising MW."""
 
-    available_mw: NDArray[np.float64]
-    probability: NDArray[np.float64]
+    available_mw: Floats
+    probability: Floats
 
 
 class GivenCapacity(NamedTuple):
@@ -36,8 +34,8 @@ class GivenCapacity(NamedTuple):
 class WeeklyLoads(NamedTuple):
     """A weekday's peak in each week, per unit of the 50/50 peak. NaN for a week with no weekday."""
 
-    mean_pu: NDArray[np.float64]
-    sd_pu: NDArray[np.float64]
+    mean_pu: Floats
+    sd_pu: Floats
 
 
 @dataclass(frozen=True, eq=False)

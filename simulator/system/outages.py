@@ -8,16 +8,17 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.scenarios import ScenarioSeries
 
 
 class Curve(NamedTuple):
     """A class's outage rate by temperature, at rising temperatures."""
 
-    temperature_c: NDArray[np.float64]
-    eford: NDArray[np.float64]
+    temperature_c: Floats
+    eford: Floats
 
-    def at(self, temperature_c: NDArray[np.float64]) -> NDArray[np.float64]:
+    def at(self, temperature_c: Floats) -> Floats:
         """Linear between the points, and flat beyond the ends."""
         # `np.interp` fuses its multiply and add on some processors, and would not give the same bits on all.
         within = np.clip(temperature_c, self.temperature_c[0], self.temperature_c[-1])
@@ -38,7 +39,7 @@ class Curves:
 class History:
     """Classes whose availability is that of a historical day with like weather. Days are sorted by bin."""
 
-    availability: Mapping[str, NDArray[np.float64]]
+    availability: Mapping[str, Floats]
     """For each class, per MW by (historical day, clock hour)."""
     dates: pd.DatetimeIndex
     bin_bounds: NDArray[np.int64]
@@ -55,7 +56,7 @@ class Maintenance:
 
     bounds: NDArray[np.int64]
     """Period `p` holds the hours from `bounds[p]` up to `bounds[p + 1]`."""
-    in_service: Mapping[str, NDArray[np.float64]]
+    in_service: Mapping[str, Floats]
     """By unit name, the share of its rating that is left in each period."""
     schedule: pd.DataFrame
     """In the form that `[maintenance] schedule` takes."""

@@ -8,6 +8,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import SUMMER_MONTHS, WINTER_MONTHS, Calendar
 
 Days = Literal["all", "weekdays", "working-days"]
@@ -57,9 +58,7 @@ class Product:
         """Whether each hour takes its F from the study's winter factors."""
         return self.open_hours(calendar) & calendar.winter & (self.factor == "winter-factors")
 
-    def f_terms(
-        self, calendar: Calendar, winter_factors: Sequence[float] | None
-    ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def f_terms(self, calendar: Calendar, winter_factors: Sequence[float] | None) -> tuple[Floats, Floats]:
         """Hourly `(slope, fixed)`, such that F = slope * load / 50/50 peak + fixed.
 
         A resource can give its nominated MW times F (PJM Manual 20A, section 2.3).

@@ -1,12 +1,12 @@
 """Winter factors from the registrations of demand resources."""
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
+
+from simulator.system.arrays import Floats
 
 
-def winter_factors(
-    mean_load_mw: ArrayLike, winter_fsl_mw: ArrayLike, nominated_mw: ArrayLike
-) -> NDArray[np.float64]:
+def winter_factors(mean_load_mw: ArrayLike, winter_fsl_mw: ArrayLike, nominated_mw: ArrayLike) -> Floats:
     """F in each clock hour: the MW that the registrations can shed, for each MW nominated.
 
     `mean_load_mw` is metered winter load by (clock hour, registration), and the others are by registration.

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.faults import InputError, suggest
 from simulator.system.names import find
@@ -22,13 +23,13 @@ PEAK_MONTHS = (6, 7, 8)
 class ScenarioSeries:
     """One hourly series for each scenario. Scenarios that have the same series share its memory."""
 
-    values: NDArray[np.float64]
+    values: Floats
     """By (row, hour)."""
     row: NDArray[np.int64]
     """Each scenario's row of `values`."""
     shift_hours: NDArray[np.int64] | None = None
     """How much later each scenario has its row's values. What passes the end comes back at the start."""
-    factor: NDArray[np.float64] | None = None
+    factor: Floats | None = None
     """By hour, multiplies every scenario after its shift."""
 
     def __post_init__(self) -> None:
@@ -37,7 +38,7 @@ class ScenarioSeries:
     def __len__(self) -> int:
         return len(self.row)
 
-    def __getitem__(self, scenario: int) -> NDArray[np.float64]:
+    def __getitem__(self, scenario: int) -> Floats:
         values = self.values[self.row[scenario]]
         if self.shift_hours is not None:
             values = np.roll(values, self.shift_hours[scenario])
@@ -51,14 +52,14 @@ class Load:
     names: tuple[str, ...]
     weather_years: tuple[str, ...]
     """Of each scenario: the same for the rotations of one year, and else the scenario's own name."""
-    weights: NDArray[np.float64]
+    weights: Floats
     """They sum to 1."""
     source: ScenarioSeries
     source_peak_mw: float
     peak_mw: float
     uncertainty: float
 
-    def mw(self, scenario: int) -> NDArray[np.float64]:
+    def mw(self, scenario: int) -> Floats:
         """A scenario's hourly load, before forecast error."""
         return self.source[scenario] * (self.peak_mw / self.source_peak_mw)
 
@@ -69,7 +70,7 @@ class Load:
         return self.names.index(known)
 
     @cached_property
-    def forecast_errors(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    def forecast_errors(self) -> tuple[Floats, Floats]:
         """The factors that may multiply a year's load, and the probability of each."""
         if self.uncertainty == 0:
             return np.ones(1), np.ones(1)

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.system.accreditation import Accreditation
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.limits import Limits
 from simulator.system.outages import Curves, History, Maintenance
@@ -25,7 +26,7 @@ class Ratings(NamedTuple):
 
     bounds: NDArray[np.int64]
     """Period `p` holds the hours from `bounds[p]` up to `bounds[p + 1]`."""
-    mw: NDArray[np.float64]
+    mw: Floats
     """By (unit, period)."""
 
 

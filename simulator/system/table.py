@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.columns import Column
 from simulator.system.faults import Faults, InputError, listing, suggest
 from simulator.system.names import find, fold
@@ -134,7 +135,7 @@ def _flags(cells: NDArray[Any], column: Column, table: Table, faults: Faults) ->
     return is_true
 
 
-def _numbers(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> NDArray[np.float64]:
+def _numbers(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> Floats:
     values = np.array([_number(cell, percent=column.kind == "rate") for cell in cells], float)
     unreadable = ~np.isfinite(values) & (cells != "")
     low, high = ~unreadable & (values < column.least), ~unreadable & (values > column.most)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.faults import Faults
 from simulator.system.table import Table
@@ -16,13 +17,13 @@ ROUNDING = 1e-9
 class Chain(NamedTuple):
     """One value for each unit."""
 
-    out: NDArray[np.float64]
+    out: Floats
     """Steady-state probability of an outage, full or derated."""
-    derated_share: NDArray[np.float64]
+    derated_share: Floats
     """The share of outages that take only `derate_mw`."""
-    fail: NDArray[np.float64]
+    fail: Floats
     """Hourly probability that a working unit fails."""
-    repair: NDArray[np.float64]
+    repair: Floats
     """Hourly probability that an outage ends."""
 
 
@@ -37,14 +38,14 @@ def chain(units: Table) -> Chain:
         return Chain(out, np.where(out > 0, derated / out, 0.0), fail, repair)
 
 
-def _state_probabilities(units: Table) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _state_probabilities(units: Table) -> tuple[Floats, Floats]:
     derated = np.nan_to_num(units["derate_rate"])
     mw = units["mw"]
     depth = np.divide(np.nan_to_num(units["derate_mw"]), mw, out=np.zeros(len(units)), where=mw > 0)
     return units["eford"] - derated * depth, derated
 
 
-def seasonal_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) -> NDArray[np.float64]:
+def seasonal_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) -> Floats:
     """MW by (unit, period), for periods that begin at `bounds` and each lie within one season."""
     return np.where(calendar.winter[bounds[:-1]], units["winter_mw"][:, None], units["mw"][:, None])
 

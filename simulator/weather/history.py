@@ -7,12 +7,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import SEASONS, Calendar
 from simulator.system.faults import Faults, InputError
 from simulator.system.outages import History
 from simulator.system.scenarios import ScenarioSeries
-
-Floats = NDArray[np.float64]
 
 _MOST_BINS = 1000
 

@@ -8,6 +8,7 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.faults import Faults, InputError
 from simulator.system.outages import Maintenance
@@ -15,8 +16,6 @@ from simulator.system.scenarios import Load
 from simulator.system.sizes import MAX_UNIT_PERIODS
 from simulator.system.table import Table
 from simulator.system.units import seasonal_ratings
-
-Floats = NDArray[np.float64]
 
 
 class Spell(NamedTuple):

@@ -6,9 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
-
-Floats = NDArray[np.float64]
 
 SUNDAY, HOLIDAY = 6, 7
 _SHAPE = (2, HOLIDAY + 1, 24)

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import NDArray
 
+from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 
 _MILD_SHARE = 0.2
@@ -29,7 +29,7 @@ def source_hours(year: int, target: Calendar) -> pd.DatetimeIndex:
     return source.time[positions[np.minimum(np.arange(target.hours), len(positions) - 1)]]
 
 
-def base_load_mw(load_mw: NDArray[np.float64]) -> float:
+def base_load_mw(load_mw: Floats) -> float:
     """A year's level of load with its weather left out: the mean of its mildest fifth of weeks.
 
     Whole weeks cancel the weekday pattern, and those of least load have next to no heating or cooling.

@@ -9,7 +9,8 @@ from simulator.report.intervals import Z
 from simulator.report.stored import Stored
 from simulator.report.verdict import target_of
 from simulator.report.wording import axis_label
-from simulator.results.estimates import Floats, variance_of_mean
+from simulator.results.estimates import variance_of_mean
+from simulator.system.arrays import Floats
 
 _POINTS = 80
 
