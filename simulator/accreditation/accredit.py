@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.accreditation.elcc import lumpy_classes, make_base
+from simulator.accreditation.base import make_base
 from simulator.accreditation.performance import over_class_mean, rule_from_run
+from simulator.accreditation.ratings import lumpy_classes
 from simulator.accreditation.solve import Goal
 from simulator.accreditation.variable import adjust_variable, check_history, has_history
 from simulator.engine.parallel import job_count

@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Literal
 
@@ -10,10 +9,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.accreditation.draws import Draws, Variant
+from simulator.accreditation.base import Base, check_step, make_base
+from simulator.accreditation.draws import Draws
 from simulator.accreditation.figures import Figure, influence_variables, measure, stated
-from simulator.accreditation.ratings import Rating, increments, marginal_ratings, whole_class_rating
-from simulator.accreditation.solve import Goal, Solution, find_solution, reserve_margin, study_at
+from simulator.accreditation.ratings import (
+    Rating,
+    lumpy_classes,
+    whole_class_rating,
+)
+from simulator.accreditation.solve import Goal, reserve_margin
 from simulator.engine.parallel import job_count
 from simulator.results.dataset import labelled
 from simulator.results.formats import by_label
@@ -21,16 +25,13 @@ from simulator.results.precision import Attempt, Precision
 from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
-from simulator.results.summary import run_result
 from simulator.system.faults import InputError, listing, suggest
 from simulator.system.names import find
 from simulator.system.resources import Part, Resources
-from simulator.system.sizes import MAX_MW
 from simulator.system.study import Study
 
 METHODS = ("marginal", "average", "efc")
 
-_LEAST_STEP_MW = 1e-3
 _COLUMNS = {
     "value": ("1", "the class's rating, per installed MW"),
     "std_error": ("1", "standard error of the rating"),
@@ -40,46 +41,8 @@ _COLUMNS = {
 }
 
 
-@dataclass(frozen=True, eq=False)
-class Base:
-    """The system that classes are rated in: the study's own, or that at the solved peak."""
-
-    draws: Draws
-    variant: Variant
-    solution: Solution | None
-
-    def marginal_ratings(self, parts: Sequence[Part], step_mw: float) -> tuple[dict[Part, Rating], list[str]]:
-        solved_peak = self.solution.mw if self.solution else None
-        return marginal_ratings(self.draws, self.variant, parts, step_mw, solved_peak)
-
-    def result(self, command: str) -> Result:
-        """A run of it, without hourly states."""
-        study = replace(study_at(self.draws.study, self.variant), hourly_years=0)
-        result = run_result(study, self.draws.tally(self.variant), command)
-        return self.solution.added_to(result) if self.solution else result
-
-
-def make_base(
-    study: Study, parts: Sequence[Part], step_mw: float, goal: Goal | None, jobs: int, progress: Progress
-) -> Base:
-    """The years are sampled once, for the solve and for an increment of each of `parts`."""
-    _check_step(step_mw)
-    draws, variant = Draws(study, parts, jobs, progress), Variant.of(study.system)
-    # Only what the increments need to fill their stores is known yet, and a tiny peak claims nothing else.
-    draws.expect(
-        increments(draws, replace(variant, peak_mw=1e-9), parts, step_mw) or [replace(variant, peak_mw=1e-9)]
-    )
-    solution = find_solution(draws, goal) if goal else None
-    return Base(draws, solution.variant if solution else variant, solution)
-
-
-def _check_step(step_mw: float) -> None:
-    if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
-        raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")
-
-
 def check_elcc_options(study: Study, classes: Sequence[str] | None = None, step_mw: float = 100.0) -> None:
-    _check_step(step_mw)
+    check_step(step_mw)
     _chosen_parts(study.system.offered, classes)
 
 
@@ -130,7 +93,7 @@ def elcc(
         ratings = _whole_class_ratings(base, asked, method, metric, progress, warnings)
 
     shown = {part: ratings[part] for part in asked if part in ratings}
-    table, pool = ratings_table(shown, offered), {}
+    table, pool = _ratings_table(shown, offered), {}
     findings["method"] = method
     findings |= {"step_mw": step_mw} if method == "marginal" else {"metric": metric}
     findings["ratings"] = by_label(table)
@@ -195,23 +158,7 @@ def _whole_class_ratings(
     return ratings
 
 
-def lumpy_classes(offered: Resources, parts: Sequence[Part]) -> list[str]:
-    units, part_mw = offered.units, offered.part_mw
-    can_fail = units["mw"] * (units["eford"] > 0)
-    lumpy = [
-        part.name
-        for part in parts
-        if not part.candidate and can_fail[part.rows(units)].max(initial=0) > 0.1 * part_mw[part] * (1 + 1e-9)
-    ]
-    if not lumpy:
-        return []
-    return [
-        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever those units are, so "
-        "it rates below a new, independent unit. To rate one of those, add a row with candidate = true."
-    ]
-
-
-def ratings_table(ratings: dict[Part, Rating], offered: Resources) -> pd.DataFrame:
+def _ratings_table(ratings: dict[Part, Rating], offered: Resources) -> pd.DataFrame:
     part_mw = offered.part_mw
     rows = {
         f"{part.name} (candidate)" if part.candidate and part_mw.get(Part(part.name), 0) > 0 else part.name: {

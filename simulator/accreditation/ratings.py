@@ -12,8 +12,8 @@ from simulator.accreditation.figures import Figure, check_enough, measure
 from simulator.accreditation.search import Axis, OutOfReach, Search
 from simulator.results.estimates import mean
 from simulator.system.arrays import Floats
-from simulator.system.faults import InputError
-from simulator.system.resources import Part
+from simulator.system.faults import InputError, listing
+from simulator.system.resources import Part, Resources
 from simulator.system.study import System
 
 _TOLERANCE = 1e-4
@@ -84,6 +84,22 @@ def marginal_ratings(
             )
         ratings[part] = Rating(figure, error)
     return ratings, warnings
+
+
+def lumpy_classes(offered: Resources, parts: Sequence[Part]) -> list[str]:
+    units, part_mw = offered.units, offered.part_mw
+    can_fail = units["mw"] * (units["eford"] > 0)
+    lumpy = [
+        part.name
+        for part in parts
+        if not part.candidate and can_fail[part.rows(units)].max(initial=0) > 0.1 * part_mw[part] * (1 + 1e-9)
+    ]
+    if not lumpy:
+        return []
+    return [
+        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever those units are, so "
+        "it rates below a new, independent unit. To rate one of those, add a row with candidate = true."
+    ]
 
 
 def _eue_years(
