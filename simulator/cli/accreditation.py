@@ -1,12 +1,10 @@
 """`rasim solve`, `elcc` and `accredit`."""
 
-from collections.abc import Mapping
 from typing import Annotated, Any, Literal
 
 import typer
 
 import simulator
-from simulator.cli import summaries
 from simulator.cli.options import (
     Draws,
     Jobs,
@@ -21,10 +19,7 @@ from simulator.cli.options import (
     carry_out,
     overrides,
 )
-from simulator.cli.terminal import print_table
-from simulator.results.numerals import number, plus_minus, value_and_error
-
-Summary = Mapping[str, Any]
+from simulator.cli.summaries import accreditation as summaries
 
 Metric = Annotated[
     str, typer.Option(metavar="NAME", help="The metric to meet or to hold, as summary.json names it.")
@@ -32,9 +27,6 @@ Metric = Annotated[
 Target = Annotated[float, typer.Option(metavar="VALUE", help="The most that the metric may be.")]
 Step = Annotated[float, typer.Option("--step", metavar="MW", help="The increment of a marginal rating.")]
 Solve = Annotated[bool, typer.Option("--solve", help="First move the peak to the target.")]
-
-_SHOWN_RESOURCES = 30
-_METHODS = {"marginal": "Marginal ELCC", "average": "Average ELCC", "efc": "Equivalent firm capacity"}
 
 
 def solve(
@@ -62,7 +54,7 @@ def solve(
         study,
         overrides(settings, draws, seed),
         out,
-        None if as_json else _print_solve,
+        None if as_json else summaries.print_solve,
         options,
         report=not no_report,
     )
@@ -98,7 +90,7 @@ def elcc(
         study,
         overrides(settings, draws, seed),
         out,
-        None if as_json else _print_elcc,
+        None if as_json else summaries.print_elcc,
         options,
         report=not no_report,
     )
@@ -125,133 +117,7 @@ def accredit(
         study,
         overrides(settings, draws, seed),
         out,
-        None if as_json else _print_accredit,
+        None if as_json else summaries.print_accredit,
         options,
         report=not no_report,
     )
-
-
-def _with_error(figures: Summary, name: str, times: float = 1) -> str:
-    error = figures[f"{name}_std_error"]
-    return plus_minus({"value": figures[name] * times, "std_error": None if error is None else error * times})
-
-
-def _print_base(summary: Summary) -> None:
-    summaries.print_heading(summary)
-    if "solved_for" not in summary:
-        if summary["metrics"]:
-            print(
-                f"LOLE {plus_minus(summary['metrics']['lole_days'])} days, EUE "
-                f"{plus_minus(summary['metrics']['eue_mwh'])} MWh"
-            )
-        return
-    name = f"{summary['solved_for']}_mw"
-    what = "Highest 50/50 peak" if name == "peak_mw" else "Least firm capacity"
-    error = value_and_error(summary[name], summary[f"{name}_std_error"])[1]
-    print(
-        f"\n{what} with {summary['metric']} at most {summary['target']:g}: {number(summary[name], 7)} MW "
-        f"(standard error {error})"
-    )
-    if "irm" in summary:
-        ties = f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else ""
-        print(
-            f"Installed reserve margin: {_with_error(summary, 'irm', 100)} % "
-            f"({summary['installed_mw']:,.0f} MW installed{ties})"
-        )
-    if "fpr" in summary:
-        print(
-            f"Pool factor: {_with_error(summary, 'pool_factor')}; forecast pool requirement: "
-            f"{_with_error(summary, 'fpr')}"
-        )
-
-
-def _print_solve(summary: Summary) -> None:
-    _print_base(summary)
-    summaries.print_risk(summary)
-
-
-def _rating(row: Summary, ratings: Summary) -> list[str]:
-    """To the same places as the other `ratings`, so that their points line up."""
-    error = row["std_error"]
-    places = 4 if any(0 < (each["std_error"] or 0) < 0.002 for each in ratings.values()) else 3
-    return [f"{row['value']:.{places}f}", "-" if error is None else f"{error:.{places}f}"]
-
-
-def _print_elcc(summary: Summary) -> None:
-    _print_base(summary)
-    marginal = summary["method"] == "marginal"
-    rows = [
-        [
-            name + " (candidate)" * (row["candidate"] and not name.endswith("(candidate)")),
-            number(row["installed_mw"]),
-            *_rating(row, summary["ratings"]),
-            *([] if marginal else [_with_error(row, "mw"), _with_error(row, "level")]),
-        ]
-        for name, row in sorted(summary["ratings"].items(), key=lambda item: -item[1]["value"])
-    ]
-    basis = f"for a step of {summary['step_mw']:g} MW" if marginal else f"at constant {summary['metric']}"
-    headers = [
-        "Class",
-        "Installed MW",
-        "Rating",
-        "Std error",
-        *([] if marginal else ["Worth, MW", "Level held"]),
-    ]
-    print_table(f"{_METHODS[summary['method']]}, {basis}", headers, rows)
-    print()
-
-
-def _print_accredit(summary: Summary) -> None:
-    _print_base(summary)
-    rows = [
-        [
-            name,
-            row["source"],
-            number(row["installed_mw"]),
-            *_rating(row, summary["ratings"]),
-            f"{row['accredited_mw']:,.1f}",
-        ]
-        for name, row in summary["ratings"].items()
-    ]
-    print_table(
-        "", ["Class", "Rating from", "Installed MW", "Rating", "Std error", "Accredited MW"], rows, left=2
-    )
-    units = summary["units"]
-    if len(units) <= _SHOWN_RESOURCES:
-        rows = [
-            [
-                name,
-                row["class"],
-                number(row["mw"]),
-                f"{row['rating']:.3f}",
-                f"{row['adjustment']:.3f}",
-                f"{row['accredited_mw']:,.2f}",
-            ]
-            for name, row in units.items()
-        ]
-        print_table("", ["Resource", "Class", "MW", "Rating", "Adjustment", "Accredited MW"], rows, left=2)
-    if "adjustments" in summary:
-        _print_adjustments(summary["adjustments"], summary["windows_used"])
-    print(
-        f"\n{sum(row['accredited_mw'] for row in units.values()):,.1f} MW are accredited. units.csv has each resource."
-    )
-
-
-def _print_adjustments(adjustments: Summary, used: Summary) -> None:
-    kinds = [
-        key.removesuffix("_adjustment")
-        for key in next(iter(adjustments.values()))
-        if key.endswith("_adjustment")
-    ]
-    rows = [
-        [name, *(f"{row[f'{kind}_adjustment']:.3f} ({number(row[f'{kind}_spread'], 2)})" for kind in kinds)]
-        for name, row in list(adjustments.items())[:_SHOWN_RESOURCES]
-    ]
-    years = f"{used['years'][0]} to {used['years'][-1]}"
-    title = f"Adjustments over {years}, with their SD from year to year (adjustments.csv has all)"
-    print_table(
-        title, ["Variable resource", *(kind + " (used)" * (kind == used["name"]) for kind in kinds)], rows
-    )
-    if used["name"] == "model":
-        rule = ", ".join(f"{key} = {used[key]}" for key in ("count", "hours", "winter_count"))
-        print(f"To use these windows again, set accreditation.windows = {{ {rule} }}")

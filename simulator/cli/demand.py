@@ -1,53 +1,25 @@
 """`rasim limits` and `rasim demand-side`."""
 
-from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
 import simulator
-from simulator.cli.options import Json, NoReport, Out, Set, StudyFile, carry_out, overrides
-from simulator.cli.simulate import UnusedJobs
-from simulator.cli.terminal import print_json, print_table
-from simulator.results.numerals import count, number
-
-Summary = Mapping[str, Any]
-
-# Nothing here is sampled, but scripts pass the common options to every command.
-UnusedDraws = Annotated[int | None, typer.Option("--draws", hidden=True)]
-UnusedSeed = Annotated[int | None, typer.Option("--seed", hidden=True)]
-
-_SHOWN_SITES = 30
-_SIDE_BY_SIDE = (
-    ("Nominal or nominated value, MW", "nominal_mw", "nominated_mw"),
-    ("Auction MW", "auction_mw", "auction_mw"),
-    ("Saved (PRD) or paid (DR), $ a day", "daily_value", "daily_value"),
-    ("Charged as a load, $ a day", "daily_load_charge", "daily_load_charge"),
-    ("Charged less paid, $ a day", "daily_net_charge", "daily_net_charge"),
-    ("Worst shortfall, MW", "worst_shortfall_mw", ""),
-    ("Shortfall, MWh", "", "shortfall_mwh"),
-    ("Penalty rate, $ per MW (PRD) or MWh (DR)", "penalty_rate", "penalty_rate"),
-    ("Penalty, $", "penalty", "penalty"),
-    ("Its cap, $ a year", "penalty_cap", "penalty_cap"),
-    ("Over-performance, MWh", "", "over_performance_mwh"),
-    ("Bonus, $", "bonus", "bonus"),
+from simulator.cli.options import (
+    Json,
+    NoReport,
+    Out,
+    Set,
+    StudyFile,
+    UnusedDraws,
+    UnusedJobs,
+    UnusedSeed,
+    carry_out,
+    overrides,
 )
-_EVENT_COLUMNS = {
-    "prd_shortfall_mw": "PRD short, MW",
-    "prd_penalty": "PRD penalty, $",
-    "dr_shortfall_mwh": "DR short, MWh",
-    "dr_above_expected_mwh": "Above FSL or GLD level, MWh",
-    "dr_penalty": "DR penalty, $",
-    "dr_bonus": "DR bonus, $",
-}
-_SITE_COLUMNS = {
-    "prd_nominal_mw": "PRD, MW",
-    "prd_penalty": "PRD penalty, $",
-    "dr_nominated_mw": "DR, MW",
-    "dr_penalty": "DR penalty, $",
-    "dr_bonus": "DR bonus, $",
-}
+from simulator.cli.summaries import demand as summaries
+from simulator.cli.terminal import print_json
 
 limits = typer.Typer(
     no_args_is_help=True, help="Find how much limited-availability capacity an area can take."
@@ -66,7 +38,7 @@ def limited_dr(
     jobs: UnusedJobs = None,
 ) -> None:
     """The Limited DR reliability target, and its UCAP."""
-    show = None if as_json else _print_limited_dr
+    show = None if as_json else summaries.print_limited_dr
     carry_out(
         simulator.limited_dr, study, overrides(settings, draws, seed), out, show, {}, report=not no_report
     )
@@ -84,7 +56,7 @@ def base_capacity(
     jobs: UnusedJobs = None,
 ) -> None:
     """The Base Capacity DR and resource constraints."""
-    show = None if as_json else _print_base_capacity
+    show = None if as_json else summaries.print_base_capacity
     carry_out(
         simulator.base_capacity, study, overrides(settings, draws, seed), out, show, {}, report=not no_report
     )
@@ -110,106 +82,9 @@ def demand_side(
     if as_json:
         print_json(result.summary)
         return
-    _print_demand_side(result.summary)
+    summaries.print_demand_side(result.summary)
     print(
         f"\nResults are in {out}."
         if out
         else "\n--out DIR writes each site's expected and measured MW, hour by hour."
     )
-
-
-def _print_area(summary: Summary) -> None:
-    print(summary["name"])
-    start = f"{count(summary['scenarios'], 'scenario')} at a 50/50 peak of {summary['peak_mw']:,.0f} MW"
-    if summary["area"] == "lda":
-        print(f"LDA with a CETL of {summary['cetl_mw']:,.0f} MW: {start}")
-        print(f"Shares are of its coincident peak, {summary['fractions_of_mw']:,.0f} MW")
-        return
-    print(f"RTO: {start}" + ", where LOLE is 0.1 days" * (summary["peak_from"] == "lole"))
-    if summary["irm"] is not None:
-        firm = f"; {summary['firm_mw']:,.0f} MW firm are not counted" if summary["firm_mw"] else ""
-        print(f"Reserve margin {summary['irm']:.2%}, with {summary['counted_mw']:,.0f} MW counted{firm}")
-
-
-def _print_notes(summary: Summary) -> None:
-    for note in summary["notes"]:
-        print(note)
-
-
-def _print_limited_dr(summary: Summary) -> None:
-    _print_area(summary)
-    tests = {
-        "ten_interruption": f"At most {count(summary['calls'], 'interruption')}",
-        "six_hour": f"Peak stays within {count(summary['call_hours'], 'hour')}",
-    }
-    rows = [
-        [
-            label,
-            f"{summary[f'{key}_days']:,}",
-            f"{summary[key]:.2%}",
-            "the lower" * (key == summary["set_by"]),
-        ]
-        for key, label in tests.items()
-    ]
-    print_table("", ["Test, met with a 90% chance", "Days", "Share of peak", ""], rows)
-    print(f"\nLimited DR target: {summary['target']:.2%} of peak, or {summary['ucap_mw']:,.1f} MW of UCAP")
-    print(
-        f"  (x FPR {summary['fpr']:g} x DR factor {summary['dr_factor']:g} x ({summary['forecast_peak_mw']:,.0f} MW "
-        f"forecast - {summary['frr_load_mw']:,.0f} MW FRR))\n"
-    )
-    print(
-        f"The second test's mean, the wording that the redline strikes out, is {summary['six_hour_mean']:.2%}."
-    )
-    _print_notes(summary)
-
-
-def _print_base_capacity(summary: Summary) -> None:
-    _print_area(summary)
-    rows = [
-        [
-            label,
-            model,
-            number(found["reference_lole_days"], 3),
-            f"{found['lole_days'] / found['reference_lole_days'] - 1:.1%}",
-            f"{found['mw']:,.0f}",
-            f"{found['fraction']:.2%}",
-        ]
-        for label, model, found in (
-            ("Base Capacity DR", "daily", summary["base_dr"]),
-            ("Base Capacity Resource", "weekly", summary["base_resource"]),
-        )
-    ]
-    print_table("", ["Constraint", "Loads", "Reference LOLE", "Rise", "MW", "Share of peak"], rows, left=2)
-    resource = summary["base_resource"]
-    print(
-        f"\nThe second is the DR, and {resource['beyond_dr_mw']:,.0f} MW that are absent in the peak winter week "
-        f"(week {resource['winter_week']}, from {resource['winter_week_begins']})."
-    )
-    _print_notes(summary)
-
-
-def _figure(figures: Summary | None, key: str) -> str:
-    value = (figures or {}).get(key)
-    return "-" if value is None else number(value, 6) if "_mw" in key else f"{value:,.0f}"
-
-
-def _print_rows(title: str, label: str, rows: list[tuple[str, Summary]], columns: Mapping[str, str]) -> None:
-    shown = [key for key in columns if any(row.get(key) is not None for _, row in rows)]
-    cells = [[name, *(_figure(row, key) for key in shown)] for name, row in rows]
-    print_table(title, [label, *(columns[key] for key in shown)], cells)
-
-
-def _print_demand_side(summary: Summary) -> None:
-    prd, dr, sites, events = (summary[key] for key in ("prd", "dr", "sites", "events"))
-    print(summary["name"])
-    years = f" in {', '.join(summary['delivery_years'])}" if events else ""
-    print(f"{count(len(sites), 'site')}, {count(len(events), 'event')}{years}")
-    rows = [[label, _figure(prd, of_prd), _figure(dr, of_dr)] for label, of_prd, of_dr in _SIDE_BY_SIDE]
-    if len(sites) > 1:
-        rows.insert(0, ["Sites", _figure(prd, "sites"), _figure(dr, "sites")])
-    print_table("", ["", "As PRD", "As DR"], rows)
-    if events:
-        _print_rows("", "Event", [(event["date"], event) for event in events], _EVENT_COLUMNS)
-    if len(sites) > 1:
-        title = f"The first {_SHOWN_SITES} sites (--json or --out gives all)" * (len(sites) > _SHOWN_SITES)
-        _print_rows(title, "Site", list(sites.items())[:_SHOWN_SITES], _SITE_COLUMNS)

@@ -1,4 +1,4 @@
-"""The arguments that commands share."""
+"""The arguments that commands share, and the steps that they all take with them."""
 
 import time
 from collections.abc import Callable, Mapping
@@ -44,6 +44,13 @@ Scheduler = Annotated[
 ]
 NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object, and nothing else.")]
+
+# Scripts pass the common options to every command, so those that mean nothing to one are accepted there too.
+UnusedOut = Annotated[Path | None, typer.Option("--out", hidden=True)]
+UnusedJobs = Annotated[int | None, typer.Option("--jobs", hidden=True)]
+UnusedNoReport = Annotated[bool, typer.Option("--no-report", hidden=True)]
+UnusedDraws = Annotated[int | None, typer.Option("--draws", hidden=True)]
+UnusedSeed = Annotated[int | None, typer.Option("--seed", hidden=True)]
 
 
 def overrides(settings: list[str] | None, draws: int | None, seed: int | None) -> list[str]:

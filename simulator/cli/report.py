@@ -6,8 +6,7 @@ from typing import Annotated
 import typer
 
 import simulator
-from simulator.cli.options import Json, point_to
-from simulator.cli.simulate import UnusedJobs
+from simulator.cli.options import Json, UnusedJobs, point_to
 from simulator.cli.terminal import print_json, say
 
 

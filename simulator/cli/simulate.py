@@ -6,7 +6,6 @@ from typing import Annotated
 import typer
 
 import simulator
-from simulator.cli import summaries
 from simulator.cli.options import (
     Draws,
     Jobs,
@@ -19,17 +18,18 @@ from simulator.cli.options import (
     Seed,
     Set,
     StudyFile,
+    UnusedDraws,
+    UnusedJobs,
+    UnusedNoReport,
+    UnusedOut,
+    UnusedSeed,
     carry_out,
     open_study,
     overrides,
 )
+from simulator.cli.summaries import simulate as summaries
 from simulator.cli.terminal import print_json
 from simulator.readers.examples import DEFAULT_EXAMPLE, example_commands, example_names
-
-# Scripts pass the common options to every command, so those that mean nothing to one are accepted there too.
-UnusedOut = Annotated[Path | None, typer.Option("--out", hidden=True)]
-UnusedJobs = Annotated[int | None, typer.Option("--jobs", hidden=True)]
-UnusedNoReport = Annotated[bool, typer.Option("--no-report", hidden=True)]
 
 
 def init(
@@ -141,8 +141,8 @@ def exact(
     out: Out = None,
     settings: Set = None,
     as_json: Json = False,
-    draws: Annotated[int | None, typer.Option(hidden=True)] = None,
-    seed: Annotated[int | None, typer.Option(hidden=True)] = None,
+    draws: UnusedDraws = None,
+    seed: UnusedSeed = None,
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
