@@ -13,11 +13,12 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from simulator.readers.batch import BatchSettings, CaseSection, OptionsSection
-from simulator.readers.demand_side_settings import DemandSideSettings
 from simulator.readers.document import section_of
 from simulator.readers.series import SeriesOptions
-from simulator.readers.settings import Settings, TableFile, WindowSection
+from simulator.readers.settings.batch import BatchSettings, CaseSection, OptionsSection
+from simulator.readers.settings.demand_side import DemandSideSettings
+from simulator.readers.settings.keys import TableFile
+from simulator.readers.settings.study import Settings, WindowSection
 from simulator.system import sizes
 from simulator.system.columns import TABLES, Column
 

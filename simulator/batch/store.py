@@ -13,7 +13,7 @@ from typing import Any
 
 import filelock
 
-from simulator.readers.batch import spelled
+from simulator.readers.document import leaves, spelled
 from simulator.results.folder import REPORT, SUMMARY, flush_folder, put_in_place, read_summary, recover
 from simulator.results.formats import write_json
 from simulator.results.result import DATASET
@@ -45,15 +45,6 @@ def recipe(program: str, study: Study, command: str, options: Mapping[str, Any])
         "settings": dict(leaves(study.settings)),
         "inputs": dict(list(study.inputs.items())[1:]),
     }
-
-
-def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested settings, by their dotted keys."""
-    for name, value in table.items():
-        if isinstance(value, dict):
-            yield from leaves(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
 
 
 def seal(folder: Path, summary: Mapping[str, Any], name: str, made_from: Mapping[str, Any]) -> None:

@@ -14,7 +14,8 @@ import xarray as xr
 from simulator.batch.compare import Figures, difference, read_figures, unit_of
 from simulator.batch.plan import Share
 from simulator.batch.store import folder_name, netcdf_failure_as_os_error
-from simulator.readers.batch import Batch, spelled
+from simulator.readers.batch import Batch
+from simulator.readers.document import spelled
 from simulator.results.dataset import labelled
 from simulator.results.folder import REPORT, read_summary, whole_file
 from simulator.results.formats import records, write_csv, write_json, write_netcdf

@@ -13,7 +13,8 @@ from simulator.accreditation.elcc import elcc
 from simulator.accreditation.solve import solve
 from simulator.batch import store
 from simulator.engine.cluster import check_build
-from simulator.readers.batch import Case, OptionsSection
+from simulator.readers.batch import Case
+from simulator.readers.settings.batch import OptionsSection
 from simulator.readers.shelf import Shelf
 from simulator.readers.study import read_study
 from simulator.results.result import Result

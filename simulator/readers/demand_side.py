@@ -6,7 +6,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulator.readers.demand_side_settings import (
+from simulator.readers.document import Document, Model, Overrides, read_document
+from simulator.readers.inputs import Inputs
+from simulator.readers.sections.registrations import columns_by_name, refuse_repeated_names
+from simulator.readers.sections.scenarios import check_load
+from simulator.readers.settings.demand_side import (
     REGISTRATION_COLUMNS,
     DemandSideSettings,
     DrSection,
@@ -14,10 +18,6 @@ from simulator.readers.demand_side_settings import (
     PrdSection,
     ZoneSection,
 )
-from simulator.readers.document import Document, Model, Overrides, read_document
-from simulator.readers.inputs import Inputs
-from simulator.readers.registrations import columns_by_name, refuse_repeated_names
-from simulator.readers.scenarios import check_load
 from simulator.system.accreditation import Metered
 from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar

@@ -12,7 +12,7 @@ import pandas as pd
 from simulator.readers.document import Document
 from simulator.readers.files import read_table
 from simulator.readers.series import Series, SeriesOptions, read_series, series_from_memory
-from simulator.readers.settings import TableFile
+from simulator.readers.settings.keys import TableFile
 from simulator.readers.shelf import Shelf
 from simulator.system.columns import Column
 from simulator.system.faults import Faults, InputError, suggest

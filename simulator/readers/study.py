@@ -6,13 +6,13 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simulator.readers.accreditation import read_accreditation
 from simulator.readers.document import Document, Overrides, plain, read_document
 from simulator.readers.inputs import Inputs
-from simulator.readers.limits import read_limits
-from simulator.readers.settings import Settings
+from simulator.readers.sections.accreditation import read_accreditation
+from simulator.readers.sections.limits import read_limits
+from simulator.readers.sections.system import read_system
+from simulator.readers.settings.study import Settings
 from simulator.readers.shelf import Shelf
-from simulator.readers.system import read_system
 from simulator.system.faults import InputError, emit
 from simulator.system.sizes import MAX_YEARS
 from simulator.system.study import Study

@@ -7,7 +7,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.readers.batch import spelled
+from simulator.readers.document import spelled
 from simulator.report.cases import Cases, Measure
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, GREY, INK, RED, SERIES, chart, nothing

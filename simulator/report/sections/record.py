@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from simulator.batch.store import leaves
-from simulator.readers.batch import spelled
+from simulator.readers.document import leaves, spelled
 from simulator.report.blocks import Block, Picture, Table, first_of
 from simulator.report.charts.convergence import convergence
 from simulator.report.intervals import Z

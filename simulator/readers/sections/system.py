@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulator.readers import outages
 from simulator.readers.inputs import Inputs
-from simulator.readers.maintenance import read_maintenance
-from simulator.readers.resources import make_products, read_resources, winter_factors, with_profiles
-from simulator.readers.scenarios import Columns, Scenarios, check_load, check_profile, make_load
+from simulator.readers.sections import outages
+from simulator.readers.sections.maintenance import read_maintenance
+from simulator.readers.sections.resources import make_products, read_resources, winter_factors, with_profiles
+from simulator.readers.sections.scenarios import Columns, Scenarios, check_load, check_profile, make_load
+from simulator.readers.sections.weather import WeatherYears
 from simulator.readers.series import Series
-from simulator.readers.settings import HistorySection, Settings
-from simulator.readers.weather import WeatherYears
+from simulator.readers.settings.study import HistorySection, Settings
 from simulator.system.faults import InputError, listing
 from simulator.system.outages import Curve, Curves
 from simulator.system.resources import Resources

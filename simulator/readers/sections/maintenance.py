@@ -10,7 +10,7 @@ from simulator.readers.series.clock import both_instants
 from simulator.readers.series.context import DAY, HOUR
 from simulator.readers.series.dates import days_of, shown_order
 from simulator.readers.series.stamps import parse_dates
-from simulator.readers.settings import Settings
+from simulator.readers.settings.study import Settings
 from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES

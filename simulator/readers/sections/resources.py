@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.registrations import read_winter_factors
-from simulator.readers.settings import Settings
+from simulator.readers.sections.registrations import read_winter_factors
+from simulator.readers.settings.study import Settings
 from simulator.system.calendar import Calendar
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.faults import Faults, InputError, listing, suggest

@@ -1,6 +1,7 @@
 """The kinds of value and of section that the keys of every input file are declared with."""
 
 import re
+from datetime import date
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
@@ -27,12 +28,21 @@ def whole(value: Any) -> Any:
     return int(value) if isinstance(value, float) and value.is_integer() else value
 
 
+def _day(value: Any) -> date:
+    try:
+        return value if isinstance(value, date) else date.fromisoformat(value)
+    except (TypeError, ValueError):
+        raise ValueError("is no date; write it as 2019-10-02") from None
+
+
 AnyCase = BeforeValidator(lowered)
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(whole)]
 Fraction = Annotated[Number, Field(ge=0, le=1), BeforeValidator(from_percent)]
 Megawatts = Annotated[Number, Field(ge=0, le=MAX_MW)]
 PeakMegawatts = Annotated[Number, Field(gt=0, le=MAX_MW)]
+Day = Annotated[date, BeforeValidator(_day)]
+PoolRequirement = Annotated[Number, Field(gt=0, lt=2), BeforeValidator(from_percent)]
 
 
 class Section(BaseModel):

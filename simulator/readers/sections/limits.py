@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.limits_settings import LimitsSection
-from simulator.readers.scenarios import check_load
+from simulator.readers.sections.scenarios import check_load
 from simulator.readers.series import SeriesOptions
+from simulator.readers.settings.limits import LimitsSection
 from simulator.system.accreditation import Metered
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.scenarios import check_load
+from simulator.readers.sections.scenarios import check_load
 from simulator.readers.series import Series
-from simulator.readers.settings import DemandResponseSection
+from simulator.readers.settings.study import DemandResponseSection
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
 from simulator.system.faults import Faults, InputError, listing

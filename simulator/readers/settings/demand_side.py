@@ -1,23 +1,24 @@
-"""The keys of a demand-side file. Checks, the registration table's columns and the manual follow from these."""
+"""The keys of a demand-side file, from which the registration table's columns follow."""
 
 from math import nan
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, TypeAdapter, field_validator, model_validator
 
-from simulator.readers.keys import (
+from simulator.readers.series import SeriesOptions
+from simulator.readers.series.zone_names import check_zone, find_zone
+from simulator.readers.settings.keys import (
     PJM_TIMEZONE,
     AnyCase,
+    Day,
     Megawatts,
     Number,
     PeakMegawatts,
+    PoolRequirement,
     Section,
     TableFile,
     Whole,
 )
-from simulator.readers.limits_settings import Day, PoolRequirement
-from simulator.readers.series import SeriesOptions
-from simulator.readers.series.zone_names import check_zone, find_zone
 from simulator.system.columns import Column
 
 Dollars = Annotated[Number, Field(ge=0, le=1e12)]

@@ -4,7 +4,8 @@ import pandas as pd
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.series import SeriesOptions
-from simulator.readers.settings import Settings, WindowRuleSection
+from simulator.readers.settings.accreditation import WindowRuleSection
+from simulator.readers.settings.study import Settings
 from simulator.system.accreditation import Accreditation, Metered, WindowRule
 from simulator.system.faults import InputError, listing, suggest
 from simulator.system.names import find, fold

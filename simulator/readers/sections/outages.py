@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.scenarios import STATION_USE, refuse_values
+from simulator.readers.sections.scenarios import STATION_USE, refuse_values
 from simulator.readers.series import Series, SeriesOptions
 from simulator.readers.series.columns import names_in
-from simulator.readers.settings import HistorySection, TableFile
+from simulator.readers.settings.keys import TableFile
+from simulator.readers.settings.study import HistorySection
 from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES

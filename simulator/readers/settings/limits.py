@@ -1,32 +1,22 @@
 """The keys of `[limits]`."""
 
-from datetime import date
-from typing import Annotated, Any, Self
+from typing import Annotated, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from simulator.readers.keys import (
+from simulator.readers.series import SeriesOptions
+from simulator.readers.settings.keys import (
+    Day,
     Fraction,
     Megawatts,
     Number,
     PeakMegawatts,
+    PoolRequirement,
     Section,
     TableFile,
     Whole,
     from_percent,
 )
-from simulator.readers.series import SeriesOptions
-
-
-def _day(value: Any) -> date:
-    try:
-        return value if isinstance(value, date) else date.fromisoformat(value)
-    except (TypeError, ValueError):
-        raise ValueError("is no date; write it as 2019-10-02") from None
-
-
-Day = Annotated[date, BeforeValidator(_day)]
-PoolRequirement = Annotated[Number, Field(gt=0, lt=2), BeforeValidator(from_percent)]
 
 
 class LimitsSection(Section):

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.series import Series
-from simulator.readers.settings import Settings
+from simulator.readers.settings.study import Settings
 from simulator.system.arrays import Floats
 from simulator.system.calendar import YEAR_HOURS, Calendar
 from simulator.system.faults import Faults, InputError, listing, suggest
