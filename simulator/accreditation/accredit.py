@@ -51,12 +51,8 @@ def accredit(
 
     A class that `accreditation.class_ratings` does not name is rated as `elcc` rates it, with these options.
     """
-    goal, jobs, terms, resources = (
-        Goal(metric, target),
-        job_count(jobs),
-        study.accreditation,
-        study.system.resources,
-    )
+    goal, jobs = Goal(metric, target), job_count(jobs)
+    terms, resources = study.accreditation, study.system.resources
     check_history(study)
     prepare(study, out)
     part_mw = resources.part_mw

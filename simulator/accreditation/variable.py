@@ -109,8 +109,8 @@ def _row(name: str, year: int, calendar: Calendar, window: Window) -> dict[str, 
         "windows": name,
         "year": year,
         "date": f"{calendar.date[window.first]:%Y-%m-%d}",
-        "first_hour_ending": int(calendar.clock_hour[window.first]) + 1,
-        "last_hour_ending": int(calendar.clock_hour[window.end - 1]) + 1,
+        "first_hour_ending": int(calendar.hour_ending[window.first]),
+        "last_hour_ending": int(calendar.hour_ending[window.end - 1]),
     }
 
 

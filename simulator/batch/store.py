@@ -14,6 +14,7 @@ from typing import Any
 import filelock
 
 from simulator.readers.document import leaves, spelled
+from simulator.readers.inputs import file_sha256
 from simulator.results.folder import REPORT, SUMMARY, flush_folder, put_in_place, read_summary, recover
 from simulator.results.formats import write_json
 from simulator.results.result import DATASET
@@ -50,14 +51,9 @@ def recipe(program: str, study: Study, command: str, options: Mapping[str, Any])
 def seal(folder: Path, summary: Mapping[str, Any], name: str, made_from: Mapping[str, Any]) -> None:
     """Complete a case's folder with its summary, which says what the other files must be."""
     sizes = {path.name: path.stat().st_size for path in sorted(folder.iterdir())}
-    case = {"name": name, "recipe": made_from, "bytes": sizes, "sha256": _digest(folder / DATASET)}
+    case = {"name": name, "recipe": made_from, "bytes": sizes, "sha256": file_sha256(folder / DATASET)}
     write_json({**summary, "case": case}, folder / SUMMARY)
     flush_folder(folder)
-
-
-def _digest(path: Path) -> str:
-    with path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 @contextmanager
@@ -100,7 +96,7 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
     if changes:
         return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4)
     # The table is made from this file, so its size alone will not do.
-    return None if _digest(folder / DATASET) == summary["case"]["sha256"] else f"its {DATASET} is damaged"
+    return None if file_sha256(folder / DATASET) == summary["case"]["sha256"] else f"its {DATASET} is damaged"
 
 
 def _differing(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:

@@ -186,10 +186,8 @@ def write_tables(result: Result, folder: Path) -> None:
             write_netcdf(result.dataset, path)
         with whole_file(folder / "batch.json") as path:
             write_json(result.summary, path)
-    except (
-        OSError,
-        InputError,
-    ) as error:  # At this point even a place that cannot be written is no bad input.
+    except (OSError, InputError) as error:
+        # At this point even a place that cannot be written is no bad input.
         raise OSError(
             f"the table could not be written ({error}). Finished cases are kept: mend that, and run the batch again"
         ) from None

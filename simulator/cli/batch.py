@@ -23,7 +23,7 @@ from simulator.cli.options import (
 )
 from simulator.cli.summaries import batch as summaries
 from simulator.cli.terminal import print_json, progress_display, say
-from simulator.results.numerals import count
+from simulator.system.numerals import count
 
 
 def batch(

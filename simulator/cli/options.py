@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 import simulator
-from simulator.cli.terminal import print_json, progress_display, say
+from simulator.cli.terminal import Summary, print_json, progress_display, say
 
 if TYPE_CHECKING:
     from simulator import Result, Study
@@ -67,7 +67,7 @@ def carry_out(
     study_file: Path,
     keys: list[str],
     out: Path | None,
-    show: Callable[[Mapping[str, Any]], None] | None,
+    show: Callable[[Summary], None] | None,
     options: Mapping[str, Any],
     *,
     report: bool,

@@ -8,8 +8,8 @@ import typer
 import simulator
 from simulator.cli.options import Json
 from simulator.cli.terminal import print_json, print_table
-from simulator.results.numerals import count, number
 from simulator.system.faults import InputError
+from simulator.system.numerals import count, number
 
 _SHOWN_COLUMNS = 40
 

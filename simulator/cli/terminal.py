@@ -5,7 +5,7 @@ import logging
 import sys
 import time
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
@@ -13,6 +13,8 @@ from simulator.system.faults import StudyWarning
 
 if TYPE_CHECKING:
     from simulator.results.progress import Progress
+
+Summary = Mapping[str, Any]
 
 _QUIET_SECONDS = 5
 

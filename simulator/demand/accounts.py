@@ -113,9 +113,9 @@ def _as_dr(book: DemandSide, faults: Faults) -> tuple[pd.DataFrame, pd.DataFrame
         pd.DataFrame(rows, columns=ledger.DR_COLUMNS),
     )
     hours["bonus"] = ledger.bonuses(hours, book, faults)
-    return sites.join(
-        _summed(hours, "name").reindex(sites.index, fill_value=0.0)
-    ) if positions else sites, hours
+    if positions:
+        sites = sites.join(_summed(hours, "name").reindex(sites.index, fill_value=0.0))
+    return sites, hours
 
 
 def _summed(hours: pd.DataFrame, by: str) -> pd.DataFrame:

@@ -80,14 +80,8 @@ def _calls(site: Site, book: DemandSide) -> list[tuple[Event, Row]]:
     for number, event in enumerate(book.events, start=1):
         if site.name in event.metered_mw:
             season = "winter" if event.date.month in WINTER_MONTHS else "summer"
-            calls.append(
-                (
-                    event,
-                    dict(
-                        zip(_WHEN, (site.name, number, event.date, delivery_year(event), season), strict=True)
-                    ),
-                )
-            )
+            when = site.name, number, event.date, delivery_year(event), season
+            calls.append((event, dict(zip(_WHEN, when, strict=True))))
     return calls
 
 

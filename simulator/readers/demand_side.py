@@ -8,8 +8,8 @@ import pandas as pd
 
 from simulator.readers.document import Document, Model, Overrides, read_document
 from simulator.readers.inputs import Inputs
+from simulator.readers.sections.checks import check_load
 from simulator.readers.sections.registrations import columns_by_name, refuse_repeated_names
-from simulator.readers.sections.scenarios import check_load
 from simulator.readers.settings.demand_side import (
     REGISTRATION_COLUMNS,
     DemandSideSettings,
@@ -133,9 +133,8 @@ class _EventReader:
                 continue
             series = inputs.series(key, getattr(settings, key), keep_gaps=True)
             check_load(series)
-            if (
-                len(sites) == len(names) == series.frame.shape[1] == 1
-            ):  # Its header need not be the site's name.
+            if len(sites) == len(names) == series.frame.shape[1] == 1:
+                # Its header need not be the site's name.
                 frame = series.frame.set_axis(names, axis="columns")
             else:
                 frame = columns_by_name(series, names, self._faults)

@@ -97,7 +97,7 @@ class Inputs:
             name = Path(os.path.relpath(path, self._folder)).as_posix()
         except ValueError:  # On Windows, another drive.
             name = path.as_posix()
-        self.hashes[name] = self._shelf.get(("hash", path), partial(_sha256, path))
+        self.hashes[name] = self._shelf.get(("hash", path), partial(file_sha256, path))
 
     def _record_frame(self, key: str, frame: pd.DataFrame) -> None:
         digest = hashlib.sha256(repr(list(frame.columns)).encode())
@@ -121,6 +121,6 @@ def _read_table(path: Path, source: TableFile, columns: Sequence[Column]) -> tup
     return parse_table(raw.frame, columns, raw.place, faults), faults
 
 
-def _sha256(path: Path) -> str:
+def file_sha256(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -12,8 +12,8 @@ from simulator.report.stored import Stored
 from simulator.report.wording import SOLVED, Summary, unit
 from simulator.results.folder import read_summary
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import UNITS
 from simulator.system.faults import InputError, suggest
+from simulator.system.numerals import UNITS
 
 
 class Measure(NamedTuple):

@@ -7,8 +7,8 @@ from simulator.report.cases import Cases
 from simulator.report.sections import accreditation, adequacy, batch, events, limits, record, timing, windows
 from simulator.report.stored import Stored
 from simulator.report.wording import sample
-from simulator.results.numerals import count, number
 from simulator.system.faults import InputError
+from simulator.system.numerals import count, number
 
 TITLES = {
     "run": "Resource adequacy",

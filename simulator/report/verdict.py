@@ -6,11 +6,10 @@ from typing import Literal, NamedTuple
 from simulator.report.intervals import rests_on_few, risk_interval
 from simulator.report.wording import Summary, between, period, rounded, sample, unit
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import count, number
-from simulator.system.calendar import YEAR_HOURS
+from simulator.system.calendar import MEAN_YEAR_HOURS, YEAR_HOURS
+from simulator.system.numerals import count, number
 
 CUSTOMARY_DAYS = 0.1
-_MEAN_YEAR_HOURS = 8766
 _MANY_DAYS = 10
 """More days with a loss than the years that have any will average, in a system that almost never has one."""
 
@@ -47,7 +46,7 @@ def target_of(summary: Summary) -> Target:
     if hours <= YEAR_HOURS[-1]:
         # Risk is far from even over a year, so a part of one has no share of the target.
         return Target(metric, CUSTOMARY_DAYS, words, hours in YEAR_HOURS)
-    years = hours / _MEAN_YEAR_HOURS
+    years = hours / MEAN_YEAR_HOURS
     value = CUSTOMARY_DAYS * years
     return Target(
         metric, value, f"{words} ({number(value, 3)} days in this calendar's {number(years, 3)} years)"

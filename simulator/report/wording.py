@@ -7,8 +7,8 @@ import pandas as pd
 
 from simulator.report.intervals import interval
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import UNITS, count, number, value_and_error
 from simulator.system.calendar import YEAR_HOURS
+from simulator.system.numerals import UNITS, count, number, value_and_error
 
 Summary = Mapping[str, Any]
 

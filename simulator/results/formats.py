@@ -20,12 +20,8 @@ def by_label(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     return dict(zip(table.index, records(table), strict=True))
 
 
-def json_text(document: Any) -> str:
-    return json.dumps(document, indent=1, allow_nan=False)
-
-
 def write_json(document: Any, path: Path) -> None:
-    path.write_text(json_text(document) + "\n", encoding="utf-8")
+    path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="utf-8")
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:

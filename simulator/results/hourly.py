@@ -20,6 +20,7 @@ from simulator.results.progress import Progress
 from simulator.results.record import attributes
 from simulator.system.arrays import Floats
 from simulator.system.faults import InputError
+from simulator.system.numerals import byte_size
 from simulator.system.sizes import MAX_YEARS
 from simulator.system.study import Study
 
@@ -98,20 +99,13 @@ def announce_size(study: Study, folder: Path) -> None:
     years, size, free = year_count(study), size_bytes(study), free_bytes(folder)
     if size > free:
         raise InputError(
-            f"The hourly states of {years:,} years need {_bytes(size)}, and the disk of {folder} has "
-            f"{_bytes(free)} free. Set output.hourly to fewer years: `rasim replay` gives any year later."
+            f"The hourly states of {years:,} years need {byte_size(size)}, and the disk of {folder} has "
+            f"{byte_size(free)} free. Set output.hourly to fewer years: `rasim replay` gives any year later."
         )
     if study.hourly_years == "all":
-        log.info("%s will hold all %s years, and take about %s.", HOURLY, f"{years:,}", _bytes(size))
+        log.info("%s will hold all %s years, and take about %s.", HOURLY, f"{years:,}", byte_size(size))
     elif size > _WORTH_SAYING_BYTES:
-        log.info("%s will hold %s years, and take up to %s.", HOURLY, f"{years:,}", _bytes(size))
-
-
-def _bytes(size: float) -> str:
-    unit, scale = next(
-        (each for each in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if size >= each[1]), ("kB", 1e3)
-    )
-    return f"{size / scale:,.1f} {unit}"
+        log.info("%s will hold %s years, and take up to %s.", HOURLY, f"{years:,}", byte_size(size))
 
 
 def chosen_years(study: Study, eue_mwh: Floats) -> Sequence[NDArray[Any]]:

@@ -125,9 +125,9 @@ def list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> p
         {
             "scenario": dataset["scenario"].values[scenario],
             "date": calendar.date[first].strftime("%Y-%m-%d"),
-            "first_hour_ending": calendar.clock_hour[first] + 1,
+            "first_hour_ending": calendar.hour_ending[first],
             "last_date": calendar.date[end - 1].strftime("%Y-%m-%d"),
-            "last_hour_ending": calendar.clock_hour[end - 1] + 1,
+            "last_hour_ending": calendar.hour_ending[end - 1],
             "hours": end - first,
             "highest_lolp": [lolp[s, a:b].max() for s, a, b in zip(scenario, first, end, strict=True)],
         }

@@ -16,6 +16,7 @@ SUMMER_MONTHS = (5, 6, 7, 8, 9, 10)
 DELIVERY_YEAR_FIRST_MONTH = 6
 YEAR_HOURS = range(8735, 8786)
 """From 52 weeks to a leap year, give or take a clock change."""
+MEAN_YEAR_HOURS = 8766
 
 _NERC_HOLIDAYS = (
     holiday.Holiday("New Year's Day", month=1, day=1, observance=holiday.sunday_to_monday),
@@ -109,6 +110,11 @@ class Calendar:
     @cached_property
     def clock_hour(self) -> NDArray[np.int64]:
         return self.local.hour.to_numpy(np.int64)
+
+    @cached_property
+    def hour_ending(self) -> NDArray[np.int64]:
+        """1 to 24, as PJM labels hours."""
+        return self.clock_hour + 1
 
     @cached_property
     def weekday(self) -> NDArray[np.int64]:

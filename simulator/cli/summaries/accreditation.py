@@ -1,13 +1,8 @@
 """What `solve`, `elcc` and `accredit` print."""
 
-from collections.abc import Mapping
-from typing import Any
-
 from simulator.cli.summaries.simulate import print_heading, print_risk
-from simulator.cli.terminal import print_table
-from simulator.results.numerals import number, plus_minus, value_and_error
-
-Summary = Mapping[str, Any]
+from simulator.cli.terminal import Summary, print_table
+from simulator.system.numerals import number, plus_minus, value_and_error
 
 _SHOWN_RESOURCES = 30
 _METHODS = {"marginal": "Marginal ELCC", "average": "Average ELCC", "efc": "Equivalent firm capacity"}

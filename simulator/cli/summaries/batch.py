@@ -1,12 +1,7 @@
 """What `batch` prints."""
 
-from collections.abc import Mapping
-from typing import Any
-
-from simulator.cli.terminal import print_table
-from simulator.results.numerals import count, number, plus_minus
-
-Summary = Mapping[str, Any]
+from simulator.cli.terminal import Summary, print_table
+from simulator.system.numerals import count, number, plus_minus
 
 _SHOWN_CASES = 60
 

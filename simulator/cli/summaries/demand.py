@@ -1,12 +1,9 @@
 """What `limits` and `demand-side` print."""
 
 from collections.abc import Mapping
-from typing import Any
 
-from simulator.cli.terminal import print_table
-from simulator.results.numerals import count, number
-
-Summary = Mapping[str, Any]
+from simulator.cli.terminal import Summary, print_table
+from simulator.system.numerals import count, number
 
 _SHOWN_SITES = 30
 _SIDE_BY_SIDE = (

@@ -1,15 +1,13 @@
 """What `check`, `run`, `exact`, `replay` and `windows` print."""
 
-from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from simulator.cli.terminal import print_table
-from simulator.results.numerals import UNITS, count, number, plus_minus, value_and_error
+from simulator.cli.terminal import Summary, print_table
+from simulator.system.numerals import UNITS, count, number, plus_minus, value_and_error
 
 if TYPE_CHECKING:
     import xarray as xr
 
-Summary = Mapping[str, Any]
 
 _SHOWN_WINDOWS = 40
 

@@ -3,11 +3,12 @@
 import pandas as pd
 
 from simulator.readers.inputs import Inputs
+from simulator.readers.sections.checks import check_one_column
 from simulator.readers.series import SeriesOptions
 from simulator.readers.settings.accreditation import WindowRuleSection
 from simulator.readers.settings.study import Settings
 from simulator.system.accreditation import Accreditation, Metered, WindowRule
-from simulator.system.faults import InputError, listing, suggest
+from simulator.system.faults import suggest
 from simulator.system.names import find, fold
 from simulator.system.resources import Resources
 
@@ -48,10 +49,7 @@ def read_accreditation(settings: Settings, resources: Resources, inputs: Inputs)
 
 def _load(options: SeriesOptions | None, inputs: Inputs) -> Metered:
     series = inputs.series("accreditation.load", options)
-    if series.frame.shape[1] > 1:
-        raise InputError(
-            f"{series.place}: has {listing(list(series.frame))}. Set accreditation.load.column to one."
-        )
+    check_one_column(series, "accreditation.load")
     return Metered(series.place, series.frame)
 
 
@@ -61,7 +59,6 @@ def _output(
     series = inputs.series(f"accreditation.{key}", options, keep_gaps=True)
     variable = resources.variable
     position = {fold(name): i for i, name in enumerate(variable["name"])}
-    scale = {fold(name): factor for name, factor in settings.scale.items()}
     columns = {}
     for header, values in series.frame.items():
         if (i := position.get(fold(header))) is None:
@@ -71,7 +68,7 @@ def _output(
             )
             continue
         # The history is of the resource as it was built, so it grows with the resource.
-        values = columns[variable["name"][i]] = values * scale.get(fold(variable["class"][i]), 1.0)
+        values = columns[variable["name"][i]] = values * settings.scale_of(variable["class"][i])
         if values.max() > _MOST_PER_MW * variable["mw"][i]:
             inputs.faults.warn(
                 f"{series.locate(int(values.argmax()))}, column {header}: {series.frame[header].max():g} "

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.sections.scenarios import check_load
+from simulator.readers.sections.checks import check_load, check_one_column, of_the_calendar
 from simulator.readers.series import SeriesOptions
 from simulator.readers.settings.limits import LimitsSection
 from simulator.system.accreditation import Metered
@@ -70,10 +70,7 @@ def read_limits(section: LimitsSection, calendar: Calendar, inputs: Inputs) -> L
 def _history(options: SeriesOptions | None, inputs: Inputs) -> Metered:
     # A gap matters only on a day that is tested, and the test looks at those itself.
     series = inputs.series("limits.history", options, keep_gaps=True)
-    if series.frame.shape[1] > 1:
-        raise InputError(
-            f"{series.place}: has {listing(list(series.frame))}. Set limits.history.column to one."
-        )
+    check_one_column(series, "limits.history")
     check_load(series)
     return Metered(series.place, series.frame)
 
@@ -92,26 +89,13 @@ def _years(table: Table, calendar: Calendar, faults: Faults) -> Table:
     return table.select(np.argsort(year))
 
 
-def _of_the_calendar(table: Table, calendar: Calendar, faults: Faults) -> Table:
-    week, last = table["week"], len(calendar.week_bounds) - 1
-    wrong = (week > last) | (week % 1 > 0)
-    table.refuse(
-        faults,
-        wrong,
-        lambda i: (
-            f"column week: {week[i]:g} is no week. Give 1 to {last}, counted from the calendar's first day."
-        ),
-    )
-    return table.select(~wrong)
-
-
 def _refuse_missing(place: str, missing: NDArray[np.bool_], mend: str, faults: Faults) -> None:
     if missing.any():
         faults.add(f"{place}: has no row for week {listing((np.flatnonzero(missing) + 1).tolist())}. {mend}")
 
 
 def _weekly_loads(table: Table, calendar: Calendar, faults: Faults) -> WeeklyLoads:
-    table = _of_the_calendar(table, calendar, faults)
+    table = of_the_calendar(table, calendar, faults)
     _refuse_repeats(table, "week", faults)
     model = WeeklyLoads(*np.full((2, len(calendar.week_bounds) - 1), np.nan))
     weeks = table["week"].astype(int) - 1
@@ -122,7 +106,7 @@ def _weekly_loads(table: Table, calendar: Calendar, faults: Faults) -> WeeklyLoa
 
 
 def _capacity(table: Table, calendar: Calendar, faults: Faults) -> GivenCapacity:
-    table, weeks = _of_the_calendar(table, calendar, faults), range(len(calendar.week_bounds) - 1)
+    table, weeks = of_the_calendar(table, calendar, faults), range(len(calendar.week_bounds) - 1)
     by_ratings: dict[str, dict[int, Levels]] = {}
     for ratings in ("summer", "winter"):
         rows = table.select(table["ratings"] == ratings)

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
+from simulator.readers.sections.checks import of_the_calendar
 from simulator.readers.series.clock import both_instants
 from simulator.readers.series.context import DAY, HOUR
 from simulator.readers.series.dates import days_of, shown_order
@@ -15,7 +16,6 @@ from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
 from simulator.system.faults import Faults, InputError
-from simulator.system.names import fold
 from simulator.system.outages import Maintenance
 from simulator.system.scenarios import Load
 from simulator.system.table import Table
@@ -136,23 +136,14 @@ def _refuse_dates(table: Table, column: str, wrong: NDArray[np.bool_], faults: F
 def _class_weeks(
     table: Table, units: Table, calendar: Calendar, settings: Settings, faults: Faults
 ) -> list[ClassWeek]:
-    classes, last = sorted(set(units["class"])), len(calendar.week_bounds) - 1
-    table = table.respelled("class", classes, "a class of units", faults)
-    wrong = (table["week"] > last) | (table["week"] % 1 != 0)
-    table.refuse(
-        faults,
-        wrong,
-        lambda i: (
-            f"column week: {table['week'][i]:g} is no week. Give 1 to {last}, counted from the calendar's first day."
-        ),
-    )
-    scale = {fold(name): factor for name, factor in settings.scale.items()}
+    classes = sorted(set(units["class"]))
+    table = of_the_calendar(table.respelled("class", classes, "a class of units", faults), calendar, faults)
     weeks: dict[tuple[str, int], ClassWeek] = {}
-    for i in np.flatnonzero(~wrong & np.isin(table["class"], classes)).tolist():
+    for i in np.flatnonzero(np.isin(table["class"], classes)).tolist():
         name, week, mw = table["class"][i], int(table["week"][i]) - 1, float(table["mw"][i])
         if (name, week) in weeks:
             faults.add(
                 f"{table.locate(i)}: {name!r} has week {week + 1} at {weeks[name, week].place} too. Add them up."
             )
-        weeks[name, week] = ClassWeek(name, week, mw * scale.get(fold(name), 1.0), mw, table.locate(i))
+        weeks[name, week] = ClassWeek(name, week, mw * settings.scale_of(name), mw, table.locate(i))
     return [weeks[key] for key in sorted(weeks)]

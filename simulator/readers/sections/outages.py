@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.sections.scenarios import STATION_USE, refuse_values
+from simulator.readers.sections.checks import STATION_USE, check_one_column, check_temperature, refuse_values
 from simulator.readers.series import Series, SeriesOptions
 from simulator.readers.series.columns import names_in
 from simulator.readers.settings.keys import TableFile
@@ -28,16 +28,6 @@ CURVES_KEY, HISTORY_KEY = "outages.temperature_curves", "outages.history"
 
 _INDEX_KEY = f"{HISTORY_KEY}.index"
 _INDEX_COLUMNS = ("index", "weather_index", "temperature", "temperature_c", "temperature_f")
-_COLDEST_C, _HOTTEST_C = -90, 60
-
-
-def check_temperature(series: Series) -> None:
-    values = series.frame.to_numpy()
-    refuse_values(
-        series,
-        (values < _COLDEST_C) | (values > _HOTTEST_C),
-        'is no air temperature in degrees C. For Fahrenheit set unit = "F"; for a fill value, valid_range.',
-    )
 
 
 def read_curves(source: TableFile | None, units: Table, inputs: Inputs) -> dict[str, Curve]:
@@ -162,8 +152,7 @@ def _availability_and_index(section: HistorySection, inputs: Inputs) -> tuple[Se
     options = section.index if isinstance(section.index, SeriesOptions) else None
     if options or (section.index is None and inputs.has(_INDEX_KEY, None)):
         series, own = read(), inputs.series(_INDEX_KEY, options, keep_gaps=True)
-        if own.frame.shape[1] > 1:
-            raise InputError(f"{own.place}: has {listing(list(own.frame))}. Set {_INDEX_KEY}.column to one.")
+        check_one_column(own, _INDEX_KEY)
         return series, own
 
     # The index is a column beside the classes, and a key that suits the one would spoil the other.

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.readers.inputs import Inputs
-from simulator.readers.sections.scenarios import check_load
+from simulator.readers.sections.checks import check_load
 from simulator.readers.series import Series
 from simulator.readers.settings.study import DemandResponseSection
 from simulator.system.calendar import Calendar

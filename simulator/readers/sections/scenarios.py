@@ -4,58 +4,16 @@ import math
 from typing import Protocol
 
 import numpy as np
-from numpy.typing import NDArray
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.series import Series
 from simulator.readers.settings.study import Settings
 from simulator.system.arrays import Floats
-from simulator.system.calendar import YEAR_HOURS, Calendar
+from simulator.system.calendar import MEAN_YEAR_HOURS, YEAR_HOURS, Calendar
 from simulator.system.faults import Faults, InputError, listing, suggest
 from simulator.system.names import find, fold
 from simulator.system.scenarios import Load, ScenarioSeries, median_peak_mw
-from simulator.system.sizes import MAX_MW, MAX_SCENARIO_HOURS, MAX_SCENARIOS
-
-STATION_USE = 0.02
-"""Output per MW down to minus this is a plant's own use at standstill, and counts as none."""
-HIGHEST_PER_MW = 2.0
-
-
-def refuse_values(series: Series, wrong: NDArray[np.bool_], why: str) -> None:
-    """Raise a fault for each cell that is `wrong`."""
-    if wrong.any():
-        frame, faults = series.frame, Faults()
-        hours, columns = np.nonzero(wrong)
-        words = (
-            f"{series.locate(int(hour))}, column {frame.columns[column]}: {frame.iat[hour, column]:g} {why}"
-            for hour, column in zip(hours, columns, strict=True)
-        )
-        faults.add_many(words, len(hours), series.place)
-        faults.stop_if_any()
-
-
-def check_load(series: Series) -> None:
-    values = series.frame.to_numpy()
-    refuse_values(series, values < 0, "is a negative load. Correct it, or give generation as a resource.")
-    refuse_values(
-        series, values > MAX_MW, f'is past the limit of {MAX_MW:g} MW. If it is kW, set unit = "kW".'
-    )
-
-
-def check_profile(series: Series, *, is_inflow: bool, faults: Faults) -> None:
-    """A pond's inflow may be many times its turbines' MW; a plant's output may not."""
-    values = series.frame.to_numpy()
-    refuse_values(series, values < -STATION_USE, "is a negative output per MW. Correct it.")
-    refuse_values(
-        series,
-        values > (1000 if is_inflow else HIGHEST_PER_MW),
-        "is too high for output per MW. If the file holds MW or percent, set divide_by to the installed MW "
-        "or to 100.",
-    )
-    if (values < 0).any():
-        faults.warn(f"{series.place}: {(values < 0).sum():,} values are just below 0, and count as 0.")
-    if (values > 1).any():
-        faults.warn(f"{series.place}: output per MW reaches {np.nanmax(values):g}, and is used as it is.")
+from simulator.system.sizes import MAX_SCENARIO_HOURS, MAX_SCENARIOS
 
 
 def check_size(place: str, scenarios: int, hours: int) -> None:
@@ -99,8 +57,9 @@ class Columns:
             )
         if self.calendar.hours > YEAR_HOURS[-1]:
             faults.warn(
-                f"{load.place}: it spans {self.calendar.hours / 8766:.1f} years, and results are totals "
-                "over that whole span, not figures a year. To make scenarios of its years, add [weather]."
+                f"{load.place}: it spans {self.calendar.hours / MEAN_YEAR_HOURS:.1f} years, and results are "
+                "totals over that whole span, not figures a year. To make scenarios of its years, "
+                "add [weather]."
             )
 
     def align(self, series: Series) -> ScenarioSeries:

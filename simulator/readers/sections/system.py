@@ -6,9 +6,10 @@ import numpy as np
 
 from simulator.readers.inputs import Inputs
 from simulator.readers.sections import outages
+from simulator.readers.sections.checks import check_load, check_profile, check_temperature
 from simulator.readers.sections.maintenance import read_maintenance
 from simulator.readers.sections.resources import make_products, read_resources, winter_factors, with_profiles
-from simulator.readers.sections.scenarios import Columns, Scenarios, check_load, check_profile, make_load
+from simulator.readers.sections.scenarios import Columns, Scenarios, make_load
 from simulator.readers.sections.weather import WeatherYears
 from simulator.readers.series import Series
 from simulator.readers.settings.study import HistorySection, Settings
@@ -89,7 +90,7 @@ def _check_values(key: str, series: Series, resources: Resources, inputs: Inputs
     if key == "load":
         check_load(series)
     elif key == "temperature":
-        outages.check_temperature(series)
+        check_temperature(series)
     else:
         name = key.removeprefix("profiles.")
         is_output, is_inflow = (

@@ -8,9 +8,8 @@ import pandas as pd
 from simulator.readers.inputs import Inputs
 from simulator.readers.sections.scenarios import check_size
 from simulator.readers.series import Series
-from simulator.readers.series.gaps import runs
 from simulator.readers.settings.study import Settings, WeatherSection
-from simulator.system.arrays import Floats
+from simulator.system.arrays import Floats, runs
 from simulator.system.calendar import Calendar, delivery_year_label
 from simulator.system.faults import InputError, listing
 from simulator.system.scenarios import ScenarioSeries

@@ -7,7 +7,8 @@ from datetime import timedelta, timezone, tzinfo
 import numpy as np
 import pandas as pd
 
-from simulator.readers.series.context import DAY, HOUR, Context, counted, local_time, zone_called
+from simulator.readers.series.context import DAY, HOUR, Context, local_time, zone_called
+from simulator.system.numerals import count
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def to_utc(
     context.refuse_rows(np.flatnonzero(unreal & ~vacant), fault, place)
     if len(zeros := np.flatnonzero(unreal & ~blank)):
         context.warn(
-            f"{cell(int(zeros[0]))} is an hour that never was; {counted(len(zeros), 'such zero')} left out."
+            f"{cell(int(zeros[0]))} is an hour that never was; {count(len(zeros), 'such zero')} left out."
         )
     return np.where(stated, by_offset, instants), ~unreal
 

@@ -84,7 +84,3 @@ def local_time(seconds: int, zone: tzinfo) -> datetime:
 def when(seconds: int, zone_name: str) -> str:
     """An instant for a message."""
     return f"{local_time(seconds, zone_called(zone_name)):%Y-%m-%d %H:%M %Z}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"

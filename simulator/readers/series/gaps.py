@@ -5,20 +5,17 @@ from collections import defaultdict
 import numpy as np
 
 from simulator.readers.series.clock import looks_like_clock_change
-from simulator.readers.series.context import Context, counted, when
+from simulator.readers.series.context import Context, when
 from simulator.readers.series.timeline import Timeline
+from simulator.system.arrays import runs
 from simulator.system.faults import listing
+from simulator.system.numerals import count
 
 LONGEST_STRAIGHT_FILL_HOURS = 3
 _LISTED = 20
 
 Gap = tuple[int, int]
 """The first hour's position, and the number of hours."""
-
-
-def runs(mask: np.ndarray) -> list[Gap]:
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return list(zip(edges[::2].tolist(), (edges[1::2] - edges[::2]).tolist(), strict=True))
 
 
 def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> None:
@@ -77,21 +74,21 @@ def _listed(gaps: dict[Gap, list[int]], timeline: Timeline, context: Context) ->
     def one(gap: Gap) -> str:
         names = [timeline.names[column] for column in gaps[gap]]
         columns = "" if len(names) == len(timeline.names) else f" in {listing(names, 3)}"
-        return f"{counted(gap[1], 'hour')} from {when(timeline.second(gap[0]), context.zone_name)}{columns}"
+        return f"{count(gap[1], 'hour')} from {when(timeline.second(gap[0]), context.zone_name)}{columns}"
 
     # Where not all can be listed, the longest matter most.
     shown = sorted(sorted(gaps, key=lambda gap: -gap[1])[:_LISTED])
     more = f"; and {len(gaps) - len(shown):,} more, none longer" if len(gaps) > len(shown) else ""
-    return f"{counted(len(gaps), 'gap')}: {'; '.join(map(one, shown))}{more}"
+    return f"{count(len(gaps), 'gap')}: {'; '.join(map(one, shown))}{more}"
 
 
 def _fault(gap: Gap, columns: list[int], longest: int, timeline: Timeline, context: Context) -> str:
     (start, hours), keys = gap, context.keys
-    span = f"a gap of {counted(hours, 'hour')} from {when(timeline.second(start), context.zone_name)}"
+    span = f"a gap of {count(hours, 'hour')} from {when(timeline.second(start), context.zone_name)}"
     mend = keys.set("fill_gaps_hours", longest)
     if timeline.files[start] >= 0:
         kind = f"number within {keys.name('valid_range')}" if context.options.valid_range else "number"
-        also = f" (in {counted(len(columns), 'column')})" if len(columns) > 1 else ""
+        also = f" (in {count(len(columns), 'column')})" if len(columns) > 1 else ""
         return (
             f"{timeline.cell(start, columns[0])} is no {kind}, which leaves {span}{also}. Correct it, "
             f"or set {mend}."

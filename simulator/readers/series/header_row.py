@@ -9,11 +9,12 @@ import numpy as np
 from simulator.readers.files.cells import Grid, Head, as_text
 from simulator.readers.files.headed import Headed, check_row_lengths, fold, title_rows, under_header
 from simulator.readers.files.numbers import is_number
-from simulator.readers.series.context import Context, counted
+from simulator.readers.series.context import Context
 from simulator.readers.series.headers import role
 from simulator.readers.series.stamps import is_clock, is_date
 from simulator.readers.series.units import unit_named
 from simulator.system.faults import Faults, InputError
+from simulator.system.numerals import count
 
 _DATE_ROLES = ("time", "year", "day", "hour", "period")
 _EDGE = 20
@@ -93,7 +94,7 @@ def series_table(
 
 def _trimmed(table: Headed, context: Context) -> tuple[Headed, dict[str, str]]:
     """Without the units above the data, the totals and notes below it, and headers repeated within it."""
-    count = len(table.rows)
+    row_count = len(table.rows)
     timing = [
         column
         for name, column in zip(table.names, table.columns, strict=True)
@@ -107,18 +108,20 @@ def _trimmed(table: Headed, context: Context) -> tuple[Headed, dict[str, str]]:
             _MEANT_AS_TIME.match(cell) or is_date(cell) or is_clock(cell) for cell in cells
         )
 
-    first = next((at for at in range(count) if timed(at) or any(map(is_number, table.row(at)))), count)
+    first = next(
+        (at for at in range(row_count) if timed(at) or any(map(is_number, table.row(at)))), row_count
+    )
     units: dict[str, str] = {}
-    last = next((at for at in reversed(range(first, count)) if timed(at)), first - 1)
+    last = next((at for at in reversed(range(first, row_count)) if timed(at)), first - 1)
     for at in range(first):
         units |= {name: cell for name, cell in zip(table.names, table.row(at), strict=True) if cell}
         context.note(f"{table.locate(at)}: {table.quote(at)} is read as part of the header.")
-    if below := count - last - 1:
+    if below := row_count - last - 1:
         context.warn(
-            f"{table.locate(last + 1)}: {counted(below, 'row')} without a time at the end, beginning "
+            f"{table.locate(last + 1)}: {count(below, 'row')} without a time at the end, beginning "
             f"{table.quote(last + 1)}, left out."
         )
-    kept = np.zeros(count, dtype=bool)
+    kept = np.zeros(row_count, dtype=bool)
     kept[first : last + 1] = True
     for name, column in zip(table.names, table.columns, strict=True):
         if name and any(column is other for other in timing) and column.dtype == object:

@@ -5,7 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from simulator.readers.series.context import HOUR, Context, Readings, counted, when
+from simulator.readers.series.context import HOUR, Context, Readings, when
+from simulator.system.numerals import count
 
 _DRIFT_SECONDS = 60
 
@@ -98,7 +99,7 @@ def _without_loose_ends(hours: Readings, covered: np.ndarray, step: float, conte
     if len(thin := np.flatnonzero(kept & (covered < HOUR - _DRIFT_SECONDS))):
         context.warn(
             f"{hours.origin.locate(hours.ids[thin[0]])}: "
-            f"readings are missing within {counted(len(thin), 'hour')}, "
+            f"readings are missing within {count(len(thin), 'hour')}, "
             f"the first beginning {when(hours.seconds[thin[0]], context.zone_name)}. "
             "Those present are averaged."
         )

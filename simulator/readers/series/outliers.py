@@ -3,10 +3,11 @@
 import numpy as np
 import pandas as pd
 
-from simulator.readers.series.context import Context, counted, when
-from simulator.readers.series.gaps import runs
+from simulator.readers.series.context import Context, when
 from simulator.readers.series.timeline import Timeline
+from simulator.system.arrays import runs
 from simulator.system.faults import SHOWN_PER_CAUSE
+from simulator.system.numerals import count
 
 _WINDOW_HOURS = 7
 _JUMP = 6
@@ -25,7 +26,7 @@ def warn_of_outliers(timeline: Timeline, context: Context) -> None:
     found.sort(key=lambda one: -abs(values[one[0], one[2]] - one[3]) / (abs(one[3]) or 1))
     for position, hours, column, near in found[:SHOWN_PER_CAUSE]:
         kind = "a false zero" if values[position, column] == 0 else "a spike"
-        lasting = f" of {counted(hours, 'hour')}" if hours > 1 else ""
+        lasting = f" of {count(hours, 'hour')}" if hours > 1 else ""
         context.warn(
             f"{timeline.cell(position, column)} at "
             f"{when(timeline.second(position), context.zone_name)} looks "

@@ -5,8 +5,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from simulator.readers.files.headed import fold
-from simulator.readers.series.context import DAY, HOUR, Context, Origin, Readings, counted, when
+from simulator.readers.series.context import DAY, HOUR, Context, Origin, Readings, when
 from simulator.system.faults import InputError, listing
+from simulator.system.numerals import count
 from simulator.system.sizes import MAX_HOURS, MAX_SERIES_VALUES
 
 
@@ -68,8 +69,7 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         )
         if len(again):
             context.warn(
-                f"{locate(again[0])}: the files overlap and agree in {counted(len(again), 'hour')}, "
-                "read once."
+                f"{locate(again[0])}: the files overlap and agree in {count(len(again), 'hour')}, read once."
             )
             seconds, values, files, ids = (
                 np.delete(array, again, axis=0) for array in (seconds, values, files, ids)
@@ -80,8 +80,8 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         place,
     )
 
-    count = int(seconds[-1] - seconds[0]) // HOUR + 1
-    if count > len(seconds):
+    hour_count = int(seconds[-1] - seconds[0]) // HOUR + 1
+    if hour_count > len(seconds):
         # Found before the hours between are laid out, which a mistyped year would make millions.
         jump = int(np.diff(seconds).argmax())
         stray = min(jump + 1, len(seconds) - jump - 1) < 24
@@ -90,24 +90,24 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
                 f"{locate(jump + 1)} comes {(seconds[jump + 1] - seconds[jump]) // DAY:,} days after "
                 f"{locate(jump)}, with nothing between. Correct the date, or add the rows that are missing."
             )
-    if count > MAX_HOURS or count * values.shape[1] > MAX_SERIES_VALUES:
+    if hour_count > MAX_HOURS or hour_count * values.shape[1] > MAX_SERIES_VALUES:
         raise InputError(
-            f"{place}: {count:,} hours of {counted(values.shape[1], 'column')} pass the limit of "
+            f"{place}: {hour_count:,} hours of {count(values.shape[1], 'column')} pass the limit of "
             f"{MAX_HOURS:,} "
             f"hours or {MAX_SERIES_VALUES:,} values. Read fewer years or columns."
         )
-    if count > len(seconds):
+    if hour_count > len(seconds):
         at = (seconds - seconds[0]) // HOUR
         values, files, ids = (
-            _spread(values, at, count, np.nan),
-            _spread(files, at, count, -1),
-            _spread(ids, at, count, 0),
+            _spread(values, at, hour_count, np.nan),
+            _spread(files, at, hour_count, -1),
+            _spread(ids, at, hour_count, 0),
         )
     return Timeline(int(seconds[0]), values, parts[0].names, place, origins, files, ids)
 
 
-def _spread(array: np.ndarray, at: np.ndarray, count: int, missing: float) -> np.ndarray:
-    full = np.full((count, *array.shape[1:]), missing, dtype=array.dtype)
+def _spread(array: np.ndarray, at: np.ndarray, hour_count: int, missing: float) -> np.ndarray:
+    full = np.full((hour_count, *array.shape[1:]), missing, dtype=array.dtype)
     full[at] = array
     return full
 

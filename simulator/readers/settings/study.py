@@ -23,6 +23,7 @@ from simulator.readers.settings.keys import (
 from simulator.readers.settings.limits import LimitsSection
 from simulator.system.calendar import delivery_year_label
 from simulator.system.columns import RESOURCE_TABLES
+from simulator.system.names import find
 from simulator.system.products import MAX_WINTER_FACTOR, Days, Factor
 from simulator.system.sizes import MAX_MW, MAX_YEARS
 from simulator.system.study import StoragePolicy
@@ -271,6 +272,10 @@ class Settings(Section):
                 f"is not a format that this version reads; write {STUDY_FORMAT}, or upgrade rasim"
             )
         return value
+
+    def scale_of(self, resource_class: str) -> float:
+        name = find(resource_class, self.scale)
+        return 1.0 if name is None else self.scale[name]
 
     def resolved(self, name: str) -> Self:
         """With the defaults that depend on other keys, or on the file's name, filled in."""

@@ -9,7 +9,7 @@ from simulator.report.charts.canvas import BLUE, INK, PALE, RED, SERIES, SKY, ch
 from simulator.report.intervals import Z
 from simulator.report.stored import Stored
 from simulator.report.wording import Summary, axis_label, rounded
-from simulator.results.numerals import number
+from simulator.system.numerals import number
 
 SHOWN_CLASSES, SHOWN_RESOURCES = 60, 25
 WINDOW_KINDS = {

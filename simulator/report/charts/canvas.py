@@ -24,7 +24,7 @@ from numpy.typing import ArrayLike
 
 from simulator.report.intervals import Z
 from simulator.report.stored import Source, Stored
-from simulator.results.numerals import number
+from simulator.system.numerals import number
 
 Options = ParamSpec("Options")
 

@@ -22,7 +22,7 @@ from simulator.report.charts.canvas import (
 )
 from simulator.report.stored import Stored
 from simulator.report.wording import MONTHS, sample
-from simulator.results.numerals import number
+from simulator.system.numerals import number
 
 MOST_DOTS = 1000
 """More events than this are counted in cells, so that the figure's size does not grow with the run."""

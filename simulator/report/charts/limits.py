@@ -6,8 +6,8 @@ from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, INK, RED, chart
 from simulator.report.stored import Stored
 from simulator.report.wording import Summary, period
-from simulator.results.numerals import number
 from simulator.system.faults import InputError, suggest
+from simulator.system.numerals import number
 
 
 def curve_names(summary: Summary) -> list[str]:

@@ -11,7 +11,7 @@ from simulator.report.stored import Stored
 from simulator.report.verdict import target_of
 from simulator.report.wording import MONTHS, axis_label, share
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import number
+from simulator.system.numerals import number
 
 SHOWN_WEATHER_YEARS = 15
 

@@ -9,7 +9,7 @@ from simulator.report.verdict import target_of
 from simulator.report.wording import METHODS, SOLVED, Summary, with_interval
 from simulator.results.formats import by_label
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import count, number
+from simulator.system.numerals import count, number
 
 _SHOWN_RATINGS = 200
 _UNSAMPLED = {"given": "given", "none": "not rated"}

@@ -9,7 +9,7 @@ from simulator.report.stored import Stored
 from simulator.report.verdict import judge
 from simulator.report.wording import between, rounded, sample, unit
 from simulator.results.metrics import METRICS, sampling_warnings
-from simulator.results.numerals import number
+from simulator.system.numerals import number
 
 _HEADLINES = {
     "lole_days": "Days with a loss of load (LOLE)",

@@ -12,7 +12,7 @@ from simulator.report.stored import Stored
 from simulator.report.verdict import CUSTOMARY_DAYS, judge, target_of
 from simulator.report.wording import between, with_interval
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import count
+from simulator.system.numerals import count
 
 _SHOWN_ROWS, _SHOWN_FAILURES, _CASES_ACROSS = 300, 20, 6
 _STATES = {"meets": "Meets", "fails": "Misses", "unsure": "Cannot tell", "solved": "Solved to it"}

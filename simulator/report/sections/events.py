@@ -9,7 +9,7 @@ from simulator.report.charts.events import event_sizes, unserved_energy_tail, wo
 from simulator.report.stored import Stored
 from simulator.report.wording import day, sample, share
 from simulator.results.estimates import mean
-from simulator.results.numerals import count, number
+from simulator.system.numerals import count, number
 
 
 def blocks(stored: Stored) -> Iterator[Block]:

@@ -8,7 +8,7 @@ from simulator.report.blocks import Block, Picture, Section, Table, Tile, Tiles
 from simulator.report.charts.limits import curve_names, limit_curve
 from simulator.report.stored import Stored
 from simulator.report.wording import Summary, day
-from simulator.results.numerals import count, number
+from simulator.system.numerals import count, number
 
 _CURVES = {
     "ten_interruption": (

@@ -10,7 +10,7 @@ from simulator.report.intervals import Z
 from simulator.report.stored import Stored
 from simulator.report.wording import Summary, day, joined, sample
 from simulator.results.metrics import METRICS
-from simulator.results.numerals import count, number
+from simulator.system.numerals import count, number
 
 _GOOD_PRECISION = 0.05
 """Of LOLE, as the half-width of its 95% interval."""

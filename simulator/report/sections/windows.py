@@ -8,8 +8,8 @@ from simulator.report.blocks import Block, Picture, Table, first_of
 from simulator.report.charts.windows import window_calendar, window_thresholds
 from simulator.report.stored import Stored
 from simulator.report.wording import day, period, with_interval
-from simulator.results.numerals import number
 from simulator.results.windows import list_windows
+from simulator.system.numerals import number
 
 _SHOWN = 8
 

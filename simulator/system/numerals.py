@@ -39,3 +39,10 @@ def plus_minus(estimate: Mapping[str, Any]) -> str:
 
 def count(amount: int, thing: str) -> str:
     return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
+
+
+def byte_size(size: float) -> str:
+    unit, scale = next(
+        (each for each in (("TB", 1e12), ("GB", 1e9), ("MB", 1e6)) if size >= each[1]), ("kB", 1e3)
+    )
+    return f"{size / scale:,.1f} {unit}"
