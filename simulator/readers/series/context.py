@@ -23,6 +23,7 @@ class Context:
     keys: Keys
     faults: Faults = field(default_factory=Faults)
     notes: list[str] = field(default_factory=list)
+    converted: dict[str, tuple[str, str]] = field(default_factory=dict)
 
     @property
     def zone_name(self) -> str:

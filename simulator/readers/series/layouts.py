@@ -5,7 +5,7 @@ from datetime import timedelta
 
 import numpy as np
 
-from simulator.readers.files.cells import shown
+from simulator.readers.files.cells import Column, shown
 from simulator.readers.files.headed import Headed, fold
 from simulator.readers.series.clock import Wall, looks_like_clock_change, to_utc
 from simulator.readers.series.columns import data_columns, keep_where, read_numbers, suggest_where
@@ -15,10 +15,13 @@ from simulator.readers.series.dates import FIRST_YEAR, LAST_YEAR, choose_order, 
 from simulator.readers.series.day_rows import HourColumns, extreme_columns, hour_columns, spread_extremes
 from simulator.readers.series.hourly import to_hours
 from simulator.readers.series.sources import Source
-from simulator.readers.series.stamps import Stamps
+from simulator.readers.series.stamps import Stamps, as_numbers
 from simulator.readers.series.time_columns import Times, find_times
 from simulator.readers.series.units import convert, stated_unit
 from simulator.system.faults import InputError, listing
+
+_PART_RANGES = {"year": (0, 2250), "month": (1, 12), "day": (0, 31), "hour": (0, 25), "dst": (0, 1)}
+_PART_RANGES |= {"period": (0, 300), "interval": (0, 300), "minute": (0, 60)}
 
 
 @dataclass(frozen=True)
@@ -77,7 +80,22 @@ def find_dated(source: Source, context: Context) -> Dated:
     context.note(f"Times are read from {listing([name or 'the unnamed column' for name in times.names])}.")
     if unused := [table.names[at] for at in sorted(times.not_data - used - set(times.used))]:
         context.note(f"Column {listing(unused)} describes the time too, and is not data.")
+    for at in sorted(times.not_data - used - set(times.used)) if not context.options.column else ():
+        if not _could_be_time(table.names[at], table.columns[at]):
+            context.warn(
+                f"{table.place}: column {table.names[at]!r} is named like a part of the time, and is left out, but "
+                f"its values do not look like one. To read it, list the columns in {context.keys.name('column')}."
+            )
     return Dated(source, times, [at for at in range(len(table.names)) if at not in used | times.not_data])
+
+
+def _could_be_time(header: str, column: Column) -> bool:
+    if column.dtype.kind not in "iufO":
+        return True
+    values = as_numbers(column[:1000])
+    values = values[~np.isnan(values)]
+    low, high = _PART_RANGES.get(header.strip().lower(), (-np.inf, np.inf))
+    return bool(((low <= values) & (values <= high)).all())
 
 
 def read_hours(dated: Dated, files: list[Stamps], context: Context) -> Readings:

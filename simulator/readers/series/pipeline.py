@@ -57,4 +57,6 @@ def _series(
     index = pd.date_range(first, periods=len(timeline.values), freq="h", unit="ns", name="time")
     frame = pd.DataFrame(timeline.values, index=index, columns=timeline.names)
     notes, warnings = tuple(dict.fromkeys(context.notes)), tuple(dict.fromkeys(faults.warnings))
-    return Series(frame, place, tuple(dict.fromkeys(paths)), notes, warnings, timeline.locate)
+    return Series(
+        frame, place, tuple(dict.fromkeys(paths)), notes, warnings, timeline.locate, context.converted
+    )

@@ -24,6 +24,8 @@ class Series:
     warnings: tuple[str, ...]
     """What looks wrong, was filled or was left out."""
     _locate: Callable[[int], str] = field(repr=False)
+    converted: dict[str, tuple[str, str]] = field(default_factory=dict)
+    """For each column whose values were converted, the unit that they had and the one that they have."""
 
     def locate(self, position: int) -> str:
         """The file and row behind the frame's row at `position`, such as "load.csv, row 17"."""

@@ -24,6 +24,8 @@ _SPELLINGS = {unit.lower(): unit for unit in _CONVERSIONS}
 _SPELLINGS |= {"celsius": "C", "fahrenheit": "F", "kelvin": "K", "percent": "%", "pct": "%"}
 _SPELLINGS |= {"kilowatts": "kW", "megawatts": "MW", "gigawatts": "GW", "\u2103": "C", "\u2109": "F"}
 _DEGREES = re.compile(r"(?:[°º]|(?<![a-z])deg(?:rees?)?)[ _.]*(?=[cfk])", re.IGNORECASE)
+_AMOUNT = re.compile(r"\d(?<!(?:19|20)\d\d)[ _]?([kg]wh?|%|pct|percent)\)?$", re.IGNORECASE)
+"""A scenario may well be called "growth 2%" or "plus 5 GW". A year before a unit is no amount."""
 _TEMPERATURE = re.compile(r"temp|tmp|tmax|tmin|tavg|bulb|dew|^t\b", re.IGNORECASE)
 
 
@@ -46,8 +48,7 @@ def unit_in(header: str) -> str | None:
             and not (_TEMPERATURE.search(header) or _DEGREES.search(header))
         ):
             continue
-        # A scenario may well be called "P90 %" or "growth 2%".
-        if unit and (unit != "%" or not re.search(r"\d ?(?:%|pct|percent)", header)):
+        if unit and not _AMOUNT.search(header):
             return unit
     return None
 
@@ -67,6 +68,12 @@ def convert(values: np.ndarray, names: list[str], stated: list[str | None], cont
     units = [given or unit for unit in stated]
     for at, (name, unit) in enumerate(zip(names, units, strict=True)):
         if unit is None:
+            if (amount := _AMOUNT.search(name)) and (word := unit_named(amount[1])) != "%":
+                context.warn(
+                    f"In the column name {name!r}, {word} is taken for part of the name, and the values for MW. If "
+                    f"they are in {word}, set {context.keys.set('unit', word or '')}; if not, "
+                    f"{context.keys.set('unit', 'MW')}."
+                )
             continue
         add, divisor, target = _CONVERSIONS[unit]
         if (other := stated[at]) and _CONVERSIONS[other] != _CONVERSIONS[unit]:
@@ -74,8 +81,10 @@ def convert(values: np.ndarray, names: list[str], stated: list[str | None], cont
                 f"Column {name!r} says {other}, but is read in {unit}, as {context.keys.name('unit')} says."
             )
         if (add, divisor) != (0, 1):
+            context.converted[name] = unit, target
             shifted = values[:, at] + add
             values[:, at] = shifted / divisor if divisor > 1 else shifted * (1 / divisor)
             source = context.keys.name("unit") if given else "the file"
-            context.note(f"Values are in {unit}, as {source} says, and are converted to {target}.")
+            which = "Values" if len(set(units)) == 1 else f"The values of {name!r}"
+            context.note(f"{which} are in {unit}, as {source} says, and are converted to {target}.")
     return [unit is not None and unit.endswith("Wh") for unit in units]
