@@ -75,6 +75,14 @@ def elcc(
     built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
     parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []
     wanted = Precision(precision, metric, max_draws)
+    if target != Goal.target and not solve:
+        warnings.append(
+            "The target is not used: the classes are rated at the study's own peak. To move it, solve."
+        )
+    elif metric != Goal.metric and not solve and precision is None and method == "marginal":
+        warnings.append(f"The metric {metric} is not used: marginal ratings are by EUE.")
+    if step_mw != 100 and method != "marginal":
+        warnings.append(f"The step is not used: the method {method} rates whole classes.")
     prepare(study, out)
 
     def attempt(trial: Study) -> Attempt[Base]:

@@ -32,7 +32,7 @@ class Goal:
     def __post_init__(self) -> None:
         check_metric(self.metric)
         if not 0 <= self.target < math.inf:
-            raise InputError(f"The target is {self.target:g}. Give a figure of 0 or more, such as 0.1.")
+            raise InputError(f"The target is {self.target:g}. Give a figure above 0, such as 0.1.")
 
 
 @dataclass(frozen=True, eq=False)

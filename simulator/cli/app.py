@@ -71,12 +71,12 @@ def main(arguments: list[str] | None = None) -> None:
             say(f"error: {fault}")
         sys.exit(BAD_INPUT)
     except OSError as error:
-        say(f"error: {error}. Earlier results are as they were.")
+        say(f"error: {error}. No finished result was lost.")
         sys.exit(FAILED)
     except MemoryError:
-        say("error: out of memory. Use fewer draws or scenarios. Earlier results are as they were.")
+        say("error: out of memory. Use fewer draws or scenarios. No finished result was lost.")
         sys.exit(FAILED)
     except SystemExit as end:
         if end.code == INTERRUPTED:
-            say("Stopped. Earlier results are as they were.")
+            say("Stopped. No finished result was lost.")
         raise

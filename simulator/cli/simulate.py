@@ -1,5 +1,6 @@
 """The commands that read and simulate one study."""
 
+import re
 from pathlib import Path
 from typing import Annotated
 
@@ -124,11 +125,20 @@ def windows(
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write the windows to this folder too.")
     ] = None,
+    settings: Annotated[list[str] | None, typer.Option("--set", hidden=True)] = None,
     as_json: Json = False,
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
     """List a run's performance windows, at any threshold."""
+    for setting in settings or ():
+        given = re.fullmatch(r"output\.window_threshold *= *([0-9]*\.?[0-9]+(?:e-?[0-9]+)?)", setting.strip())
+        if given is None:
+            raise simulator.InputError(
+                f"--set {setting}: a stored run takes only output.window_threshold=P. Run the study again "
+                "to set others."
+            )
+        threshold = float(given[1]) if threshold is None else threshold
     result = simulator.windows(folder, threshold, out=out)
     if as_json:
         print_json(result.summary)

@@ -56,6 +56,11 @@ def read_demand_side(path: Path, overrides: Overrides | None = None) -> DemandSi
     faults.stop_if_any()
     reader, events = _EventReader(settings, sites, inputs), []
     for position, section in enumerate(settings.events):
+        if section in settings.events[:position]:
+            inputs.faults.warn(
+                f"{document.place}, events[{position}] ({section.date}): an earlier event is the very same, and both "
+                "are charged. If it was pasted twice, take one out."
+            )
         with faults.caught():
             events.append(reader.event(section, f"{document.place}, events[{position}] ({section.date})"))
     faults.stop_if_any()

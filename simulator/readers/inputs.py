@@ -42,7 +42,15 @@ class Inputs:
         self._asked.add(key)
         return key in self._memory or (options is not None and options.file is not None)
 
-    def series(self, key: str, options: SeriesOptions | None, *, keep_gaps: bool = False) -> Series:
+    def series(
+        self,
+        key: str,
+        options: SeriesOptions | None,
+        *,
+        keep_gaps: bool = False,
+        units: Sequence[str] = ("MW",),
+    ) -> Series:
+        """`units` are those that its values may be converted to."""
         options = options or SeriesOptions()
         if not self.has(key, options):
             raise InputError(f'{self.locate(key)}: names no file. Under [{key}], add file = "...".')
@@ -59,6 +67,12 @@ class Inputs:
                 ),
                 lambda series: 8 * (series.frame.size + 4 * len(series.frame)),
             )
+        for column, (unit, converted_to) in series.converted.items():
+            if converted_to not in units:
+                raise InputError(
+                    f"{series.place}, column {column}: it would be read in {unit}, which is no unit of {key}. If the "
+                    f'values are in {units[0]}, set {key}.unit = "{units[0]}".'
+                )
         for path in series.files:
             self.record_file(path)
         self.notes.append(f"{key}: {' '.join(series.notes)}")

@@ -122,6 +122,10 @@ def test_windows_come_from_the_stored_results_alone(rasim, study):
         == higher
     )
     assert higher != stored
+    assert (
+        rasim("windows", "outputs/study", "--json", "--set", "output.window_threshold=0.2").json["windows"]
+        == higher
+    )
     assert Path("w/windows.csv").read_text() == Path("other/windows.csv").read_text()
     assert "Hours ending" in rasim("windows", "outputs/study").out
     assert rasim("windows", "outputs/study", "--threshold", 5).status == 2
@@ -181,6 +185,6 @@ def test_ctrl_c_stops_a_run_and_keeps_the_earlier_result(rasim, tmp_path):
         process.send_signal(signal.SIGINT)
         rest = process.stderr.read()
     assert process.returncode == 130
-    assert rest.strip() == "Stopped. Earlier results are as they were."
+    assert rest.strip() == "Stopped. No finished result was lost."
     assert (out / "summary.json").read_bytes() == before
     assert list(out.parent.iterdir()) == [out]

@@ -112,3 +112,33 @@ def test_the_public_names_all_resolve():
     assert all(getattr(simulator, name) for name in simulator.__all__)
     with pytest.raises(AttributeError):
         simulator.simulate  # noqa: B018
+
+
+@pytest.mark.parametrize("name", ["plus_5_gw", "High (+5 GW)", "EV 10 kW", "growth_2_pct"])
+def test_a_scenarios_name_is_not_taken_for_its_unit(name):
+    study = simulator.build_study(LOAD.rename(columns={"b": name}), units=UNITS)
+    assert float(simulator.replay(study, name, 0)["load_mw"][0]) == 120
+    assert any("part of the name" in warning for warning in study.warnings) == ("pct" not in name)
+
+
+def test_a_unit_after_a_year_is_a_unit():
+    study = simulator.build_study(LOAD.rename(columns={"b": "2021 GW"}), units=UNITS)
+    assert float(simulator.replay(study, "2021 GW", 0)["load_mw"][0]) == 120_000
+
+
+@pytest.mark.parametrize(("name", "settings"), [("b", {"load.unit": "F"}), ("Hot (°F)", {}), ("P90 (%)", {})])
+def test_a_unit_that_load_cannot_have_is_refused(name, settings):
+    with pytest.raises(InputError, match=r'load\.unit = "MW"'):
+        simulator.build_study(LOAD.rename(columns={"b": name}), units=UNITS, settings=settings)
+
+
+def test_a_scenario_named_like_a_part_of_the_time_is_not_dropped_in_silence(study_file):
+    LOAD.rename(columns={"b": "day"}).to_csv(study_file.parent / "load.csv", index_label="hour_beginning")
+    with pytest.warns(StudyWarning, match="'day' is named like a part of the time"):
+        simulator.load_study(study_file)
+    assert simulator.check(simulator.load_study(study_file, {"load.column": ["a", "day"]}))["scenarios"] == 2
+
+
+def test_two_spellings_of_one_weight_are_refused():
+    with pytest.raises(InputError, match="named twice"):
+        simulator.build_study(LOAD, units=UNITS, settings={"load": {"weights": {"a": 1, "A": 2}}})

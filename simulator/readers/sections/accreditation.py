@@ -16,12 +16,14 @@ _MOST_PER_MW = 1.5
 
 
 def read_accreditation(settings: Settings, resources: Resources, inputs: Inputs) -> Accreditation:
-    section, classes, ratings = settings.accreditation, resources.classes, {}
+    section, classes, ratings = settings.accreditation, resources.classes, dict[str, float]()
     for given, rating in section.class_ratings.items():
-        if name := find(given, classes):
+        name, place = find(given, classes), inputs.document.locate("accreditation", "class_ratings", given)
+        if name in ratings:
+            inputs.faults.add(f"{place}: the class {name!r} is rated twice. Keep one rating.")
+        elif name:
             ratings[name] = rating
         else:
-            place = inputs.document.locate("accreditation", "class_ratings", given)
             inputs.faults.add(f"{place}: no resource is of the class {given!r}. {suggest(given, classes)}")
 
     histories: dict[str, Metered] = {}

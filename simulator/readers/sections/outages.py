@@ -147,11 +147,13 @@ def read_history(section: HistorySection, resources: Resources, timezone: str, i
 
 def _availability_and_index(section: HistorySection, inputs: Inputs) -> tuple[Series, Series]:
     def read(**keys: Any) -> Series:
-        return inputs.series(HISTORY_KEY, section.model_copy(update=keys), keep_gaps=True)
+        return inputs.series(
+            HISTORY_KEY, section.model_copy(update=keys), keep_gaps=True, units=("MW", "fractions", "C")
+        )
 
     options = section.index if isinstance(section.index, SeriesOptions) else None
     if options or (section.index is None and inputs.has(_INDEX_KEY, None)):
-        series, own = read(), inputs.series(_INDEX_KEY, options, keep_gaps=True)
+        series, own = read(), inputs.series(_INDEX_KEY, options, keep_gaps=True, units=("C",))
         check_one_column(own, _INDEX_KEY)
         return series, own
 

@@ -130,6 +130,10 @@ def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
 def _weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Floats:
     """A weather year's weight goes to each of its rotations that has none of its own."""
     given = {fold(name): weight for name, weight in settings.load.weights.items()}
+    if len(given) < len(settings.load.weights):
+        inputs.faults.add(
+            f"{inputs.locate('load.weights')}: a scenario is named twice, in two spellings. Keep one."
+        )
     known = {fold(name) for name in scenarios.names}
     for name in settings.load.weights:
         if fold(name) not in known:

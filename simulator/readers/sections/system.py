@@ -66,8 +66,11 @@ def _read_scenarios(
     read: dict[str, Series] = {}
     with_temperature = settings.temperature is not None or inputs.has("temperature", None)
     for key in [*wanted, *["temperature"] * with_temperature]:
+        units = {"load": ("MW",), "temperature": ("C",)}.get(key, ("MW", "fractions"))
         with faults.caught():
-            series = inputs.series(key, wanted.get(key, settings.temperature), keep_gaps=long_histories)
+            series = inputs.series(
+                key, wanted.get(key, settings.temperature), keep_gaps=long_histories, units=units
+            )
             _check_values(key, series, resources, inputs)
             read[key] = series
     if "load" not in read or (long_histories and len(read) < len(wanted) + with_temperature):

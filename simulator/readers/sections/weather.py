@@ -105,7 +105,9 @@ class WeatherYears:
         }
         place = inputs.locate("weather.years")
         if reasons and asked != "all":
-            raise InputError(f"{place}: {reason} Or take it out of the list." for reason in reasons.values())
+            raise InputError(
+                f"{place}: {reason} You can also take it out of the list." for reason in reasons.values()
+            )
         if len(reasons) == len(lacks):
             raise InputError(
                 [f"{place}: no year from June to May is whole in every series.", *reasons.values()]
