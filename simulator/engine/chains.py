@@ -23,7 +23,8 @@ _DROPPED_BITS = 16
 _FRACTION = 2 ** (52 - _DROPPED_BITS) - 1
 _LEAST_SURVIVAL = 2.0**-34
 """Below every uniform number, so as good as 0."""
-_NEVER = 2**63 - 1
+_NEVER = 2**62
+"""A depth beyond any calendar's, with room to be deepened."""
 _CELLS_PER_HOUR = 2
 """At most. A cell's depth is a power of two, so a chain may use as few as half of them."""
 
@@ -35,9 +36,10 @@ class Chains(NamedTuple):
     cells: int
     out_at_start: Floats
     depth: NDArray[np.int64]
-    """For `UP` and for `DOWN`, `hours + 1` places for each chain in turn. The last is never passed."""
+    """`hours + 1` places for each chain in turn, of which the last is never passed. A place is a pair, for `UP`
+    and for `DOWN`, so the look-up that ends one state also brings the depth at which the other begins."""
     guide: NDArray[np.int32]
-    """Likewise `cells` for each chain: the first place whose depth reaches the cell."""
+    """By (state, cell), with `cells` for each chain in turn: the first place whose depth reaches the cell."""
     cell_bits: NDArray[np.int32]
     """By (state, chain): how far a depth is shifted to give its cell."""
 
@@ -57,7 +59,7 @@ def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -
         hours=hours,
         cells=cells,
         out_at_start=np.zeros(count),
-        depth=np.zeros((2, count * (hours + 1)), np.int64),
+        depth=np.zeros(2 * count * (hours + 1), np.int64),
         guide=np.zeros((2, count * cells), np.int32),
         cell_bits=np.zeros((2, count), np.int32),
     )
@@ -92,7 +94,8 @@ def deepen(depth: int, factor: float) -> int:
 def _tabulate(out: Floats, repair: float, chains: Chains, chain: int) -> None:
     hours, first = chains.hours, chain * (chains.hours + 1)
     chains.out_at_start[chain] = out[0]
-    up, down = chains.depth[UP, first:], chains.depth[DOWN, first:]
+    depths = chains.depth[2 * first + UP :: 2], chains.depth[2 * first + DOWN :: 2]
+    up, down = depths
     for hour in range(hours - 1):
         fails, is_repaired = step_probabilities(out[hour], out[hour + 1], repair)
         up[hour + 1] = deepen(up[hour], max(1 - fails, _LEAST_SURVIVAL))
@@ -100,7 +103,7 @@ def _tabulate(out: Floats, repair: float, chains: Chains, chain: int) -> None:
     up[hours] = down[hours] = _NEVER
 
     for state in (UP, DOWN):
-        depth, guide = chains.depth[state, first:], chains.guide[state, chain * chains.cells :]
+        depth, guide = depths[state], chains.guide[state, chain * chains.cells :]
         # The last cell lies beyond the deepest hour, and so leads straight to the calendar's end.
         bits = 0
         while depth[hours - 1] >> bits >= chains.cells - 1:
@@ -120,34 +123,27 @@ def next_changes(
     chain: NDArray[np.int32],
     cell_bits: NDArray[np.int32],
     uniforms: Floats,
-    targets: NDArray[np.int64],
+    depth: NDArray[np.int64],
     hour: NDArray[np.int32],
 ) -> None:
-    """Move each `hour`, since which a unit has been in `state`, to its first hour in the other state.
+    """For units that entered `state` at `depth`: the `hour` when each leaves it, and its `depth` in the other.
 
     `chain` and `cell_bits` are each unit's own. Every look-up has a short loop to itself, so that the processor
     waits for many at once.
     """
-    depth, guide = chains.depth[state], chains.guide[state]
+    own, other, guide = chains.depth[state:], chains.depth[1 - state :], chains.guide[state]
     places, cells = np.int32(chains.hours + 1), np.int32(chains.cells)
     for i in range(len(hour)):
-        # From the last hour, as from the end, the next change is at the end.
-        hour[i] = chain[i] * places + min(hour[i], places - 2)
-    for i in range(len(hour)):
-        targets[i] = depth[np.uint32(hour[i])]
-    for i in range(len(hour)):
-        targets[i] = deepen(targets[i], uniforms[i])
-        hour[i] = chain[i] * cells + min(
-            np.int64(np.uint64(targets[i]) >> np.uint64(cell_bits[i])), cells - 1
-        )
+        depth[i] = min(deepen(depth[i], uniforms[i]), _NEVER - 1)
+        hour[i] = chain[i] * cells + min(np.int64(np.uint64(depth[i]) >> np.uint64(cell_bits[i])), cells - 1)
     for i in range(len(hour)):
         hour[i] = guide[np.uint32(hour[i])]
     for i in range(len(hour)):
         # A cell is shorter than most hours, so one step without a branch nearly always ends the search.
-        place, target = np.uint64(np.uint32(hour[i])), targets[i]
-        place += np.uint64(depth[place] <= target)
-        while depth[place] <= target:
+        place, target = np.uint64(np.uint32(hour[i])), depth[i]
+        place += np.uint64(own[place + place] <= target)
+        while own[place + place] <= target:
             place += np.uint64(1)
-        hour[i] = place
+        hour[i], depth[i] = place, other[place + place]
     for i in range(len(hour)):
         hour[i] -= chain[i] * places

@@ -31,12 +31,12 @@ class Lanes(NamedTuple):
     chain: NDArray[np.int32]
     up_bits: NDArray[np.int32]
     down_bits: NDArray[np.int32]
+    depth: NDArray[np.int64]
     # ...and one of these two, as the MW of its outages vary or not.
     quanta: NDArray[np.int64]
     piece: NDArray[np.uint32]
     # These hold nothing from one round to the next.
     kept: NDArray[np.uint32]
-    targets: NDArray[np.int64]
     variates: Floats
     spare: Floats
 
@@ -54,10 +54,10 @@ def make_lanes() -> Lanes:
         chain=lanes(np.int32),
         up_bits=lanes(np.int32),
         down_bits=lanes(np.int32),
+        depth=lanes(np.int64),
         quanta=lanes(np.int64),
         piece=lanes(np.uint32),
         kept=lanes(np.uint32),
-        targets=lanes(np.int64),
         variates=lanes(float, 2),
         spare=lanes(float, 2),
     )
@@ -77,7 +77,7 @@ def sample_outages(
             cycle += 1
             uniform_pairs(lanes.key, cycle, count, lanes.variates)
             if block.on_curve:
-                _next_outages_on_curves(chains, lanes, count)
+                _next_outages_on_curves(chains, lanes, count, cycle)
             else:
                 _next_outages(lanes, count, hours)
             if block.varying:
@@ -101,6 +101,7 @@ def _fill_lanes(fleet: Fleet, chains: Chains, block: Any, year_key: Key, lanes: 
             out_probability[i] = chains.out_at_start[chain]
             lanes.up_bits[i] = chains.cell_bits[UP, chain]
             lanes.down_bits[i] = chains.cell_bits[DOWN, chain]
+            lanes.depth[i] = 0
     else:
         out_probability = fleet.out_probability[first:]
         _copy(fleet.up_hours[first:], lanes.up_hours, count)
@@ -124,28 +125,23 @@ def _next_outages(lanes: Lanes, count: int, hours: int) -> None:
     up, down = lanes.variates, lanes.variates[count:]
     for i in range(count):
         end = lanes.end[i]
-        start = _unless_out_at_first(
-            np.int32(min(end + 1.0 + np.floor(up[i] * lanes.up_hours[i]), hours)), end
-        )
+        start = np.int32(min(end + 1.0 + np.floor(up[i] * lanes.up_hours[i]), hours))
+        start = np.int32(
+            start & ~(end >> 31)
+        )  # 0 if `end` is -1. A condition would become slow masked moves.
         lanes.start[i] = start
         lanes.end[i] = np.int32(min(start + 1.0 + np.floor(down[i] * lanes.down_hours[i]), hours))
 
 
 @inline
-def _unless_out_at_first(start: np.int32, end: np.int32) -> np.int32:
-    """0 if `end` is -1, else `start`. As a condition, this would compile to slow masked moves."""
-    return np.int32(start & ~(end >> 31))
-
-
-@inline
-def _next_outages_on_curves(chains: Chains, lanes: Lanes, count: int) -> None:
+def _next_outages_on_curves(chains: Chains, lanes: Lanes, count: int, cycle: int) -> None:
     start, end = lanes.start[:count], lanes.end[:count]
-    for i in range(count):
-        start[i] = max(end[i], 0)
-    next_changes(chains, UP, lanes.chain, lanes.up_bits, lanes.variates, lanes.targets, start)
-    for i in range(count):
-        start[i] = end[i] = _unless_out_at_first(start[i], end[i])
-    next_changes(chains, DOWN, lanes.chain, lanes.down_bits, lanes.variates[count:], lanes.targets, end)
+    next_changes(chains, UP, lanes.chain, lanes.up_bits, lanes.variates, lanes.depth, start)
+    if cycle == 1:
+        for i in range(count):
+            if end[i] < 0:
+                start[i] = lanes.depth[i] = 0
+    next_changes(chains, DOWN, lanes.chain, lanes.down_bits, lanes.variates[count:], lanes.depth, end)
 
 
 @inline
@@ -201,6 +197,7 @@ def _drop_finished(block: Any, lanes: Lanes, count: int, hours: int) -> int:
         _keep(kept, lanes.chain)
         _keep(kept, lanes.up_bits)
         _keep(kept, lanes.down_bits)
+        _keep(kept, lanes.depth)
     else:
         _keep(kept, lanes.up_hours)
         _keep(kept, lanes.down_hours)
