@@ -19,6 +19,10 @@ from simulator.system.study import Study, System
 
 MEMORY_BYTES = 1e9
 """Tight hours past this are not kept, and their years are sampled again whenever they are needed."""
+_LARGER_CHUNKS = 3
+"""A chunk is dispatched far faster than it is sampled, and threads wait for each other between chunks."""
+_WORTH_THREADS_BYTES = 10e6
+"""Fewer kept hours are dispatched in less time than it takes to share them out."""
 
 
 @dataclass(frozen=True)
@@ -119,10 +123,11 @@ class Draws:
             ]
 
         task = "Dispatching the years again" if self._kept else "Sampling years"
-        every = chunks(self._sampled.system, range(self.study.draws), self.jobs)
+        every = chunks(self._sampled.system, range(self.study.draws), self.jobs, _LARGER_CHUNKS)
         wanted = [chunk for chunk in every if limit is None or chunk.first_draw < limit]
         done, total = 0, sum(chunk.draws for chunk in wanted)
-        for draws, found in in_order(evaluate, wanted, self.jobs):
+        is_brief = self._kept and len(variants) * self._kept_bytes < _WORTH_THREADS_BYTES
+        for draws, found in in_order(evaluate, wanted, 1 if is_brief else self.jobs):
             yield from found
             done += draws
             self._progress(task, done, total)

@@ -56,8 +56,9 @@ class Hours(NamedTuple):
 
 
 class Trace(NamedTuple):
-    """Hourly states, for a replay. A run passes arrays of no hours."""
+    """Hourly states from hour `first` on, for a replay. A run passes arrays of no hours."""
 
+    first: int
     demand_response_mw: Floats
     output_mw: Floats
     """By (store, hour), as is `stored_mwh`."""
@@ -68,8 +69,9 @@ def make_hours(size: int) -> Hours:
     return Hours(np.zeros(size, np.int32), np.zeros(size))
 
 
-def make_trace(stores: int = 0, hours: int = 0) -> Trace:
-    return Trace(np.zeros(hours), np.zeros((stores, hours)), np.zeros((stores, hours)))
+def make_trace(stores: int = 0, hours: range = range(0)) -> Trace:
+    by_store = (stores, len(hours))
+    return Trace(hours.start, np.zeros(len(hours)), np.zeros(by_store), np.zeros(by_store))
 
 
 def ample_margin_mw(stores: Stores) -> float:
@@ -118,11 +120,12 @@ def dispatch_year(
         elif margin_mw > 0:
             charge(stores, margin_mw)
 
-        if tracing:
-            trace.demand_response_mw[hour] = response_mw
+        place = hour - trace.first
+        if tracing and 0 <= place < len(trace.demand_response_mw):
+            trace.demand_response_mw[place] = response_mw
             for i in range(len(stores)):
-                trace.output_mw[i, hour] = stores[i].output_mw
-                trace.stored_mwh[i, hour] = stores[i].stored_mwh
+                trace.output_mw[i, place] = stores[i].output_mw
+                trace.stored_mwh[i, place] = stores[i].stored_mwh
         hour += 1
     return losses
 

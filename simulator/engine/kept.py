@@ -1,7 +1,9 @@
 """Sample once, evaluate many: keep only the tight hours of each year, and dispatch those again and again.
 
 Hours are kept for the worst system that will be asked about. In a better one, an hour that was not kept has an
-ample margin too, and a year with no shortfall has none either, so nothing is approximated.
+ample margin too. And an hour that demand response alone serves in the worst system is served in every better
+one: smaller shortfalls use no more of a product's calls, and begin none earlier, and stores only help. So a
+year is kept up to the last hour that it would lose with no stores, and nothing is approximated.
 """
 
 from collections.abc import Iterator
@@ -10,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, make_hours, make_trace
+from simulator.engine.dispatch import Hours, Rules, Scenario, Trace, dispatch_year, make_hours, make_trace
 from simulator.engine.fleet import QUANTUM_MW
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.model import Model, Years
@@ -31,10 +33,11 @@ from simulator.engine.years import (
 from simulator.system.arrays import Floats
 
 _PIECE_VALUES = 1_000_000
+_STRETCH_HOURS = 1024
 
 
 class Kept(NamedTuple):
-    """Of some consecutive draws, the years that have a shortfall, each up to its last."""
+    """Of some consecutive draws, the years that could lose load, each up to the last hour that could."""
 
     year: NDArray[np.int64]
     """Counted from the first of those draws."""
@@ -57,8 +60,9 @@ def keep_years(
     """Sample a chunk of the system `sampled`, in pieces of bounded size. `worst` has its groups `in_worst`."""
     hours, groups = sampled.system.calendar.hours, len(in_worst)
     chance, scratch = sampled.chance(seed, chunk.scenario), make_scratch(hours, groups)
-    scenario = worst.scenario(chunk.scenario)
-    sampled_days = sampled.days(chunk.scenario)
+    scenario = worst.scenario(chunk.scenario)._replace(days=sampled.days(chunk.scenario))
+    rules = worst.rules()
+    inputs = (chance, rules._replace(stores=rules.stores[:0]), scenario, in_worst, ample_mw + ROUNDING_MW)
     size, done = hours + _PIECE_VALUES // groups, 0
     room = Kept(
         np.empty(chunk.draws, np.int64),
@@ -70,16 +74,7 @@ def keep_years(
     )
     while done < chunk.draws:
         first, left = chunk.first_draw + done, chunk.draws - done
-        draws, years = _keep(
-            chance,
-            scenario._replace(days=sampled_days),
-            in_worst,
-            ample_mw + ROUNDING_MW,
-            first,
-            left,
-            scratch,
-            room,
-        )
+        draws, years = _keep(*inputs, first, left, scratch, make_trace(), room)
         count = room.bounds[years]
         kept = Kept(
             year=room.year[:years].copy(),
@@ -116,28 +111,31 @@ def dispatch_kept(model: Model, group: int, extra_size: float, chunk: Chunk, kep
 @kernel
 def _keep(
     chance: Chance,
+    no_stores: Rules,
     scenario: Scenario,
     in_worst: NDArray[np.bool_],
     ample_mw: float,
     first_draw: int,
     draws: int,
     scratch: Scratch,
+    trace: Trace,
     kept: Kept,
 ) -> tuple[int, int]:
     """Stops early once `kept` might not hold another year. Returns how many were sampled, and how many kept."""
-    changes, tight = scratch.changes, scratch.tight
+    changes, tight, lost = scratch.changes, scratch.tight, scratch.lost
     done = years = 0
     while done < draws and kept.bounds[years] + len(tight.hour) <= len(kept.hour):
         year_key = number(chance.key, first_draw + done)
         load_factor = draw_load_factor(chance, year_key)
         sample(chance, scenario.days, year_key, scratch)
-        for group in range(1, len(in_worst)):
-            if in_worst[group]:
-                _add(changes[group], changes[0])
+        _add_to_first(changes, in_worst)
         count = find_tight_hours(scenario, load_factor, ample_mw, changes[0], tight)
-        while count and tight.mw[count - 1] >= ROUNDING_MW:
-            count -= 1
-        if count:
+        for i in range(count):
+            tight.mw[i] -= ROUNDING_MW
+        losses = dispatch_year(no_stores, scenario, load_factor, tight, count, lost, trace)
+        if losses:
+            while tight.hour[count - 1] > lost.hour[losses - 1]:
+                count -= 1
             first = kept.bounds[years]
             kept.year[years], kept.key[years], kept.load_factor[years] = done, year_key, load_factor
             kept.bounds[years + 1] = first + count
@@ -153,9 +151,15 @@ def _keep(
 
 
 @inline
-def _add(changes: NDArray[np.int64], total: NDArray[np.int64]) -> None:
-    for hour in range(len(total)):
-        total[hour] += changes[hour]
+def _add_to_first(changes: NDArray[np.int64], which: NDArray[np.bool_]) -> None:
+    """A stretch of hours at a time, so that the sum stays in the processor's nearest cache."""
+    for first in range(0, changes.shape[1], _STRETCH_HOURS):
+        total = changes[0, first : first + _STRETCH_HOURS]
+        for group in range(1, len(which)):
+            if which[group]:
+                own = changes[group, first:]
+                for hour in range(len(total)):
+                    total[hour] += own[hour]
 
 
 @inline

@@ -124,11 +124,11 @@ class Model:
             done += years
         return Years(scenario, first_draw, totals, Hours(np.concatenate(hours), np.concatenate(unserved_mw)))
 
-    def replay(self, seed: int, scenario: int, draw: int) -> dict[str, Floats]:
-        """Every hourly state of one year, by the same loop as `simulate` with no hour skipped."""
+    def replay(self, seed: int, scenario: int, draw: int, part: slice = slice(None)) -> dict[str, Floats]:
+        """Every hourly state of one year, or of a `part` of it, by the same loop as `simulate` with no hour skipped."""
         hours = self.system.calendar.hours
         chance, arrays, scratch = self.chance(seed, scenario), self.scenario(scenario), make_scratch(hours)
-        trace, log = make_trace(len(self._stores), hours), make_hours(hours)
+        trace, log = make_trace(len(self._stores), range(hours)[part]), make_hours(hours)
         totals = np.zeros((1, len(YEAR_TOTALS)))
         _, logged, load_factor = simulate_years(
             chance, self.rules(), arrays, np.inf, draw, scratch, trace, totals, log
@@ -144,12 +144,16 @@ class Model:
         rated_mw = hourly_sum_mw(
             seasonal_ratings(self.system.resources.units, self.system.calendar, seasons), seasons
         )
-        return {
+        whole_year = {
             "load_mw": arrays.load_mw * load_factor,
             "available_mw": self.unit_mw - outage_mw,
             "outage_mw": outage_mw,
             "maintenance_mw": rated_mw - self.unit_mw,
             "variable_mw": np.maximum(self.variable_mw(scenario) - lost_output_mw, 0),
             "unserved_mw": unserved_mw,
-            **trace._asdict(),
+        }
+        return {name: values[part] for name, values in whole_year.items()} | {
+            "demand_response_mw": trace.demand_response_mw,
+            "output_mw": trace.output_mw,
+            "stored_mwh": trace.stored_mwh,
         }

@@ -43,11 +43,11 @@ def steps_a_year(system: System) -> float:
     )
 
 
-def chunks(system: System, draws: range, jobs: int) -> Iterator[Chunk]:
+def chunks(system: System, draws: range, jobs: int, times_usual: int = 1) -> Iterator[Chunk]:
     """Cover `draws` of every scenario, in order. No result depends on where the cuts fall."""
     scenarios = len(system.load.names)
     even_share = -(-len(draws) * scenarios // jobs)
-    size = max(1, min(int(_CHUNK_STEPS / steps_a_year(system)), even_share))
+    size = max(1, min(int(times_usual * _CHUNK_STEPS / steps_a_year(system)), even_share))
     for scenario in range(scenarios):
         for first in draws[::size]:
             yield Chunk(scenario, first, min(size, draws.stop - first))

@@ -110,11 +110,13 @@ def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: Floats, least
     for scenario, events in enumerate(map(slice, bounds[:-1], bounds[1:])):
         hours = np.flatnonzero(lolp[scenario] >= least)
         if len(hours):
-            changes = np.zeros((groups, len(hours) + 1))
+            changes = np.zeros((groups, len(hours) + 1), np.int32)
             np.add.at(changes, (group[events], np.searchsorted(hours, starts[events])), 1)
             np.add.at(changes, (group[events], np.searchsorted(hours, ends[events])), -1)
             picks = random.multinomial(groups, np.full(groups, 1 / groups), _RESAMPLES)
-            yield scenario, hours, picks @ changes[:, :-1].cumsum(axis=1) / (picks @ group_draws)[:, None]
+            # Not a product of floats: BLAS would set a thread spinning on every core, whatever `jobs` is.
+            losses = np.einsum("rg,gh->rh", picks.astype(np.int32), changes[:, :-1].cumsum(1, np.int32))
+            yield scenario, hours, losses / (picks @ group_draws)[:, None]
 
 
 def list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> pd.DataFrame:

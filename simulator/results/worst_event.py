@@ -1,5 +1,7 @@
 """The hourly states around a run's worst event, kept with the result so that a report needs no study."""
 
+from functools import partial
+
 import numpy as np
 import xarray as xr
 
@@ -23,20 +25,21 @@ def worst_event_states(study: Study, dataset: xr.Dataset) -> dict[str, xr.Variab
     index = int(np.argmax(mwh))
     event = dataset.isel(event=index)
     scenario, model = scenarios.get_loc(event["event_scenario"].item()), Model(system)
-    year = model.replay(study.seed, scenario, event["event_draw"].item())
+    replay = partial(model.replay, study.seed, scenario, event["event_draw"].item())
 
     first = int(np.searchsorted(dataset["time"].values, event["event_start"].values))
     end = first + event["event_hours"].item()
-    # Of an event that lasts for weeks, the days around its deepest hour.
-    deepest = first + int(np.argmax(year["unserved_mw"][first:end]))
-    first = max(first, min(deepest - _MOST_EVENT_HOURS // 2, end - _MOST_EVENT_HOURS))
+    if end - first > _MOST_EVENT_HOURS:  # Of an event that lasts for weeks, the days around its deepest hour.
+        deepest = first + int(np.argmax(replay(slice(first, end))["unserved_mw"]))
+        first = max(first, min(deepest - _MOST_EVENT_HOURS // 2, end - _MOST_EVENT_HOURS))
     hours = slice(max(first - _HOURS_BEFORE, 0), min(end, first + _MOST_EVENT_HOURS) + _HOURS_AFTER)
 
-    direct_mw = model.scenario(scenario).weather_mw - model.variable_mw(scenario)
-    states = {name: (year[name], *about) for name, about in STATES.items()} | {
+    replayed = replay(hours)
+    direct_mw = (model.scenario(scenario).weather_mw - model.variable_mw(scenario))[hours]
+    states = {name: (replayed[name], *about) for name, about in STATES.items()} | {
         "direct_mw": (direct_mw, "MW", "direct output of combination resources"),
         "storage_mw": (
-            year["output_mw"].sum(axis=0) - direct_mw,
+            replayed["output_mw"].sum(axis=0) - direct_mw,
             "MW",
             "output of all stores, negative while they charge",
         ),
@@ -44,14 +47,12 @@ def worst_event_states(study: Study, dataset: xr.Dataset) -> dict[str, xr.Variab
     for kind in ("storage", "combination"):
         rows = np.isin(model.store_names, system.resources.tables[kind]["name"])
         held = f"energy that {kind} resources hold at the hour's end"
-        states[f"{kind}_mwh"] = (year["stored_mwh"][rows].sum(axis=0), "MWh", held)
+        states[f"{kind}_mwh"] = (replayed["stored_mwh"][rows].sum(axis=0), "MWh", held)
     return {
         "worst_event": labelled((), index, "1", "the event with the most unserved energy, along `event`"),
         "worst_time": time_variable("worst_hour", system.calendar.time[hours]),
         **{
-            f"worst_{name}": labelled(
-                "worst_hour", values[hours].copy(), unit, f"{meaning}, around that event"
-            )
+            f"worst_{name}": labelled("worst_hour", values.copy(), unit, f"{meaning}, around that event")
             for name, (values, unit, meaning) in states.items()
         },
     }

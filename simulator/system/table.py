@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,8 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, faul
     return table
 
 
-def empty_table(columns: Sequence[Column]) -> Table:
+@cache
+def empty_table(columns: tuple[Column, ...]) -> Table:
     return parse_table(pd.DataFrame(columns=[column.name for column in columns]), columns, "", Faults())
 
 
