@@ -82,7 +82,7 @@ def accredit(
         result = base.result("accredit")
         from_run = _windows_of(result, needed=wants_windows and terms.windows == "model")
     else:
-        summary = {
+        summary: dict[str, Any] = {
             **heading("accredit", study),
             "draws": None,
             "metrics": {},

@@ -23,6 +23,11 @@ class Job:
     def name(self) -> str:
         return self.plan.case.name
 
+    @property
+    def inputs(self) -> tuple[Any, ...]:
+        """Equal for two jobs that the same portable source serves."""
+        return self.source, self.plan.needs
+
     def task(self) -> Task:
         return self.source.task(self.plan.case)
 

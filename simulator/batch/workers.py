@@ -9,6 +9,7 @@ import time
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
+from pathlib import Path
 from typing import Any, TypeVar
 
 from joblib.externals import loky
@@ -16,6 +17,8 @@ from joblib.externals import loky
 from simulator.batch import lifeline, store
 from simulator.batch.job import Ended, Job
 from simulator.batch.plan import STEP_SECONDS, Planned
+from simulator.batch.task import Source
+from simulator.readers.batch import Case
 
 Item = TypeVar("Item")
 Answer = TypeVar("Answer")
@@ -30,6 +33,8 @@ _ITEMS_A_PIECE = 8
 _STEPS_A_SERIAL_STEP = 25
 """A case can use a thread for each time that its shared work is this many times its serial work."""
 
+_last_source: list[Source] = []
+
 
 class Processes:
     """A pool of one process for each worker, so that a worker that is killed takes only its own case with it."""
@@ -39,6 +44,8 @@ class Processes:
         self._started: dict[Any, futures.Future[None]] = {}
         """Every worker, and what tells that it has loaded the program."""
         self._idle: list[Any] = []
+        self._inputs: dict[Any, tuple[Any, ...]] = {}
+        """What a worker still holds from its last case, and so need not be sent again."""
 
     def start(self, count: int) -> None:
         """Workers take seconds to start, which can pass while the cases are being checked."""
@@ -81,7 +88,7 @@ class Processes:
         waiting = deque(sorted(jobs, key=lambda job: -job.plan.cost))
         busy: dict[futures.Future[None], tuple[Any, Job, int]] = {}
         cost_left, killed_once = sum(job.plan.cost for job in jobs), set()
-        idle_since = None
+        idle_since, finished = None, list[Job]()
         while waiting or busy:
             free, seconds = self._cores - sum(threads for *_, threads in busy.values()), None
             if waiting and free:
@@ -98,12 +105,19 @@ class Processes:
                     else:
                         busy[future] = worker, job, threads
                     continue
+            # Only now, so that no worker is idle while its last case is put in place.
+            yield from ((job, None) for job in finished)
+            finished = []
             for future in futures.wait(busy, seconds, futures.FIRST_COMPLETED).done:
                 worker, job, _ = busy.pop(future)
                 failure = future.exception()
                 if not isinstance(failure, futures.BrokenExecutor):
                     self._idle.append(worker)
-                    yield job, failure
+                    if failure is None:
+                        self._inputs[worker] = job.inputs
+                        finished.append(job)
+                    else:
+                        yield job, failure
                     continue
                 self._drop(worker)
                 if job in killed_once:
@@ -114,14 +128,16 @@ class Processes:
                     killed_once.add(job)
                     waiting.appendleft(job)
                     cost_left += job.plan.cost
+        yield from ((job, None) for job in finished)
 
     def _begin(self, job: Job, threads: int) -> tuple[Any, futures.Future[None]]:
-        source = job.portable_source()
         while True:
             is_new = not self._idle
+            is_held = not is_new and self._inputs.pop(self._idle[-1], None) == job.inputs
+            source = None if is_held else job.portable_source()
             worker = self._new_worker() if is_new else self._idle.pop()
             try:
-                return worker, worker.submit(source.write, job.plan.case, job.staging, jobs=threads)
+                return worker, worker.submit(_write, source, job.plan.case, job.staging, threads)
             except futures.BrokenExecutor:  # It was killed while idle.
                 self._drop(worker)
                 if is_new:
@@ -137,6 +153,7 @@ class Processes:
     def _drop(self, worker: Any) -> None:
         worker.shutdown(kill_workers=True)
         del self._started[worker]
+        self._inputs.pop(worker, None)
 
 
 def allot(case: Planned, cost_left: float, cores: int, free: int) -> tuple[int, float]:
@@ -162,6 +179,13 @@ def _submit(worker: Any, *call: Any) -> futures.Future[Any]:
 
 def _each(function: Callable[[Item], Answer], items: Sequence[Item]) -> list[Answer]:
     return list(map(function, items))
+
+
+def _write(source: Source | None, case: Case, staging: Path, threads: int) -> None:
+    """In a worker. With no `source`, that of its last case serves."""
+    if source is not None:
+        _last_source[:] = [source]
+    _last_source[0].write(case, staging, jobs=threads)
 
 
 def _load_program() -> None:

@@ -56,6 +56,17 @@ def test_a_killed_worker_and_inputs_that_vanish_change_nothing(caplog):
     assert workers_of(psutil.Process()) == []
 
 
+def test_a_worker_is_sent_inputs_only_when_they_differ_from_its_last(monkeypatch):
+    Path("other.csv").write_text("".join(Path("units.csv").read_text().splitlines(keepends=True)[:-1]))
+    file = batch_file('[grid]\n"resources.units" = ["units.csv", "other.csv"]\n"study.seed" = [1, 2, 3, 4]')
+    simulator.run_batch(file, "alone", jobs=1)
+    sent, portable_source = [], Job.portable_source
+    monkeypatch.setattr(Job, "portable_source", lambda job: sent.append(job) or portable_source(job))
+    assert simulator.run_batch(file, "out", jobs=2).summary["failed"] == 0
+    assert 2 <= len(sent) <= 4
+    assert_same_tables("out", "alone")
+
+
 def test_a_case_that_kills_its_worker_twice_fails(monkeypatch):
     class Fatal:
         write = staticmethod(lambda *_, **__: os._exit(9))
