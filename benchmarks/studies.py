@@ -8,6 +8,7 @@ import simulator
 
 ROOT = Path(__file__).parents[1]
 REAL = ROOT.parent / "shared" / "data" / "pjm" / "study.toml"
+RTS79 = ROOT / "scenarios" / "rts79.toml"
 SYNTHETIC = ROOT / "scenarios" / "synthetic-pjm.toml"
 STUDY_FILE = REAL if REAL.exists() else SYNTHETIC
 WHICH = (

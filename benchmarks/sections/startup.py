@@ -9,7 +9,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from benchmarks.measurements import BenchmarkError, Finding, Options, Row
-from benchmarks.studies import ROOT
+from benchmarks.studies import RTS79
 from benchmarks.timing import best_seconds
 
 
@@ -26,7 +26,7 @@ def measure(options: Options) -> Iterator[Finding]:
     with TemporaryDirectory() as name:
         small = (
             "run",
-            ROOT / "scenarios" / "rts79.toml",
+            RTS79,
             "--draws",
             "1000",
             "--out",
