@@ -24,7 +24,7 @@ from simulator.system.accreditation import WindowRule
 from simulator.system.arrays import Floats
 from simulator.system.faults import InputError
 from simulator.system.resources import Part
-from simulator.system.study import Study
+from simulator.system.study import Study, require_study
 from simulator.system.table import Table
 
 _VARIABLES = {
@@ -51,6 +51,7 @@ def accredit(
 
     A class that `accreditation.class_ratings` does not name is rated as `elcc` rates it, with these options.
     """
+    require_study(study)
     goal, jobs = Goal(metric, target), job_count(jobs)
     terms, resources = study.accreditation, study.system.resources
     check_history(study)

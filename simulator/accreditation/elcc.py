@@ -12,6 +12,7 @@ import xarray as xr
 from simulator.accreditation.base import Base, check_step, make_base
 from simulator.accreditation.draws import Draws
 from simulator.accreditation.figures import Figure, influence_variables, measure, stated
+from simulator.accreditation.methods import METHODS
 from simulator.accreditation.ratings import (
     Rating,
     lumpy_classes,
@@ -28,9 +29,7 @@ from simulator.results.run import deliver, prepare
 from simulator.system.faults import InputError, listing, suggest
 from simulator.system.names import find
 from simulator.system.resources import Part, Resources
-from simulator.system.study import Study
-
-METHODS = ("marginal", "average", "efc")
+from simulator.system.study import Study, require_study
 
 _COLUMNS = {
     "value": ("1", "the class's rating, per installed MW"),
@@ -68,9 +67,10 @@ def elcc(
     margin, the pool factor and the FPR. The ratings are in `tables["ratings"]`. `precision` is that of `metric`
     in the system that the classes are rated in.
     """
+    require_study(study)
     goal, jobs, offered = Goal(metric, target), job_count(jobs), study.system.offered
     if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. {suggest(method, METHODS)}")
+        raise InputError(f"There is no method {method!r}. {suggest(method, list(METHODS))}")
     asked, warnings = _chosen_parts(offered, [classes] if isinstance(classes, str) else classes)
     built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
     parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []

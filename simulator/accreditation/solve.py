@@ -18,7 +18,7 @@ from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
 from simulator.results.summary import run_result
 from simulator.system.faults import InputError
-from simulator.system.study import Study, System
+from simulator.system.study import Study, System, require_study
 
 TOLERANCE = 1e-4
 """Of the peak."""
@@ -69,6 +69,7 @@ def solve(
     `tables["search"]`. Raises `InputError` if the target is out of reach, or the draws too few. With
     `precision`, draws are added until the relative standard error of `metric` there is that small.
     """
+    require_study(study)
     goal, jobs = Goal(metric, target), job_count(jobs)
     if solve_for not in ("peak", "firm"):
         raise InputError(f"Cannot solve for {solve_for!r}. Choose 'peak' or 'firm'.")

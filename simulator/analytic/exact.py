@@ -14,7 +14,7 @@ from simulator.results.record import attributes, heading, input_tables, provenan
 from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
 from simulator.system.faults import InputError, listing
-from simulator.system.study import Study, System
+from simulator.system.study import Study, System, require_study
 
 
 def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent) -> Result:
@@ -22,6 +22,7 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
 
     Raises `InputError` for a study with stores or call limits, whose hours depend on earlier ones.
     """
+    require_study(study)
     system = study.system
     _refuse_chronology(system)
     prepare(study, out)

@@ -19,7 +19,7 @@ from simulator.results.run import deliver, prepare
 from simulator.system.arrays import Floats
 from simulator.system.faults import Faults, InputError, listing
 from simulator.system.limits import WeeklyLoads
-from simulator.system.study import Study
+from simulator.system.study import Study, require_study
 
 _FAR_OFF = 3
 _NO_RISK_DAYS = 1e-30
@@ -33,6 +33,7 @@ def base_capacity(
 
     With `out`, the result folder is written too.
     """
+    require_study(study)
     faults, calendar = Faults(), study.system.calendar
     check_area(study, faults)
     if not np.isin(calendar.month, constraints.BASE_DR_MONTHS).any():

@@ -16,7 +16,8 @@ from simulator.results.result import Result
 from simulator.results.run import deliver, prepare
 from simulator.system.arrays import Floats
 from simulator.system.faults import Faults, InputError
-from simulator.system.study import Study
+from simulator.system.numerals import count
+from simulator.system.study import Study, require_study
 
 _NEEDS = {
     "operating_reserve_mw": "the ten-interruption test calls DR when reserves fall below it. Add it, in MW",
@@ -38,6 +39,7 @@ def limited_dr(
 
     With `out`, the result folder is written too.
     """
+    require_study(study)
     limits, faults = study.limits, Faults()
     check_area(study, faults)
     for key, why in _NEEDS.items():
@@ -109,8 +111,8 @@ def _window_days(study: Study, calls: int, faults: Faults) -> NDArray[np.bool_]:
     in_window = np.logical_or.reduceat(is_open, calendar.day_bounds[:-1])
     if in_window.sum() <= calls:
         faults.add(
-            f"load: its hours, {calendar.span()}, hold {in_window.sum()} days of the limited product's window, so no "
-            f"amount of DR is called more than {calls} times. Give load from June to September."
+            f"load: its hours, {calendar.span()}, hold {count(in_window.sum(), 'day')} of the limited product's "
+            f"window, so no amount of DR is called more than {calls} times. Give load from June to September."
         )
     elif peak_days is not None and not calls < peak_days <= in_window.sum():
         faults.add(

@@ -5,11 +5,12 @@ from typing import Any
 import numpy as np
 
 from simulator.system.calendar import SEASONS
-from simulator.system.study import Study, System
+from simulator.system.study import Study, System, require_study
 
 
 def check(study: Study) -> dict[str, Any]:
     """Summarise a study without simulating it: calendar, load, fleet, and how its files were understood."""
+    require_study(study)
     system = study.system
     calendar, load = system.calendar, system.load
     seasons = {season: calendar.winter == (season == "winter") for season in SEASONS}

@@ -23,7 +23,6 @@ SOLVED = {
     "pool_factor": "Pool factor",
     "fpr": "Forecast pool requirement",
 }
-METHODS = {"marginal": "Marginal ELCC", "average": "Average ELCC", "efc": "Equivalent firm capacity"}
 
 
 def period(summary: Summary) -> str:

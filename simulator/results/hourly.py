@@ -22,7 +22,7 @@ from simulator.system.arrays import Floats
 from simulator.system.faults import InputError
 from simulator.system.numerals import byte_size
 from simulator.system.sizes import MAX_YEARS
-from simulator.system.study import Study
+from simulator.system.study import Study, require_study
 
 HOURLY = "hourly.nc"
 
@@ -47,6 +47,7 @@ log = logging.getLogger(__name__)
 
 def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] | None = None) -> xr.Dataset:
     """Every hourly state of one year: the very year that `run` has at this scenario and draw (from 0)."""
+    require_study(study)
     system = study.system
     index = system.load.index(str(scenario))
     if not 0 <= draw < MAX_YEARS:

@@ -20,7 +20,7 @@ from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
 from simulator.results.summary import run_result
 from simulator.system.faults import emit
-from simulator.system.study import Study
+from simulator.system.study import Study, require_study
 
 
 def run(
@@ -40,6 +40,7 @@ def run(
     `metric` is that small, up to `max_draws`. With `out`, the result folder is written too, and a place that
     could not take it is refused first.
     """
+    require_study(study)
     wanted, jobs = Precision(precision, metric, max_draws), job_count(jobs)
     if precision is None and metric != Precision.metric:
         emit([f"The metric {metric} is not used: it is that of a precision, and none is given."])

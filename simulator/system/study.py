@@ -108,3 +108,11 @@ class Study:
     def __repr__(self) -> str:
         scenarios, hours = len(self.system.load.names), self.system.calendar.hours
         return f"<Study {self.name!r}: {scenarios} scenarios of {hours} hours, {self.draws} draws each>"
+
+
+def require_study(given: object) -> None:
+    if not isinstance(given, Study):
+        raise TypeError(
+            f"A Study is needed, not a {type(given).__name__}. "
+            "Make one from a file with simulator.load_study, or from DataFrames with simulator.build_study."
+        )

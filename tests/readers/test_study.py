@@ -142,3 +142,11 @@ def test_a_scenario_named_like_a_part_of_the_time_is_not_dropped_in_silence(stud
 def test_two_spellings_of_one_weight_are_refused():
     with pytest.raises(InputError, match="named twice"):
         simulator.build_study(LOAD, units=UNITS, settings={"load": {"weights": {"a": 1, "A": 2}}})
+
+
+@pytest.mark.parametrize(
+    "name", ["run", "solve", "elcc", "accredit", "exact", "check", "limited_dr", "base_capacity"]
+)
+def test_a_path_in_place_of_a_study_is_told_how_to_load_it(name):
+    with pytest.raises(TypeError, match=r"not a str.*load_study"):
+        getattr(simulator, name)("study.toml")

@@ -1,11 +1,11 @@
 """What `solve`, `elcc` and `accredit` print."""
 
+from simulator.accreditation.methods import METHODS
 from simulator.cli.summaries.simulate import print_heading, print_risk
 from simulator.cli.terminal import Summary, print_table
 from simulator.system.numerals import number, plus_minus, value_and_error
 
 _SHOWN_RESOURCES = 30
-_METHODS = {"marginal": "Marginal ELCC", "average": "Average ELCC", "efc": "Equivalent firm capacity"}
 
 
 def _with_error(figures: Summary, name: str, times: float = 1) -> str:
@@ -74,7 +74,7 @@ def print_elcc(summary: Summary) -> None:
         "Std error",
         *([] if marginal else ["Worth, MW", "Level held"]),
     ]
-    print_table(f"{_METHODS[summary['method']]}, {basis}", headers, rows)
+    print_table(f"{METHODS[summary['method']]}, {basis}", headers, rows)
     print()
 
 

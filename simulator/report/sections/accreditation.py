@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator
 
+from simulator.accreditation.methods import METHODS
 from simulator.report.blocks import Block, Picture, Section, Table, Tile, Tiles, first_of
 from simulator.report.charts import accreditation as charts
 from simulator.report.stored import Stored
 from simulator.report.verdict import target_of
-from simulator.report.wording import METHODS, SOLVED, Summary, with_interval
+from simulator.report.wording import SOLVED, Summary, with_interval
 from simulator.results.formats import by_label
 from simulator.results.metrics import METRICS
 from simulator.system.numerals import count, number
