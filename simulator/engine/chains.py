@@ -2,8 +2,11 @@
 
 Let S[t] be the chance of staying in a state from hour 0 through hour t. A unit that enters it at hour c leaves
 at the first t with S[t] < S[c] * u, for a uniform u. S would underflow, so it is kept as a *depth*: the bits
-of the float, negated and with a wider exponent. Depth rises about as -log S does, with no logarithm to take,
-and its leading bits are the cell of a guide that leads to within an hour or so of the answer.
+of the float, negated and with a wider exponent. Depth rises about as -log S does, with no logarithm to take.
+
+A depth's leading bits are its *cell*, and the next few its *offset* in that cell. Most cells hold the depth of
+one hour or none, so a guide with each cell's first hour, and that hour's offset, nearly always settles the
+answer. Where it does not, the depths themselves do.
 """
 
 from typing import NamedTuple
@@ -34,14 +37,15 @@ class Chains(NamedTuple):
 
     hours: int
     cells: int
+    offset_bits: int
     out_at_start: Floats
     depth: NDArray[np.int64]
-    """`hours + 1` places for each chain in turn, of which the last is never passed. A place is a pair, for `UP`
-    and for `DOWN`, so the look-up that ends one state also brings the depth at which the other begins."""
+    """For `UP` and for `DOWN`, `hours + 1` places for each chain in turn. The last is never passed."""
     guide: NDArray[np.int32]
-    """By (state, cell), with `cells` for each chain in turn: the first place whose depth reaches the cell."""
-    cell_bits: NDArray[np.int32]
-    """By (state, chain): how far a depth is shifted to give its cell."""
+    """Likewise `cells` for each chain. From the highest bit: whether the cell holds several hours, the first hour
+    whose depth reaches it, and that hour's offset, which is the largest if the hour lies beyond the cell."""
+    fine_bits: NDArray[np.int32]
+    """By (state, chain): how many of a depth's bits lie below its offset."""
 
 
 def chain_pairs(system: System) -> list[tuple[str, float]]:
@@ -58,10 +62,11 @@ def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -
     chains = Chains(
         hours=hours,
         cells=cells,
+        offset_bits=31 - hours.bit_length(),
         out_at_start=np.zeros(count),
-        depth=np.zeros(2 * count * (hours + 1), np.int64),
+        depth=np.zeros((2, count * (hours + 1)), np.int64),
         guide=np.zeros((2, count * cells), np.int32),
-        cell_bits=np.zeros((2, count), np.int32),
+        fine_bits=np.zeros((2, count), np.int32),
     )
     if system.curves:
         temperature_c = system.curves.temperature_c[scenario]
@@ -94,26 +99,34 @@ def deepen(depth: int, factor: float) -> int:
 def _tabulate(out: Floats, repair: float, chains: Chains, chain: int) -> None:
     hours, first = chains.hours, chain * (chains.hours + 1)
     chains.out_at_start[chain] = out[0]
-    depths = chains.depth[2 * first + UP :: 2], chains.depth[2 * first + DOWN :: 2]
-    up, down = depths
+    up, down = chains.depth[UP, first:], chains.depth[DOWN, first:]
     for hour in range(hours - 1):
         fails, is_repaired = step_probabilities(out[hour], out[hour + 1], repair)
         up[hour + 1] = deepen(up[hour], max(1 - fails, _LEAST_SURVIVAL))
         down[hour + 1] = deepen(down[hour], max(1 - is_repaired, _LEAST_SURVIVAL))
     up[hours] = down[hours] = _NEVER
-
     for state in (UP, DOWN):
-        depth, guide = depths[state], chains.guide[state, chain * chains.cells :]
-        # The last cell lies beyond the deepest hour, and so leads straight to the calendar's end.
-        bits = 0
-        while depth[hours - 1] >> bits >= chains.cells - 1:
-            bits += 1
-        chains.cell_bits[state, chain] = bits
-        for hour in range(hours):
-            guide[(depth[hour] >> bits) + 1] = first + hour + 1
-        latest = np.int32(first)
-        for cell in range(chains.cells):
-            latest = guide[cell] = max(latest, guide[cell])
+        guide = chains.guide[state, chain * chains.cells : (chain + 1) * chains.cells]
+        chains.fine_bits[state, chain] = _fill_guide(
+            chains.depth[state, first:], hours, chains.offset_bits, guide
+        )
+
+
+@inline
+def _fill_guide(depth: NDArray[np.int64], hours: int, offset_bits: int, guide: NDArray[np.int32]) -> int:
+    """Returns the fine bits. The last cell lies beyond the deepest hour, and so leads to the calendar's end."""
+    fine_bits = hour = 0
+    while depth[hours - 1] >> fine_bits >> offset_bits >= len(guide) - 1:
+        fine_bits += 1
+    for cell in range(len(guide)):
+        while hour < hours and depth[hour] >> fine_bits >> offset_bits < cell:
+            hour += 1
+        offset, several = (1 << offset_bits) - 1, False
+        if hour < hours:
+            offset = min((depth[hour] >> fine_bits) - (cell << offset_bits), offset)
+            several = hour + 1 < hours and depth[hour + 1] >> fine_bits >> offset_bits == cell
+        guide[cell] = (hour << offset_bits | offset) - several * 2**31
+    return fine_bits
 
 
 @inline
@@ -121,29 +134,39 @@ def next_changes(
     chains: Chains,
     state: int,
     chain: NDArray[np.int32],
-    cell_bits: NDArray[np.int32],
+    fine_bits: NDArray[np.int32],
     uniforms: Floats,
     depth: NDArray[np.int64],
     hour: NDArray[np.int32],
+    spare: NDArray[np.int32],
 ) -> None:
     """For units that entered `state` at `depth`: the `hour` when each leaves it, and its `depth` in the other.
 
-    `chain` and `cell_bits` are each unit's own. Every look-up has a short loop to itself, so that the processor
-    waits for many at once.
+    `chain` and `fine_bits` are each unit's own. The two look-ups have short loops to themselves, so that the
+    processor waits for many at once, and all else vectorises.
     """
-    own, other, guide = chains.depth[state:], chains.depth[1 - state :], chains.guide[state]
+    own, other, guide = chains.depth[state], chains.depth[1 - state], chains.guide[state]
     places, cells = np.int32(chains.hours + 1), np.int32(chains.cells)
+    offset_bits = np.uint64(chains.offset_bits & 31)
+    offsets, last_cell = np.int32((1 << offset_bits) - 1), np.uint64(cells - 1) << offset_bits
+    # `hour` holds the cell and then its entry, and `spare` the offset and then the place in the depths.
     for i in range(len(hour)):
-        depth[i] = min(deepen(depth[i], uniforms[i]), _NEVER - 1)
-        hour[i] = chain[i] * cells + min(np.int64(np.uint64(depth[i]) >> np.uint64(cell_bits[i])), cells - 1)
+        depth[i] = deepen(depth[i], uniforms[i])
+        coarse = min(np.uint64(depth[i]) >> np.uint64(fine_bits[i]), last_cell)
+        hour[i], spare[i] = chain[i] * cells + np.int32(coarse >> offset_bits), np.int32(coarse) & offsets
     for i in range(len(hour)):
         hour[i] = guide[np.uint32(hour[i])]
     for i in range(len(hour)):
-        # A cell is shorter than most hours, so one step without a branch nearly always ends the search.
-        place, target = np.uint64(np.uint32(hour[i])), depth[i]
-        place += np.uint64(own[place + place] <= target)
-        while own[place + place] <= target:
-            place += np.uint64(1)
-        hour[i], depth[i] = place, other[place + place]
+        entry = hour[i]
+        beyond = np.int32(spare[i] - (entry & offsets))
+        hour[i] = found = np.int32(np.int32(np.uint32(entry & (2**31 - 1)) >> offset_bits) + (beyond > 0))
+        unsettled = (beyond == 0) | ((beyond > 0) & (entry < 0))
+        spare[i] = np.int32(chain[i] * places + found) ^ -np.int32(unsettled)
     for i in range(len(hour)):
-        hour[i] -= chain[i] * places
+        place = spare[i]
+        if place < 0:  # Its bits were flipped, as the guide did not settle it.
+            place = ~place
+            while own[np.uint32(place)] <= depth[i]:
+                place += 1
+            hour[i] = place - chain[i] * places
+        depth[i] = other[np.uint32(place)]

@@ -37,6 +37,7 @@ class Lanes(NamedTuple):
     piece: NDArray[np.uint32]
     # These hold nothing from one round to the next.
     kept: NDArray[np.uint32]
+    places: NDArray[np.int32]
     variates: Floats
     spare: Floats
 
@@ -58,6 +59,7 @@ def make_lanes() -> Lanes:
         quanta=lanes(np.int64),
         piece=lanes(np.uint32),
         kept=lanes(np.uint32),
+        places=lanes(np.int32),
         variates=lanes(float, 2),
         spare=lanes(float, 2),
     )
@@ -99,8 +101,8 @@ def _fill_lanes(fleet: Fleet, chains: Chains, block: Any, year_key: Key, lanes: 
         for i in range(count):
             chain = np.uint32(lanes.chain[i])
             out_probability[i] = chains.out_at_start[chain]
-            lanes.up_bits[i] = chains.cell_bits[UP, chain]
-            lanes.down_bits[i] = chains.cell_bits[DOWN, chain]
+            lanes.up_bits[i] = chains.fine_bits[UP, chain]
+            lanes.down_bits[i] = chains.fine_bits[DOWN, chain]
             lanes.depth[i] = 0
     else:
         out_probability = fleet.out_probability[first:]
@@ -136,12 +138,14 @@ def _next_outages(lanes: Lanes, count: int, hours: int) -> None:
 @inline
 def _next_outages_on_curves(chains: Chains, lanes: Lanes, count: int, cycle: int) -> None:
     start, end = lanes.start[:count], lanes.end[:count]
-    next_changes(chains, UP, lanes.chain, lanes.up_bits, lanes.variates, lanes.depth, start)
+    next_changes(chains, UP, lanes.chain, lanes.up_bits, lanes.variates, lanes.depth, start, lanes.places)
     if cycle == 1:
         for i in range(count):
-            if end[i] < 0:
+            if end[i] < 0:  # Out at hour 0.
                 start[i] = lanes.depth[i] = 0
-    next_changes(chains, DOWN, lanes.chain, lanes.down_bits, lanes.variates[count:], lanes.depth, end)
+    next_changes(
+        chains, DOWN, lanes.chain, lanes.down_bits, lanes.variates[count:], lanes.depth, end, lanes.places
+    )
 
 
 @inline
