@@ -56,7 +56,8 @@ class Search:
         low, high = self._bracket(
             *(self._look_ahead() if look_ahead else (self._axis.start, self._axis.step))
         )
-        brentq(self._miss, low, high, xtol=self._axis.tolerance, maxiter=500)
+        # scipy leaves its function in a reference cycle, where a bound method would keep all the kept years.
+        brentq(lambda stress, own: own._miss(stress), low, high, (self,), self._axis.tolerance, maxiter=500)
         self._found = True
         return self
 

@@ -1,5 +1,7 @@
-"""What ties a worker process to its batch. It imports nothing heavy, so it holds from the worker's first moment."""
+"""What ties a worker process to its batch. The ties are made first, and only then is the program loaded."""
 
+import gc
+import importlib
 import logging
 import multiprocessing
 import os
@@ -19,6 +21,11 @@ def begin(parent: int, speaks: bool) -> None:
         logging.getLogger("simulator").addHandler(logging.StreamHandler())
         logging.getLogger("simulator").setLevel(logging.INFO)
     threading.Thread(target=_end_with_parent, args=(parent,), daemon=True).start()
+    # The libraries' objects last as long as the worker, and the pool may collect garbage every second.
+    gc.disable()
+    importlib.import_module("simulator.batch.batch")
+    gc.freeze()
+    gc.enable()
 
 
 def _end_with_parent(parent: int) -> None:

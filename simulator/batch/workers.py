@@ -1,11 +1,11 @@
 """A batch on this machine's cores, in worker processes."""
 
-import importlib
 import itertools
 import logging
 import math
 import os
 import time
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent import futures
@@ -36,12 +36,16 @@ _STEPS_A_SERIAL_STEP = 25
 _last_source: list[Source] = []
 
 
+class _InputsLost(Exception):
+    """The pool has replaced a worker's process, as it does one that has grown by 300 MB."""
+
+
 class Processes:
     """A pool of one process for each worker, so that a worker that is killed takes only its own case with it."""
 
     def __init__(self, cores: int) -> None:
         self._cores = cores
-        self._started: dict[Any, futures.Future[None]] = {}
+        self._started: dict[Any, futures.Future[int]] = {}
         """Every worker, and what tells that it has loaded the program."""
         self._idle: list[Any] = []
         self._inputs: dict[Any, tuple[Any, ...]] = {}
@@ -111,23 +115,25 @@ class Processes:
             for future in futures.wait(busy, seconds, futures.FIRST_COMPLETED).done:
                 worker, job, _ = busy.pop(future)
                 failure = future.exception()
-                if not isinstance(failure, futures.BrokenExecutor):
-                    self._idle.append(worker)
-                    if failure is None:
-                        self._inputs[worker] = job.inputs
-                        finished.append(job)
-                    else:
-                        yield job, failure
-                    continue
-                self._drop(worker)
-                if job in killed_once:
-                    yield job, ChildProcessError(_KILLED_TWICE)
+                is_killed = isinstance(failure, futures.BrokenExecutor)
+                if is_killed:
+                    self._drop(worker)
                 else:
-                    log.info("The worker of %r was killed. The case is begun again.", job.name)
-                    store.discard(job.staging)
-                    killed_once.add(job)
+                    self._idle.append(worker)
+                if failure is None:
+                    self._inputs[worker] = job.inputs
+                    finished.append(job)
+                elif is_killed and job in killed_once:
+                    yield job, ChildProcessError(_KILLED_TWICE)
+                elif is_killed or isinstance(failure, _InputsLost):
+                    if is_killed:
+                        log.info("The worker of %r was killed. The case is begun again.", job.name)
+                        store.discard(job.staging)
+                        killed_once.add(job)
                     waiting.appendleft(job)
                     cost_left += job.plan.cost
+                else:
+                    yield job, failure
         yield from ((job, None) for job in finished)
 
     def _begin(self, job: Job, threads: int) -> tuple[Any, futures.Future[None]]:
@@ -144,10 +150,13 @@ class Processes:
                     raise
 
     def _new_worker(self) -> Any:
+        warnings.filterwarnings(
+            "ignore", "A worker stopped while some jobs", UserWarning
+        )  # See `_InputsLost`.
         arguments = (os.getpid(), not self._started and log.isEnabledFor(logging.INFO))
         worker = loky.ProcessPoolExecutor(1, initializer=lifeline.begin, initargs=arguments, env=_ONE_THREAD)
         self._started[worker] = futures.Future()  # So that Ctrl-C during the next line still finds it.
-        self._started[worker] = worker.submit(_load_program)
+        self._started[worker] = worker.submit(os.getpid)
         return worker
 
     def _drop(self, worker: Any) -> None:
@@ -185,8 +194,6 @@ def _write(source: Source | None, case: Case, staging: Path, threads: int) -> No
     """In a worker. With no `source`, that of its last case serves."""
     if source is not None:
         _last_source[:] = [source]
+    if not _last_source:
+        raise _InputsLost
     _last_source[0].write(case, staging, jobs=threads)
-
-
-def _load_program() -> None:
-    importlib.import_module("simulator.batch.batch")

@@ -1,5 +1,6 @@
 """A system as the arrays that the kernels take, and the two things to do with it: simulate and replay."""
 
+import weakref
 from collections.abc import Mapping
 from functools import cached_property, lru_cache, partial
 from typing import NamedTuple
@@ -52,7 +53,8 @@ class Model:
         self._chain_pairs = chain_pairs(system)
         # Chunks come scenario by scenario, so the arrays of the latest two are worth keeping.
         self._chains = lru_cache(2)(partial(make_chains, system, self._chain_pairs))
-        self.scenario = lru_cache(2)(self._scenario)
+        # By a weak reference, or these arrays would outlive the model until garbage is collected.
+        self._scenarios = lru_cache(2)(partial(Model._make_scenario, weakref.proxy(self)))
         self._stores, self.store_names = make_stores(system)
         self._demand = make_demand(system)
         self.ample_mw = ample_margin_mw(self._stores)
@@ -99,7 +101,10 @@ class Model:
                 total_mw += np.minimum(mw * per_mw, limit_mw)
         return total_mw
 
-    def _scenario(self, scenario: int) -> Scenario:
+    def scenario(self, scenario: int) -> Scenario:
+        return self._scenarios(scenario)
+
+    def _make_scenario(self, scenario: int) -> Scenario:
         system = self.system
         profiles = np.array([series[scenario] for series in system.profiles.values()], float)
         profiles = profiles.reshape(len(system.profiles), system.calendar.hours)

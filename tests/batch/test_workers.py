@@ -1,5 +1,6 @@
 """Worker processes, the inputs that they share, and who gets how many cores."""
 
+import gc
 import os
 import shutil
 from collections import Counter
@@ -12,10 +13,13 @@ import psutil
 import pytest
 
 import simulator
+from simulator.accreditation.draws import Draws
 from simulator.batch.job import Job
 from simulator.batch.plan import Planner
 from simulator.batch.table import batch_result
 from simulator.batch.workers import Processes, allot
+from simulator.engine.model import Model
+from simulator.engine.tally import Tally
 from simulator.readers import inputs, shelf
 from simulator.readers.batch import read_batch
 from simulator.results.progress import silent
@@ -67,11 +71,24 @@ def test_a_worker_is_sent_inputs_only_when_they_differ_from_its_last(monkeypatch
     assert_same_tables("out", "alone")
 
 
+def test_a_worker_whose_process_is_replaced_is_sent_its_inputs_again(monkeypatch):
+    def write_and_forget(*arguments):
+        from simulator.batch import workers
+
+        workers._write(*arguments)
+        workers._last_source.clear()
+
+    file = batch_file(FOUR)
+    simulator.run_batch(file, "alone", jobs=1)
+    monkeypatch.setattr("simulator.batch.workers._write", write_and_forget)
+    assert simulator.run_batch(file, "out", jobs=2).summary["failed"] == 0
+    assert_same_tables("out", "alone")
+
+
 def test_a_case_that_kills_its_worker_twice_fails(monkeypatch):
     class Fatal:
         write = staticmethod(lambda *_, **__: os._exit(9))
 
-    monkeypatch.setattr("simulator.batch.workers._load_program", os.getpid)  # Only to start sooner.
     monkeypatch.setattr(Job, "portable_source", lambda job: Fatal)
     planner, planned = plan(batch_file(named(("a", ""))))
     with closing(Processes(2)) as processes:
@@ -114,6 +131,23 @@ def test_a_shared_input_is_read_once(monkeypatch, is_bad):
         simulator.run_batch(batch_file(), "out", jobs=1)
     assert len(reads) == 6
     assert set(reads.values()) == {1}
+
+
+@pytest.mark.parametrize("command", ["run", "solve", "elcc"])
+def test_a_cases_arrays_are_freed_with_no_wait_for_the_garbage_collector(command):
+    def alive():
+        return sum(type(each) in (Model, Draws, Tally) for each in gc.get_objects())
+
+    file = batch_file(command=command)
+    simulator.run_batch(file, "compiled", jobs=1)
+    gc.collect()
+    gc.disable()
+    try:
+        before = alive()
+        assert simulator.run_batch(file, "out", jobs=1).summary["failed"] == 0
+        assert alive() == before
+    finally:
+        gc.enable()
 
 
 def test_inputs_too_large_to_keep_are_dropped_and_read_again(monkeypatch):
