@@ -29,7 +29,7 @@ _ONE_THREAD = {
     f"{library}_THREADS": "1" for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
 }
 _KILLED_TWICE = "its worker was killed twice, perhaps for want of memory. Try fewer jobs"
-_ITEMS_A_PIECE = 8
+_LEAST_PIECE, _MOST_PIECE = 6, 100
 _STEPS_A_SERIAL_STEP = 25
 """A case can use a thread for each time that its shared work is this many times its serial work."""
 
@@ -77,7 +77,9 @@ class Processes:
         while position < len(items) or pending:
             ready = [worker for worker in self._idle if position and self._started[worker].done()]
             if position < len(items) and len(pending) < 2 * len(ready):
-                piece = items[position : position + _ITEMS_A_PIECE]
+                # Each piece costs as much as an item or two to send, so only the last ones are small.
+                size = (len(items) - position) // (2 * len(self._idle))
+                piece = items[position : position + min(max(size, _LEAST_PIECE), _MOST_PIECE)]
                 position += len(piece)
                 pending.append((piece, _submit(ready[next(turns) % len(ready)], _each, there(), piece)))
             elif pending:
