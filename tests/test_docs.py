@@ -72,6 +72,17 @@ def test_the_readmes_commands_run():
     assert summary("outputs/study")["metrics"].keys() == summary("outputs/synthetic-pjm")["metrics"].keys()
 
 
+@pytest.mark.usefixtures("empty_folder")
+def test_the_readme_shows_the_demos_real_output(capsys):
+    [(_, shown)] = blocks("README.md", "text")
+    with pytest.raises(SystemExit):
+        main(
+            ["run", str(ROOT / "scenarios" / "synthetic-pjm.toml"), "--no-report", "--set", "output.hourly=0"]
+        )
+    printed = [line.split() for line in capsys.readouterr().out.splitlines()]
+    assert [line.split() for line in shown.splitlines()] == printed[: len(shown.splitlines())]
+
+
 def write_exports():
     """The five files of the first study, with gaps, and with more than four years from June to May."""
     times = pd.date_range("2021-03-01", "2025-07-01", freq="h", tz="UTC")
