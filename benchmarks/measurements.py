@@ -21,6 +21,11 @@ class Options:
     def repeats(self) -> int:
         return 1 if self.quick else 3
 
+    @property
+    def core_counts(self) -> dict[int, str]:
+        """One core and all, each with its label."""
+        return {cores: "one core" if cores == 1 else "all cores" for cores in sorted({1, self.cores})}
+
     def target(self, side: Side, value: float) -> "Target | None":
         return None if self.quick else Target(side, value)
 

@@ -15,10 +15,11 @@ from typing import Any
 from benchmarks.measurements import BenchmarkError
 from benchmarks.processes import Cost, fresh_process
 
-SetUp = Callable[[], Callable[[], object]]
+Work = Callable[[], object]
+SetUp = Callable[[], Work]
 """Does what is not to be timed, and returns the work."""
 
-_work: list[Callable[[], object]] = []
+_work: list[Work] = []
 
 
 def costs_in_turns(contenders: Sequence[tuple[SetUp, float]]) -> list[Cost]:

@@ -12,9 +12,7 @@ import simulator
 from benchmarks.measurements import BenchmarkError, Finding, Options, Row
 from benchmarks.processes import Cost
 from benchmarks.studies import RTS79, STUDY_FILE, SYNTHETIC, WHICH
-from benchmarks.turns import costs_in_turns
-
-Work = Callable[[], object]
+from benchmarks.turns import Work, costs_in_turns
 
 _SHARE_OF_IDEAL = 0.9
 _TURN_SECONDS = 0.4
@@ -48,7 +46,7 @@ def measure(options: Options) -> Iterator[Finding]:
         "Times are of the Python call, with no hourly states. They include writing the results and, for a batch, "
         "checking its cases and starting its workers, but not the caller's own imports."
     )
-    yield "The two sides take turns of under a second, each suspended during the other's."
+    yield "The two sides take short turns, each suspended during the other's."
     yield WHICH
 
 
@@ -79,11 +77,8 @@ def _run(draws: int, out: Path, jobs: int) -> Work:
 def _batch(study: Path, years: int, cases: int, out: Path, jobs: int) -> Work:
     """Peaks from 7% below the study's own up to it."""
     warnings.simplefilter("ignore", simulator.StudyWarning)
-    file, run_batch, load = (
-        out.with_suffix(".toml"),
-        simulator.run_batch,
-        simulator.load_study(study).system.load,
-    )
+    run_batch = simulator.run_batch  # Its first use imports it, which is not to be timed.
+    file, load = out.with_suffix(".toml"), simulator.load_study(study).system.load
     peaks_mw = [round(load.peak_mw * (0.93 + 0.07 * case / cases), 1) for case in range(cases)]
     file.write_text(
         f'study = {json.dumps(str(study))}\n[grid]\n"load.peak_mw" = {peaks_mw}\n', encoding="utf-8"

@@ -18,8 +18,9 @@ def measure(options: Options) -> Iterator[Finding]:
     simulator.elcc(pjm_study(100), solve=True)
     simulator.run(pjm_study(2))
     works = {"run": partial(simulator.run, study), "elcc": partial(simulator.elcc, study, solve=True)}
-    core_counts = sorted({1, options.cores})
-    tasks = {(name, jobs): partial(work, jobs=jobs) for jobs in core_counts for name, work in works.items()}
+    tasks = {
+        (name, jobs): partial(work, jobs=jobs) for jobs in options.core_counts for name, work in works.items()
+    }
     seconds = best_seconds(tasks, options.repeats)
     with TemporaryDirectory() as name:
         cost = rasim_command(
@@ -35,12 +36,8 @@ def measure(options: Options) -> Iterator[Finding]:
         )
 
     row = partial(Row, group=f"elcc --solve, all classes, {draws:,} draws")
-    for jobs in core_counts:
-        where, run, elcc = (
-            "one core" if jobs == 1 else "all cores",
-            seconds["run", jobs],
-            seconds["elcc", jobs],
-        )
+    for jobs, where in options.core_counts.items():
+        run, elcc = seconds["run", jobs], seconds["elcc", jobs]
         yield row(f"a plain run, {where}", run, "s")
         yield row(f"elcc --solve, {where}", elcc, "s")
         yield row(f"its cost in plain runs, {where}", elcc / run, "times", options.target("at most", 2))

@@ -44,7 +44,6 @@ def _race(
 ) -> Iterator[Row]:
     row = partial(Row, group=case.name)
     years = {each: each.years(case) // (4 if options.quick else 1) for each in contenders}
-    core_counts = sorted({1, options.cores})
     # Done here first, so that rasim's own process finds its kernels compiled and its memory is that of a run.
     rasim.prepare(case)(2, 0, 1)
     with ExitStack() as stack:
@@ -53,7 +52,7 @@ def _race(
         gaps, years_needed = _check(case, samples, options.cores)
         tasks = {
             (each, cores): partial(team.simulate, years[each], cores, seed=2)
-            for cores in core_counts
+            for cores in options.core_counts
             for each, team in teams.items()
         }
         seconds = best_seconds(tasks, options.repeats)
@@ -61,8 +60,7 @@ def _race(
 
     for each, gap in gaps.items():
         yield row(f"{each.name}, widest gap from its reference", gap, "std errors")
-    for cores in core_counts:
-        where = "one core" if cores == 1 else "all cores"
+    for cores, where in options.core_counts.items():
         speeds = {each: years[each] * cores / seconds[each, cores] for each in contenders}
         for each, speed in speeds.items():
             yield row(f"{each.name}, {where}", speed, "years/s")

@@ -117,21 +117,22 @@ class Processes:
             for future in futures.wait(busy, seconds, futures.FIRST_COMPLETED).done:
                 worker, job, _ = busy.pop(future)
                 failure = future.exception()
-                is_killed = isinstance(failure, futures.BrokenExecutor)
-                if is_killed:
+                if isinstance(failure, futures.BrokenExecutor):
                     self._drop(worker)
-                else:
-                    self._idle.append(worker)
-                if failure is None:
-                    self._inputs[worker] = job.inputs
-                    finished.append(job)
-                elif is_killed and job in killed_once:
-                    yield job, ChildProcessError(_KILLED_TWICE)
-                elif is_killed or isinstance(failure, _InputsLost):
-                    if is_killed:
+                    if job in killed_once:
+                        yield job, ChildProcessError(_KILLED_TWICE)
+                    else:
                         log.info("The worker of %r was killed. The case is begun again.", job.name)
                         store.discard(job.staging)
                         killed_once.add(job)
+                        waiting.appendleft(job)
+                        cost_left += job.plan.cost
+                    continue
+                self._idle.append(worker)
+                if failure is None:
+                    self._inputs[worker] = job.inputs
+                    finished.append(job)
+                elif isinstance(failure, _InputsLost):
                     waiting.appendleft(job)
                     cost_left += job.plan.cost
                 else:
@@ -152,9 +153,8 @@ class Processes:
                     raise
 
     def _new_worker(self) -> Any:
-        warnings.filterwarnings(
-            "ignore", "A worker stopped while some jobs", UserWarning
-        )  # See `_InputsLost`.
+        # The pool's own thread says this when it replaces a process, which `_InputsLost` deals with.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         arguments = (os.getpid(), not self._started and log.isEnabledFor(logging.INFO))
         worker = loky.ProcessPoolExecutor(1, initializer=lifeline.begin, initargs=arguments, env=_ONE_THREAD)
         self._started[worker] = futures.Future()  # So that Ctrl-C during the next line still finds it.

@@ -128,9 +128,8 @@ def _next_outages(lanes: Lanes, count: int, hours: int) -> None:
     for i in range(count):
         end = lanes.end[i]
         start = np.int32(min(end + 1.0 + np.floor(up[i] * lanes.up_hours[i]), hours))
-        start = np.int32(
-            start & ~(end >> 31)
-        )  # 0 if `end` is -1. A condition would become slow masked moves.
+        # 0 if `end` is -1. As a condition, this would compile to slow masked moves.
+        start = np.int32(start & ~(end >> 31))
         lanes.start[i] = start
         lanes.end[i] = np.int32(min(start + 1.0 + np.floor(down[i] * lanes.down_hours[i]), hours))
 
