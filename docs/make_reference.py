@@ -13,13 +13,13 @@ from typing import Annotated, Any, Literal, Union, get_args, get_origin
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
+from simulator.batch.settings import BatchSettings, CaseSection, OptionsSection
+from simulator.common import size_limits
+from simulator.demand.settlement.settings import DemandSideSettings
+from simulator.loading.settings.keys import TableFile
+from simulator.loading.settings.study import Settings, WindowSection
 from simulator.readers.document import section_of
 from simulator.readers.series import SeriesOptions
-from simulator.readers.settings.batch import BatchSettings, CaseSection, OptionsSection
-from simulator.readers.settings.demand_side import DemandSideSettings
-from simulator.readers.settings.keys import TableFile
-from simulator.readers.settings.study import Settings, WindowSection
-from simulator.system import sizes
 from simulator.system.columns import TABLES, Column
 
 PAGE = Path(__file__).with_name("reference.md")
@@ -128,7 +128,7 @@ def lines() -> Iterator[str]:
     yield from key_rows({key: field for key, field in fields.items() if not is_section(field, top=True)})
     yield from sections(DemandSideSettings)
     yield "\n## Limits on size\n\nInput past a limit is refused with exit status 2.\n\n| What | At most |\n|---|---|"
-    for what, most in sizes.STATED.items():
+    for what, most in size_limits.STATED.items():
         yield f"| {what} | {most:,.0f} |"
 
 

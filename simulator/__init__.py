@@ -13,23 +13,24 @@ from typing import TYPE_CHECKING, Any
 from simulator.version import __version__
 
 if TYPE_CHECKING:
-    from simulator.accreditation.accredit import accredit
-    from simulator.accreditation.elcc import elcc
-    from simulator.accreditation.solve import solve
-    from simulator.analytic.exact import exact
     from simulator.batch.batch import plan_batch, run_batch
-    from simulator.demand.accounts import demand_side
-    from simulator.demand.base import base_capacity
-    from simulator.demand.limited import limited_dr
-    from simulator.readers.examples import init
+    from simulator.common.errors import InputError, StudyWarning
+    from simulator.demand.limits.base_capacity import base_capacity
+    from simulator.demand.limits.limited_dr import limited_dr
+    from simulator.demand.settlement.demand_side import demand_side
+    from simulator.loading.examples import init
+    from simulator.loading.study import build_study, load_study
     from simulator.readers.hourly_file import read_series
-    from simulator.readers.overview import check
-    from simulator.readers.study import build_study, load_study
     from simulator.report.page import write_report
-    from simulator.results.hourly import replay
-    from simulator.results.result import Result, windows
-    from simulator.results.run import run
-    from simulator.system.faults import InputError, StudyWarning
+    from simulator.results.result import Result
+    from simulator.studies.accredit.accredit import accredit
+    from simulator.studies.check import check
+    from simulator.studies.elcc.elcc import elcc
+    from simulator.studies.exact import exact
+    from simulator.studies.replay import replay
+    from simulator.studies.run import run
+    from simulator.studies.solve import solve
+    from simulator.studies.windows import windows
     from simulator.system.study import Study
 
 __all__ = [
@@ -60,23 +61,19 @@ __all__ = [
 
 # Each name is imported on first use, so that `rasim --help` does not wait for numba, pandas and xarray.
 _HOMES = {
-    "accreditation.accredit": ("accredit",),
-    "accreditation.elcc": ("elcc",),
-    "accreditation.solve": ("solve",),
-    "analytic.exact": ("exact",),
     "batch.batch": ("plan_batch", "run_batch"),
-    "demand.accounts": ("demand_side",),
-    "demand.base": ("base_capacity",),
-    "demand.limited": ("limited_dr",),
-    "readers.examples": ("init",),
+    "common.errors": ("InputError", "StudyWarning"),
+    "demand.limits.base_capacity": ("base_capacity",),
+    "demand.limits.limited_dr": ("limited_dr",),
+    "demand.settlement.demand_side": ("demand_side",),
+    "loading.examples": ("init",),
+    "loading.study": ("build_study", "load_study"),
     "readers.hourly_file": ("read_series",),
-    "readers.overview": ("check",),
-    "readers.study": ("build_study", "load_study"),
     "report.page": ("write_report",),
-    "results.hourly": ("replay",),
-    "results.result": ("Result", "windows"),
-    "results.run": ("run",),
-    "system.faults": ("InputError", "StudyWarning"),
+    "results.result": ("Result",),
+    "studies.accredit.accredit": ("accredit",),
+    "studies.elcc.elcc": ("elcc",),
+    **{f"studies.{name}": (name,) for name in ("check", "exact", "replay", "run", "solve", "windows")},
     "system.study": ("Study",),
 }
 

@@ -12,7 +12,7 @@ settings.load_profile("rasim")
 
 def pytest_configure(config):
     # Small test studies warn of few draws all the time. `pytest.warns` still sees these.
-    config.addinivalue_line("filterwarnings", "ignore::simulator.system.faults.StudyWarning")
+    config.addinivalue_line("filterwarnings", "ignore::simulator.common.errors.StudyWarning")
 
 
 @pytest.fixture(scope="session")

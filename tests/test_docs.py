@@ -13,7 +13,7 @@ import pytest
 
 import simulator
 from simulator.cli import main
-from simulator.readers.settings.study import Settings
+from simulator.loading.settings.study import Settings
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

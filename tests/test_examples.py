@@ -11,7 +11,7 @@ import pandas as pd
 import pytest
 
 import simulator
-from simulator.readers.examples import example_commands, example_names
+from simulator.loading.examples import example_commands, example_names
 
 STUDIES = [name for name in example_names() if name != "peak-and-storage"]
 INPUTS = Path(__file__).parents[1] / "inputs"

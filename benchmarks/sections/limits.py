@@ -13,7 +13,7 @@ import simulator
 from benchmarks.measurements import BenchmarkError, Finding, Options, Row
 from benchmarks.studies import ROOT, WHICH, pjm_study
 from benchmarks.timing import best_seconds
-from simulator.demand.capacity import weekly_ratings_mw
+from simulator.demand.limits.capacity_model import weekly_ratings_mw
 
 HISTORY = ROOT / "inputs" / "synthetic-demand"
 # With no irm the peak is searched for too, which is the slower way.

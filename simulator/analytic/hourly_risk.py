@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.analytic.outage_table import OutageTable, Risks, tables_by_period
+from simulator.analytic.outage_table import OutageTable, UnitOutages, tables_by_period
+from simulator.common.arrays import Floats
+from simulator.common.progress import Progress
 from simulator.engine.model import Model
 from simulator.engine.totals import find_peak_hours
-from simulator.results.progress import Progress
-from simulator.system.arrays import Floats
-from simulator.system.outages import Curves
+from simulator.system.outages import TemperatureCurves
 from simulator.system.study import System
 
 NO_RISK = 1e-16
@@ -77,7 +77,7 @@ def _tables(
 ) -> Iterator[tuple[OutageTable | None, Positions]]:
     """Each distinct outage table with the hours that it holds in, and None with hours that have no risk."""
     units, (bounds, ratings_mw), curves = system.resources.units, system.ratings, system.curves
-    risks = Risks.of(units, units["mw"])
+    risks = UnitOutages.of(units, units["mw"])
     on_curve = np.isin(units["class"], list(curves.by_class) if curves else [])
     scenarios = np.arange(len(system.load.names))
     temperature_c = (
@@ -104,9 +104,9 @@ def _tables(
 
 def _by_temperature(
     others: OutageTable,
-    risks: Risks,
+    risks: UnitOutages,
     classes: NDArray[np.object_],
-    curves: Curves,
+    curves: TemperatureCurves,
     temperature_c: Floats,
     where: Positions,
 ) -> Iterator[tuple[OutageTable, Positions]]:
@@ -123,9 +123,9 @@ def _by_temperature(
 
 
 def _loss_bound(
-    risks: Risks,
+    risks: UnitOutages,
     classes: NDArray[np.object_],
-    curves: Curves,
+    curves: TemperatureCurves,
     temperature_c: Floats,
     reserve_mw: Floats,
     step_mw: float,

@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.engine.demand import NEGLIGIBLE_MW
 from simulator.engine.kernel import kernel
-from simulator.system.arrays import Floats
 from simulator.system.table import Table
 from simulator.system.units import chain
 
@@ -21,7 +21,7 @@ _VANISHING = 1e-40
 """Amounts on outage that are less likely than this are dropped, which keeps large fleets' tables short."""
 
 
-class Risks(NamedTuple):
+class UnitOutages(NamedTuple):
     """Independent units. Each is out with probability `out`, and that is a derate in `derated_share`."""
 
     rating_mw: Floats
@@ -30,12 +30,12 @@ class Risks(NamedTuple):
     derated_share: Floats
 
     @classmethod
-    def of(cls, units: Table, rating_mw: Floats) -> "Risks":
+    def of(cls, units: Table, rating_mw: Floats) -> "UnitOutages":
         rates = chain(units)
         return cls(rating_mw, np.nan_to_num(units["derate_mw"]), rates.out, rates.derated_share)
 
-    def select(self, which: NDArray[np.bool_]) -> "Risks":
-        return Risks(*(values[which] for values in self))
+    def select(self, which: NDArray[np.bool_]) -> "UnitOutages":
+        return UnitOutages(*(values[which] for values in self))
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +49,7 @@ class OutageTable:
     def empty(cls, step_mw: float) -> "OutageTable":
         return cls(step_mw, np.ones(1))
 
-    def with_units(self, risks: Risks) -> "OutageTable":
+    def with_units(self, risks: UnitOutages) -> "OutageTable":
         """MW between two points of the grid are split between them, so that each unit's mean is kept."""
         order = np.argsort(risks.rating_mw, kind="stable")  # Small units first, while the table is short.
         rating_mw, derate_mw, out, derated_share = (values[order] for values in risks)
@@ -124,7 +124,7 @@ def grid_step_mw(sizes_mw: Floats, total_mw: float, most_points: float = MAX_POI
 
 
 def tables_by_period(
-    risks: Risks, ratings_mw: Floats, step_mw: float
+    risks: UnitOutages, ratings_mw: Floats, step_mw: float
 ) -> Iterator[tuple[OutageTable, list[int]]]:
     """A table for each distinct column of `ratings_mw`, by (unit, period), with the periods that have it."""
     steady = (ratings_mw == ratings_mw[:, :1]).all(axis=1)

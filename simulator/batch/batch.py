@@ -2,27 +2,28 @@
 
 import logging
 from collections.abc import Sequence
-from contextlib import ExitStack, closing
+from contextlib import ExitStack
 from dataclasses import replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
 
-from simulator.batch import remote, store
+from simulator.batch import checkpoint
+from simulator.batch.cases import read_batch
 from simulator.batch.estimate import estimates
-from simulator.batch.job import Ended, Job, in_this_process
-from simulator.batch.plan import Planned, Planner, some
+from simulator.batch.job import CaseJob
+from simulator.batch.plan import PlannedCase, Planner, some
 from simulator.batch.table import batch_result, write_tables
-from simulator.batch.workers import Processes
-from simulator.engine import cluster
-from simulator.engine.parallel import job_count
-from simulator.readers.batch import read_batch
+from simulator.common.errors import InputError, emit
+from simulator.common.progress import Progress, silent
+from simulator.common.safe_files import free_bytes
+from simulator.execution.cluster import MOST_BYTES_SENT, Cluster
+from simulator.execution.executor import Executor, Job, Outcomes, job_count
+from simulator.execution.processes import Processes
+from simulator.execution.threads import Threads
 from simulator.readers.document import Overrides
 from simulator.results.formats import records
-from simulator.results.hourly import free_bytes
-from simulator.results.progress import Progress, silent
 from simulator.results.result import Result
-from simulator.system.faults import InputError, emit
 
 log = logging.getLogger(__name__)
 
@@ -50,30 +51,31 @@ def run_batch(
     """
     planner = _planner(path, overrides, precision=precision, metric=metric, max_draws=max_draws)
     batch, folder, cores = planner.batch, Path(out), job_count(jobs)
-    store.check_folder(folder)
-    new = sum(not (folder / store.folder_name(case.name)).exists() for case in batch.cases)
+    checkpoint.check_folder(folder)
+    new = sum(not (folder / checkpoint.folder_name(case.name)).exists() for case in batch.cases)
     with ExitStack() as stack:
-        processes = stack.enter_context(closing(Processes(cores)))
+        processes = stack.enter_context(Processes(cores, preload=run_batch))
         workers = cores if len(batch.cases) >= _MANY_CASES else min(cores, new if scheduler is None else 0)
         if workers > 1:
             processes.start(workers)
-        # A batch with a fault leaves no new folder behind. One that exists is judged only under its lock.
-        planned = None if folder.exists() else planner.plan(folder, processes.share, progress)
-        stack.enter_context(store.locked(folder))
+        # A batch with an error leaves no new folder behind. One that exists is judged only under its lock.
+        planned = None if folder.exists() else planner.plan(folder, processes, progress)
+        stack.enter_context(checkpoint.locked(folder))
         stack.callback(processes.close)  # Before the lock is given up, so that none writes in another's time.
         if planned is None or len(list(folder.iterdir())) > 1:
-            planned = planner.plan(folder, processes.share, progress)
+            planned = planner.plan(folder, processes, progress)
         emit(planner.warnings)
-        to_do = [Job(each, planner.source, store.new_staging(folder)) for each in _announce(planned)]
+        to_do = [
+            CaseJob(each, planner.factory, checkpoint.new_staging(folder)) for each in _announce(planned)
+        ]
+        executor: Executor = processes
         if scheduler is not None and to_do:
-            remote.check_sizes(to_do)
-            ended = remote.on_cluster(to_do, stack.enter_context(cluster.connect(scheduler)), scheduler)
-        elif min(cores, len(to_do)) > 1:
-            ended = processes.work(to_do)
-        else:
-            ended = in_this_process(to_do, jobs=cores, progress=progress if len(to_do) == 1 else silent)
-        failures = _gather(ended, len(to_do), folder, progress)
-        result = batch_result(batch, folder, failures, list(planner.warnings), processes.share)
+            _check_sizes(to_do)
+            executor = stack.enter_context(Cluster(scheduler))
+        elif min(cores, len(to_do)) <= 1:
+            executor = Threads(cores, progress if len(to_do) == 1 else silent)
+        failures = _gather(executor.run(to_do), len(to_do), batch.command, folder, progress)
+        result = batch_result(batch, folder, failures, list(planner.warnings), processes)
         write_tables(result, folder)
     result.summary["skipped"] = len(planned) - len(to_do)
     emit(_case_warnings(result.summary, planner))
@@ -97,13 +99,13 @@ def plan_batch(
     """
     planner = _planner(path, overrides, precision=precision, metric=metric, max_draws=max_draws)
     folder, cores = Path(out), job_count(jobs)
-    store.check_folder(folder)
-    with closing(Processes(cores)) as processes:
+    checkpoint.check_folder(folder)
+    with Processes(cores, preload=run_batch) as processes:
         if cores > 1 and len(planner.batch.cases) >= _MANY_CASES:
             processes.start(cores)
-        planned = planner.plan(folder, processes.share, progress)
+        planned = planner.plan(folder, processes, progress)
     emit(planner.warnings)
-    table = estimates(planned, planner.source)
+    table = estimates(planned, planner.factory)
     table.insert(0, "case", [each.case.name for each in planned])
     table.insert(1, "state", [{None: "finished", "": "new"}.get(each.reason, "changed") for each in planned])
     table.insert(2, "reason", [each.reason or None for each in planned])
@@ -131,7 +133,7 @@ def _planner(path: str | PathLike[str], overrides: Overrides | None, **options: 
     return Planner(batch, overrides)
 
 
-def _announce(planned: Sequence[Planned]) -> list[Planned]:
+def _announce(planned: Sequence[PlannedCase]) -> list[PlannedCase]:
     """Say what is skipped and what is done again, and return what is to do."""
     to_do = [each for each in planned if each.reason is not None]
     if len(to_do) < len(planned):
@@ -147,7 +149,16 @@ def _announce(planned: Sequence[Planned]) -> list[Planned]:
     return to_do
 
 
-def _gather(ended: Ended, count: int, folder: Path, progress: Progress) -> dict[str, str]:
+def _check_sizes(jobs: Sequence[Job]) -> None:
+    for job in jobs:
+        if not job.can_spread and job.most_bytes > MOST_BYTES_SENT:
+            raise InputError(
+                f"The hourly states of case {job.name!r} could pass 1 GB, which is too much to send. "
+                "Lower output.hourly."
+            )
+
+
+def _gather(ended: Outcomes, count: int, command: str, folder: Path, progress: Progress) -> dict[str, str]:
     """Put each finished case in its place, and return why each of the others failed."""
     failures = {}
     if count:
@@ -155,11 +166,11 @@ def _gather(ended: Ended, count: int, folder: Path, progress: Progress) -> dict[
     for done, (job, error) in enumerate(ended, start=1):
         if error is None:
             try:
-                store.commit(job.staging, folder / store.folder_name(job.name), job.source.command)
+                checkpoint.commit(job.folder, folder / checkpoint.folder_name(job.name), command)
             except OSError as refusal:
                 error = refusal
         if error is not None:
-            store.discard(job.staging)  # Now, since the next case may need the room.
+            checkpoint.discard(job.folder)  # Now, since the next case may need the room.
             words = " ".join(str(error).split())
             failures[job.name] = (
                 words if isinstance(error, InputError) else f"{type(error).__name__}: {words}"

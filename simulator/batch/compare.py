@@ -8,18 +8,15 @@ from typing import Any
 import netCDF4
 import numpy as np
 
+from simulator.common.arrays import Floats
+from simulator.common.names import fold
 from simulator.engine.totals import YEAR_TOTALS
-from simulator.results.metrics import METRICS, influences
+from simulator.results.metrics import METRICS, RATING, SOLVED
 from simulator.results.result import DATASET
-from simulator.system.arrays import Floats
-from simulator.system.names import fold
-
-SOLVED = {"peak_mw": "MW", "firm_mw": "MW", "irm": "1", "pool_factor": "1", "fpr": "1"}
-RATING = "rating."
 
 
 @dataclass(frozen=True, eq=False)
-class Figures:
+class CaseEstimates:
     values: dict[str, tuple[float | None, float | None]]
     """Each with its standard error."""
     shares: dict[str, Floats]
@@ -27,13 +24,13 @@ class Figures:
     scenarios: list[str]
 
 
-def read_figures(folder: Path, summary: dict[str, Any]) -> Figures:
+def read_estimates(folder: Path, summary: dict[str, Any]) -> CaseEstimates:
     with netCDF4.Dataset(folder / DATASET) as file:  # Not xarray, which takes ten times as long to open one.
         file.set_auto_mask(False)
-        return figures_of(file.variables, summary)
+        return estimates_of(file.variables, summary)
 
 
-def figures_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> Figures:
+def estimates_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> CaseEstimates:
     """`variables` are those of the case's dataset."""
 
     def array(name: str) -> Any:
@@ -41,7 +38,8 @@ def figures_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> Figures
 
     values = {name: (each["value"], each["std_error"]) for name, each in summary["metrics"].items()}
     weights, scenarios = array("weight"), [fold(name) for name in array("scenario")]
-    years = influences({name: array(f"year_{name}") for name in YEAR_TOTALS}, weights, summary["energy_mwh"])
+    totals = {name: array(f"year_{name}") for name in YEAR_TOTALS}
+    years = {name: METRICS[name].influence(totals, weights, summary["energy_mwh"])[1] for name in values}
     for name in SOLVED:
         if f"influence_{name}" in variables:
             values[name], years[name] = (
@@ -53,7 +51,7 @@ def figures_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> Figures
             values[RATING + name], years[RATING + name] = (rating["value"], rating["std_error"]), moves
     draws = summary["draws"]
     scale = weights[:, None] / np.sqrt(draws * max(draws - 1, 1))
-    return Figures(values, {name: _centred(each) * scale for name, each in years.items()}, scenarios)
+    return CaseEstimates(values, {name: _centred(each) * scale for name, each in years.items()}, scenarios)
 
 
 def _centred(years: Floats) -> Floats:
@@ -61,7 +59,7 @@ def _centred(years: Floats) -> Floats:
     return years - years.mean(axis=1, keepdims=True)
 
 
-def difference(name: str, case: Figures, baseline: Figures) -> tuple[float | None, float | None]:
+def difference(name: str, case: CaseEstimates, baseline: CaseEstimates) -> tuple[float | None, float | None]:
     """Years with the same scenario and draw are paired. Any that only one of the two has count alone."""
     (value, error), (base, base_error) = case.values[name], baseline.values.get(name, (None, None))
     if value is None or base is None:
@@ -81,4 +79,5 @@ def difference(name: str, case: Figures, baseline: Figures) -> tuple[float | Non
 
 
 def unit_of(name: str) -> str:
-    return METRICS[name].unit if name in METRICS else SOLVED.get(name, "1")
+    declared = METRICS.get(name) or SOLVED.get(name)
+    return declared.netcdf_unit if declared else "1"

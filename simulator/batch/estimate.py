@@ -12,11 +12,11 @@ from typing import Literal
 import numpy as np
 import pandas as pd
 
-from simulator.batch.plan import Planned
-from simulator.batch.task import Source
+from simulator.batch.plan import PlannedCase
+from simulator.batch.task import TaskFactory
+from simulator.common.arrays import Floats
+from simulator.common.errors import StudyWarning
 from simulator.results import hourly
-from simulator.system.arrays import Floats
-from simulator.system.faults import StudyWarning
 
 _TRIAL_STEPS = 100e6
 _TRIAL_HOURLY_BYTES = 5e6
@@ -24,18 +24,18 @@ _RUNS_OF = {"run": 1.0, "solve": 2.3, "elcc": 2.0}
 """What each command costs in plain runs."""
 
 
-def estimates(planned: Sequence[Planned], source: Source) -> pd.DataFrame:
+def estimates(planned: Sequence[PlannedCase], factory: TaskFactory) -> pd.DataFrame:
     """Each case's seconds on one core and megabytes, scaled from trial runs of the first case."""
     first = planned[0]
-    study = source.task(first.case).study
+    study = factory(first.case).study
     scenarios = len(study.system.load.names)
-    plain = replace(source, command="run", options={})
+    plain = replace(factory, command="run", options={})
 
     def trial(draws: int, hourly_years: int | Literal["all"]) -> Floats:
         """Seconds and megabytes. Processor time, since whatever else runs now may not run tonight."""
         with TemporaryDirectory() as name, warnings.catch_warnings(action="ignore", category=StudyWarning):
             folder, began = Path(name) / "case", time.process_time()
-            task = plain.task(first.case)
+            task = plain(first.case)
             smaller = replace(task.study, draws=draws, hourly_years=hourly_years)
             replace(task, study=smaller).write(folder, jobs=1)
             megabytes = sum(path.stat().st_size for path in folder.iterdir()) / 1e6
@@ -58,7 +58,7 @@ def estimates(planned: Sequence[Planned], source: Source) -> pd.DataFrame:
     return pd.DataFrame(
         [
             fixed * each.scenario_hours / first.scenario_hours
-            + a_year * each.years * [_RUNS_OF[source.command] * each.year_steps / first.year_steps, 1]
+            + a_year * each.years * [_RUNS_OF[factory.command] * each.year_steps / first.year_steps, 1]
             + a_byte * each.hourly_bytes
             for each in planned
         ],

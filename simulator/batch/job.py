@@ -1,53 +1,24 @@
-"""A case that is to be run, and the plainest way to run some: one after another, in this process."""
+"""A case that is to be run, as the job that an executor takes."""
 
-import warnings
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-from simulator.batch.plan import Planned
-from simulator.batch.task import Source, Task
-from simulator.system.faults import StudyWarning
+from simulator.batch.plan import PlannedCase
+from simulator.batch.task import CaseTask, TaskFactory
 
 
-@dataclass(frozen=True, eq=False)
-class Job:
-    """Its study is made only when its turn comes, so memory does not grow with the cases."""
+class CaseJob:
+    def __init__(self, plan: PlannedCase, factory: TaskFactory, staging: Path) -> None:
+        self._factory, self._needs = factory, plan.needs
+        self.name, self.item, self.folder = plan.case.name, plan.case, staging
+        self.cost, self.most_bytes = plan.cost, plan.most_hourly_bytes
+        self.can_spread = factory.command == "run"
+        self.inputs = factory, plan.needs
 
-    plan: Planned
-    source: Source
-    staging: Path
+    def task(self) -> CaseTask:
+        return self._factory(self.item)
 
-    @property
-    def name(self) -> str:
-        return self.plan.case.name
-
-    @property
-    def inputs(self) -> tuple[Any, ...]:
-        """Equal for two jobs that the same portable source serves."""
-        return self.source, self.plan.needs
-
-    def task(self) -> Task:
-        return self.source.task(self.plan.case)
-
-    def portable_source(self) -> Source:
-        if self.source.shelf.holds(self.plan.needs):
-            return self.source.portable(self.plan.needs)
+    def portable_factory(self) -> TaskFactory:
+        if self._factory.cache.holds(self._needs):
+            return self._factory.portable(self._needs)
         self.task()  # The cases' inputs are too large to keep all at once, so these are read again.
-        return self.source.portable(self.source.shelf.used)
-
-
-Ended = Iterator[tuple[Job, BaseException | None]]
-"""Each job as it ends, with the error that stopped it. With none, its staging folder is complete."""
-
-
-def in_this_process(jobs: Sequence[Job], /, **where: Any) -> Ended:
-    for job in jobs:
-        try:
-            with warnings.catch_warnings(action="ignore", category=StudyWarning):
-                job.task().write(job.staging, **where)
-        except Exception as error:
-            yield job, error
-        else:
-            yield job, None
+        return self._factory.portable(self._factory.cache.used)

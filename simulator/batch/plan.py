@@ -1,37 +1,33 @@
 """Checking every case before the first one starts, and finding which are still to do."""
 
-from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from simulator.accreditation.elcc import check_elcc_options
-from simulator.accreditation.solve import Goal, refuse_hopeless
-from simulator.batch.store import folder_name, reason_to_run
-from simulator.batch.task import Source
-from simulator.engine.parallel import steps_a_year
-from simulator.readers.batch import Batch, Case, key_identity
+from simulator.batch.cases import Batch, Case, key_identity
+from simulator.batch.checkpoint import folder_name, reason_to_run
+from simulator.batch.task import TaskFactory
+from simulator.common.errors import InputError, Problems
+from simulator.common.progress import Progress
+from simulator.engine.chunks import steps_a_year
+from simulator.execution.executor import Cost, Executor
 from simulator.readers.document import Overrides, parse_overrides
 from simulator.results import hourly
-from simulator.results.precision import Precision
-from simulator.results.progress import Progress
-from simulator.system.faults import Faults, InputError
+from simulator.studies.elcc.elcc import check_elcc_options
+from simulator.studies.precision import Precision
+from simulator.studies.solve import ReliabilityCriterion, check_reachable
 
-# Costs are in the engine's steps. They only order and share the work.
-STEP_SECONDS = 1e-8
 _CASE_STEPS = 30e6
 _HOURLY_BYTE_STEPS = 2
 _USUAL_CHANCE_OF_LOSS = 0.1
 
-_SHOWN_FAULTS = 40
-
-Share = Callable[[Sequence[Any], Callable[[Any], Any], Callable[[], Callable[[Any], Any]]], Iterator[Any]]
-"""`Processes.share`."""
+_SHOWN_ERRORS = 40
 
 
 @dataclass(frozen=True)
-class Planned:
+class PlannedCase:
     case: Case
     reason: str | None
     """Why it is to be run: "" if it is new, and None if it is finished."""
@@ -41,58 +37,49 @@ class Planned:
     hourly_bytes: int
     most_hourly_bytes: int
     """If a precision took all the draws that it may."""
-    steps: float
-    """The work that many cores can share, with a guess at what a precision will take."""
+    cost: Cost
+    """With a guess at what a precision will take. Setting up the case and writing its files are serial."""
     needs: tuple[Hashable, ...]
-    """Its inputs' keys on the shelf."""
+    """Its inputs' keys in the cache."""
     warnings: tuple[str, ...]
-
-    @property
-    def serial_steps(self) -> float:
-        """Setting up the case and writing its files."""
-        return _CASE_STEPS + _HOURLY_BYTE_STEPS * self.hourly_bytes
-
-    @property
-    def cost(self) -> float:
-        return self.steps + self.serial_steps
 
 
 class Planner:
     def __init__(self, batch: Batch, overrides: Overrides | None) -> None:
         given = parse_overrides(overrides)
         self.batch = batch
-        self.source = Source(batch.study_file, [batch.common, given], batch.command, batch.options)
+        self.factory = TaskFactory(batch.study_file, [batch.common, given], batch.command, batch.options)
         self.warnings = dict.fromkeys([*batch.warnings, *_overruled(given, batch.cases)])
         _precision(batch.options)
         if batch.command != "run":
-            Goal(**_among(batch.options, "metric", "target"))
+            ReliabilityCriterion(**_among(batch.options, "metric", "target"))
 
-    def plan(self, folder: Path, share: Share, progress: Progress) -> list[Planned]:
-        """Raises the faults of all cases, each once."""
-        batch, source, planned = self.batch, self.source, []
+    def plan(self, folder: Path, executor: Executor, progress: Progress) -> list[PlannedCase]:
+        """Raises the errors of all cases, each once."""
+        batch, factory, planned = self.batch, self.factory, []
         cases_with: dict[str, list[str]] = {}
         known: dict[tuple[Any, ...], Any] = {}
-        checked = share(
+        checked = executor.map(
+            partial(_check, factory, folder),
             batch.cases,
-            partial(_check, source, folder),
-            lambda: partial(_check, source.portable(source.shelf.used), folder),
+            lambda: partial(_check, factory.portable(factory.cache.used), folder),
         )
         for done, (case, found) in enumerate(zip(batch.cases, checked, strict=True), start=1):
-            if isinstance(found, Planned):
+            if isinstance(found, PlannedCase):
                 self.warnings |= dict.fromkeys(found.warnings)
                 # Most cases need the same inputs, and one list of them will do.
                 planned.append(replace(found, needs=known.setdefault(found.needs, found.needs), warnings=()))
             else:
-                for fault in found:
-                    cases_with.setdefault(fault, []).append(case.name)
+                for problem in found:
+                    cases_with.setdefault(problem, []).append(case.name)
             progress("Checking cases", done, len(batch.cases))
-        faults = Faults()
-        for fault, names in list(cases_with.items())[:_SHOWN_FAULTS]:
+        problems = Problems()
+        for problem, names in list(cases_with.items())[:_SHOWN_ERRORS]:
             which = "every case" if len(names) == len(batch.cases) > 1 else f"case {some(names)}"
-            faults.add(f"{batch.path}, {which}: {fault}")
-        if len(cases_with) > _SHOWN_FAULTS:
-            faults.add(f"{batch.path}: and {len(cases_with) - _SHOWN_FAULTS:,} more faults.")
-        faults.stop_if_any()
+            problems.add(f"{batch.path}, {which}: {problem}")
+        if len(cases_with) > _SHOWN_ERRORS:
+            problems.add(f"{batch.path}: and {len(cases_with) - _SHOWN_ERRORS:,} more errors.")
+        problems.stop_if_any()
         return planned
 
 
@@ -107,27 +94,28 @@ def _overruled(given: Mapping[str, Any], cases: Sequence[Case]) -> Iterator[str]
             yield f"The override of {key} does not apply where a case sets that key itself: {some(names)}."
 
 
-def _check(source: Source, folder: Path, case: Case) -> Planned | list[str]:
-    """The case's plan, or its faults."""
-    precision = _precision(source.options)
+def _check(factory: TaskFactory, folder: Path, case: Case) -> PlannedCase | list[str]:
+    """The case's plan, or its errors."""
+    precision = _precision(factory.options)
     try:
-        task = source.task(case)
+        task = factory(case)
         study, system = task.study, task.study.system
         most_draws = precision.most_draws(study)
-        if source.command == "solve" or source.options.get("solve"):
-            refuse_hopeless(study.system, Goal(**_among(source.options, "metric", "target")))
-        if source.command == "elcc":
-            check_elcc_options(study, **_among(source.options, "classes", "step_mw"))
+        if factory.command == "solve" or factory.options.get("solve"):
+            check_reachable(study.system, ReliabilityCriterion(**_among(factory.options, "metric", "target")))
+        if factory.command == "elcc":
+            check_elcc_options(study, **_among(factory.options, "classes", "step_mw"))
             study = replace(study, hourly_years=0)
         reason = reason_to_run(folder / folder_name(case.name), task.recipe)
     except InputError as error:
-        return error.faults
+        return error.errors
     scenarios, year_steps = len(system.load.names), steps_a_year(system)
     study = replace(study, draws=min(study.draws, most_draws))
     years = study.draws * scenarios
     wanted = precision.relative_error
     wanted_years = 1 / _USUAL_CHANCE_OF_LOSS / wanted / wanted if wanted else 0
-    return Planned(
+    steps = year_steps * min(max(years, wanted_years), most_draws * scenarios)
+    return PlannedCase(
         case,
         reason,
         years=years,
@@ -135,8 +123,8 @@ def _check(source: Source, folder: Path, case: Case) -> Planned | list[str]:
         scenario_hours=scenarios * system.calendar.hours,
         hourly_bytes=hourly.size_bytes(study),
         most_hourly_bytes=hourly.size_bytes(replace(study, draws=most_draws)),
-        steps=year_steps * min(max(years, wanted_years), most_draws * scenarios),
-        needs=tuple(source.shelf.used),
+        cost=Cost(steps, _CASE_STEPS + _HOURLY_BYTE_STEPS * hourly.size_bytes(study)),
+        needs=tuple(factory.cache.used),
         warnings=study.warnings,
     )
 

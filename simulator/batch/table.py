@@ -11,18 +11,19 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.batch.compare import Figures, difference, read_figures, unit_of
-from simulator.batch.plan import Share
-from simulator.batch.store import folder_name, netcdf_failure_as_os_error
-from simulator.readers.batch import Batch
-from simulator.readers.document import spelled
+from simulator.batch.cases import Batch
+from simulator.batch.checkpoint import folder_name, netcdf_failure_as_os_error
+from simulator.batch.compare import CaseEstimates, difference, read_estimates, unit_of
+from simulator.common.errors import InputError
+from simulator.common.formatting import setting_text
+from simulator.common.safe_files import atomic_file
+from simulator.execution.executor import Executor
 from simulator.results.dataset import labelled
-from simulator.results.folder import REPORT, read_summary, whole_file
+from simulator.results.folder import REPORT, read_summary
 from simulator.results.formats import records, write_csv, write_json, write_netcdf
 from simulator.results.metrics import METRICS
-from simulator.results.record import RESULT_FORMAT
+from simulator.results.provenance import RESULT_FORMAT
 from simulator.results.result import Result
-from simulator.system.faults import InputError
 from simulator.version import __version__
 
 _SUFFIXES = {
@@ -38,7 +39,7 @@ _OF_A_RUN = (
 """With its metrics, what it takes to judge a case against its target."""
 
 
-class _Entry(NamedTuple):
+class _CaseRow(NamedTuple):
     """What the table takes from a finished case."""
 
     figures: list[str]
@@ -53,24 +54,24 @@ class _Reader:
     baseline_folder: Path | None
 
     @cached_property
-    def _baseline(self) -> Figures | None:
+    def _baseline(self) -> CaseEstimates | None:
         folder = self.baseline_folder
-        return read_figures(folder, read_summary(folder) or {}) if folder else None
+        return read_estimates(folder, read_summary(folder) or {}) if folder else None
 
-    def __call__(self, folder: Path) -> _Entry:
+    def __call__(self, folder: Path) -> _CaseRow:
         summary = read_summary(folder) or {}
-        found = read_figures(folder, summary)
+        found = read_estimates(folder, summary)
         cells = {**_cells(found, self._baseline), "draws": summary["draws"], "folder": folder.name}
         if "precision" in summary:
             cells["precision_reached"] = summary["precision"]["reached"]
         kept = {
             key: summary[key] for key in ("seed", "study", "inputs", "warnings", *_OF_A_RUN) if key in summary
         }
-        return _Entry(list(found.values), cells, kept)
+        return _CaseRow(list(found.values), cells, kept)
 
 
 def batch_result(
-    batch: Batch, folder: Path, failures: Mapping[str, str], warnings: list[str], share: Share
+    batch: Batch, folder: Path, failures: Mapping[str, str], warnings: list[str], executor: Executor
 ) -> Result:
     """From the cases' folders alone, a few at a time, so that a resumed batch gets an unbroken one's table."""
     rows, figures, inputs, said = [], dict.fromkeys(METRICS), dict[str, str](), dict[str, list[str]]()
@@ -83,7 +84,7 @@ def batch_result(
             *warnings,
             f"The baseline {batch.baseline!r} failed, so there are no differences from it.",
         ]
-    entries = share(list(finished.values()), _Reader(baseline), lambda: _Reader(baseline))
+    entries = executor.map(_Reader(baseline), list(finished.values()), lambda: _Reader(baseline))
     for case in batch.cases:
         row = {"case": case.name, "status": "ok" if case.name in finished else "failed", **case.keys}
         if case.name in finished:
@@ -137,7 +138,7 @@ def batch_result(
     return result
 
 
-def _cells(found: Figures, baseline: Figures | None) -> dict[str, float | None]:
+def _cells(found: CaseEstimates, baseline: CaseEstimates | None) -> dict[str, float | None]:
     cells: dict[str, float | None] = {}
     for name, own in found.values.items():
         compared = difference(name, found, baseline) if baseline else (None, None)
@@ -149,7 +150,7 @@ def _key_column(values: list[Any], index: pd.Index) -> pd.Series:
     """Numbers if all are, and else text. Empty for a case that does not set the key."""
     if all(value is None or type(value) in (int, float) for value in values):
         return pd.Series(values, index, object)
-    return pd.Series([None if value is None else spelled(value) for value in values], index, object)
+    return pd.Series([None if value is None else setting_text(value) for value in values], index, object)
 
 
 def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[str, Any]) -> xr.Dataset:
@@ -180,14 +181,14 @@ def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[st
 def write_tables(result: Result, folder: Path) -> None:
     (folder / REPORT).unlink(missing_ok=True)  # Even with no case run, the baseline may have changed.
     try:
-        with whole_file(folder / "batch.csv") as path:
+        with atomic_file(folder / "batch.csv") as path:
             write_csv(result.tables["batch"], path)
-        with whole_file(folder / "batch.nc") as path, netcdf_failure_as_os_error():
+        with atomic_file(folder / "batch.nc") as path, netcdf_failure_as_os_error():
             write_netcdf(result.dataset, path)
-        with whole_file(folder / "batch.json") as path:
+        with atomic_file(folder / "batch.json") as path:
             write_json(result.summary, path)
     except (OSError, InputError) as error:
         # At this point even a place that cannot be written is no bad input.
         raise OSError(
-            f"the table could not be written ({error}). Finished cases are kept: mend that, and run the batch again"
+            f"the table could not be written ({error}). Finished cases are kept: fix that, and run the batch again"
         ) from None

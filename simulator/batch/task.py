@@ -2,24 +2,21 @@
 
 import inspect
 import threading
-import warnings
 from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
-from simulator.accreditation.elcc import elcc
-from simulator.accreditation.solve import solve
-from simulator.batch import store
-from simulator.engine.cluster import check_build
-from simulator.readers.batch import Case
-from simulator.readers.settings.batch import OptionsSection
-from simulator.readers.shelf import Shelf
-from simulator.readers.study import read_study
+from simulator.batch import checkpoint
+from simulator.batch.cases import Case
+from simulator.batch.settings import OptionsSection
+from simulator.execution.executor import check_build
+from simulator.loading.input_cache import InputCache
+from simulator.loading.study import read_study
 from simulator.results.result import Result
-from simulator.results.run import run
-from simulator.system.faults import StudyWarning
+from simulator.studies.elcc.elcc import elcc
+from simulator.studies.run import run
+from simulator.studies.solve import solve
 from simulator.system.study import Study
 from simulator.version import build
 
@@ -30,7 +27,7 @@ _NETCDF = threading.Lock()
 
 
 @dataclass(frozen=True, eq=False)
-class Task:
+class CaseTask:
     name: str
     study: Study
     recipe: Mapping[str, Any]
@@ -40,31 +37,24 @@ class Task:
         check_build(self.recipe["program"])
         result = COMMANDS[self.recipe["command"]](self.study, **self.recipe["options"], **where)
         folder.mkdir()
-        with _NETCDF, store.netcdf_failure_as_os_error():
+        with _NETCDF, checkpoint.netcdf_failure_as_os_error():
             result.write_data(folder)
-        store.seal(folder, result.summary, self.name, self.recipe)
-
-    def files(self) -> dict[str, bytes]:
-        """The same on a cluster's worker, which sends the files back."""
-        warnings.simplefilter("ignore", StudyWarning)  # They come back in the summary.
-        with TemporaryDirectory() as name:
-            self.write(Path(name) / "case", jobs=1)
-            return {path.name: path.read_bytes() for path in (Path(name) / "case").iterdir()}
+        checkpoint.seal(folder, result.summary, self.name, self.recipe)
 
 
 @dataclass(frozen=True, eq=False)
-class Source:
+class TaskFactory:
     """All that the cases are made from, but their own keys."""
 
     study_file: Path
     common: Sequence[Mapping[str, Any]]
     command: str
     options: Mapping[str, Any]
-    shelf: Shelf = field(default_factory=Shelf)
+    cache: InputCache = field(default_factory=InputCache)
     program: str = field(default_factory=build)
 
-    def task(self, case: Case) -> Task:
-        study = read_study(self.study_file, [*self.common, case.keys], self.shelf)
+    def __call__(self, case: Case) -> CaseTask:
+        study = read_study(self.study_file, [*self.common, case.keys], self.cache)
         # With the defaults, so that writing one out is no change.
         defaults = {
             name: parameter.default
@@ -72,12 +62,9 @@ class Source:
             if name in OptionsSection.model_fields and parameter.default is not None
         }
         options = {**defaults, **self.options}
-        return Task(case.name, study, store.recipe(self.program, study, self.command, options))
+        return CaseTask(case.name, study, checkpoint.recipe(self.program, study, self.command, options))
 
-    def write(self, case: Case, folder: Path, **where: Any) -> None:
-        self.task(case).write(folder, **where)
-
-    def portable(self, needs: Sequence[Hashable]) -> "Source":
+    def portable(self, needs: Sequence[Hashable]) -> "TaskFactory":
         """With these of the inputs, as they were read. A worker puts its own study together from them: that
         can take a quarter of a small case's time, so one process could not do it for many workers."""
-        return replace(self, shelf=self.shelf.copy(needs))
+        return replace(self, cache=self.cache.copy(needs))

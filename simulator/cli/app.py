@@ -8,7 +8,7 @@ import typer
 
 from simulator.cli import accreditation, batch, demand, report, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
-from simulator.system.faults import InputError
+from simulator.common.errors import InputError
 from simulator.version import __version__
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
@@ -67,8 +67,8 @@ def main(arguments: list[str] | None = None) -> None:
         with messages_to_stderr():
             app(arguments, prog_name="rasim")
     except InputError as error:
-        for fault in error.faults:
-            say(f"error: {fault}")
+        for problem in error.errors:
+            say(f"error: {problem}")
         sys.exit(BAD_INPUT)
     except OSError as error:
         say(f"error: {error}. No finished result was lost.")

@@ -23,7 +23,7 @@ from simulator.cli.options import (
 )
 from simulator.cli.summaries import batch as summaries
 from simulator.cli.terminal import print_json, progress_display, say
-from simulator.system.numerals import count
+from simulator.common.formatting import count
 
 
 def batch(
@@ -37,7 +37,7 @@ def batch(
     ] = False,
     precision: Precision = None,
     metric: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Of the precision and any target.")
+        str | None, typer.Option(metavar="NAME", help="Metric used for --precision and for the solve target.")
     ] = None,
     max_draws: MaxDraws = None,
     draws: Draws = None,

@@ -8,8 +8,8 @@ import typer
 import simulator
 from simulator.cli.options import Json
 from simulator.cli.terminal import print_json, print_table
-from simulator.system.faults import InputError
-from simulator.system.numerals import count, number
+from simulator.common.errors import InputError
+from simulator.common.formatting import count, number
 
 _SHOWN_COLUMNS = 40
 
@@ -59,13 +59,13 @@ def series(
     try:
         read = simulator.read_series(files, **given)
     except InputError as error:
-        raise InputError(map(_as_typed, error.faults)) from None
+        raise InputError(map(_as_typed, error.errors)) from None
     (print_json if as_json else _print_series)(read.summary())
 
 
-def _as_typed(fault: str) -> str:
-    """With a key that is at fault spelled as its option."""
-    return re.sub(r"^options, (?!file\b)(\w+)", lambda key: "--" + key[1].replace("_", "-"), fault)
+def _as_typed(problem: str) -> str:
+    """With a key that is wrong spelled as its option."""
+    return re.sub(r"^options, (?!file\b)(\w+)", lambda key: "--" + key[1].replace("_", "-"), problem)
 
 
 def _wanted_rows(conditions: list[str]) -> dict[str, str]:

@@ -30,7 +30,7 @@ from simulator.cli.options import (
 )
 from simulator.cli.summaries import simulate as summaries
 from simulator.cli.terminal import print_json
-from simulator.readers.examples import DEFAULT_EXAMPLE, example_commands, example_names
+from simulator.loading.examples import DEFAULT_EXAMPLE, example_commands, example_names
 
 
 def init(

@@ -9,10 +9,10 @@ from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
-from simulator.system.faults import StudyWarning
+from simulator.common.errors import StudyWarning
 
 if TYPE_CHECKING:
-    from simulator.results.progress import Progress
+    from simulator.common.progress import Progress
 
 Summary = Mapping[str, Any]
 

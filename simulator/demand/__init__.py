@@ -3,7 +3,15 @@
 The names in `__all__` are public: published formulas, each on plain numbers, with its units and its source.
 """
 
-from simulator.demand.comparison import (
+from simulator.demand.limits.limited_dr_steps import (
+    chance_of_at_most,
+    high_load_days,
+    peak_shift_mw,
+    reliability_target,
+    six_hour_level,
+    target_ucap_mw,
+)
+from simulator.demand.settlement.formulas import (
     adjusted_winter_peak_mw,
     auction_mw,
     daily_load_charge,
@@ -29,15 +37,7 @@ from simulator.demand.comparison import (
     prd_penalty_rate,
     prd_shortfall_mw,
 )
-from simulator.demand.target import (
-    chance_of_at_most,
-    high_load_days,
-    peak_shift_mw,
-    reliability_target,
-    six_hour_level,
-    target_ucap_mw,
-)
-from simulator.system.registrations import winter_factors
+from simulator.system.winter_factors import winter_factors
 
 __all__ = [
     "adjusted_winter_peak_mw",

@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.engine.kernel import inline, kernel
-from simulator.system.arrays import Floats
 from simulator.system.study import System
 
 UP, DOWN = 0, 1
@@ -32,7 +32,7 @@ _CELLS_PER_HOUR = 2
 """At most. A cell's depth is a power of two, so a chain may use as few as half of them."""
 
 
-class Chains(NamedTuple):
+class CurveChains(NamedTuple):
     """For one scenario, a chain for each pair of class and repair time."""
 
     hours: int
@@ -56,10 +56,10 @@ def chain_pairs(system: System) -> list[tuple[str, float]]:
     )
 
 
-def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -> Chains:
+def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -> CurveChains:
     count, hours = len(pairs), system.calendar.hours
     cells = _CELLS_PER_HOUR * hours + 2
-    chains = Chains(
+    chains = CurveChains(
         hours=hours,
         cells=cells,
         offset_bits=31 - hours.bit_length(),
@@ -96,7 +96,7 @@ def deepen(depth: int, factor: float) -> int:
 
 
 @kernel
-def _tabulate(out: Floats, repair: float, chains: Chains, chain: int) -> None:
+def _tabulate(out: Floats, repair: float, chains: CurveChains, chain: int) -> None:
     hours, first = chains.hours, chain * (chains.hours + 1)
     chains.out_at_start[chain] = out[0]
     up, down = chains.depth[UP, first:], chains.depth[DOWN, first:]
@@ -131,7 +131,7 @@ def _fill_guide(depth: NDArray[np.int64], hours: int, offset_bits: int, guide: N
 
 @inline
 def next_changes(
-    chains: Chains,
+    chains: CurveChains,
     state: int,
     chain: NDArray[np.int32],
     fine_bits: NDArray[np.int32],

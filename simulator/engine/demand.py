@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.engine.kernel import inline
-from simulator.system.arrays import Floats
 from simulator.system.products import call_order
 from simulator.system.study import System
 

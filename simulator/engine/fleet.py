@@ -7,9 +7,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.engine.streams import hazards, named_key
-from simulator.system.arrays import Floats
-from simulator.system.resources import Part, parts_of
+from simulator.system.resources import ClassPart, parts_of
 from simulator.system.study import System
 from simulator.system.units import chain
 
@@ -60,7 +60,7 @@ def hourly_sum_mw(ratings_mw: Floats, bounds: NDArray[np.int64]) -> Floats:
     return np.repeat(to_quanta(ratings_mw).sum(axis=0) * QUANTUM_MW, np.diff(bounds))
 
 
-def make_fleet(system: System, pairs: list[tuple[str, float]], groups: Mapping[Part, int]) -> Fleet:
+def make_fleet(system: System, pairs: list[tuple[str, float]], groups: Mapping[ClassPart, int]) -> Fleet:
     """`pairs` are the chains' classes and repair times. A part that `groups` leaves out is in group 0."""
     units = system.resources.units
     rates = chain(units)

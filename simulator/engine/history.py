@@ -6,17 +6,17 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.engine.fleet import QUANTUM_MW, hourly_sum_mw
 from simulator.engine.kernel import inline, kernel, step
 from simulator.engine.streams import Key, named_key, number, substream, uniform
-from simulator.system.arrays import Floats
-from simulator.system.resources import Part, parts_of
+from simulator.system.resources import ClassPart, parts_of
 from simulator.system.study import System
 
 _DAYS_KEY = named_key("historical days")
 
 
-class Days(NamedTuple):
+class HistoricalDays(NamedTuple):
     """A series is a class's units, or its variable resources. It counts in full, less what the day takes."""
 
     lost_share: Floats
@@ -32,7 +32,7 @@ class Days(NamedTuple):
     clock_hour: NDArray[np.int64]
 
 
-def make_days(system: System, groups: Mapping[Part, int]) -> Days:
+def make_days(system: System, groups: Mapping[ClassPart, int]) -> HistoricalDays:
     """With no `day_bin` yet: that is a scenario's."""
     calendar, history = system.calendar, system.history
     units, variable, (bounds, ratings) = system.resources.units, system.resources.variable, system.ratings
@@ -54,7 +54,7 @@ def make_days(system: System, groups: Mapping[Part, int]) -> Days:
                 capacities.append(np.full(calendar.hours, most_mw))
             is_variable.append(table is variable)
             group.append(groups.get(part, 0))
-    return Days(
+    return HistoricalDays(
         lost_share=np.array(shares, float).reshape(len(group), len(history.dates) if history else 0, 24),
         capacity_mw=np.array(capacities, float).reshape(len(group), calendar.hours),
         is_variable=np.array(is_variable, bool),
@@ -67,13 +67,13 @@ def make_days(system: System, groups: Mapping[Part, int]) -> Days:
 
 
 @inline
-def drawn_day(days: Days, year_key: Key, day: int) -> int:
+def drawn_day(days: HistoricalDays, year_key: Key, day: int) -> int:
     first, last = days.bin_bounds[days.day_bin[day]], days.bin_bounds[days.day_bin[day] + 1]
     return first + int(uniform(number(substream(year_key, _DAYS_KEY), day)) * (last - first))
 
 
 @inline
-def _lost(days: Days, series: int, drawn: int, hour: int) -> int:
+def _lost(days: HistoricalDays, series: int, drawn: int, hour: int) -> int:
     """In whole quanta."""
     return int(
         days.capacity_mw[series, hour] * days.lost_share[series, drawn, days.clock_hour[hour]] / QUANTUM_MW
@@ -82,7 +82,7 @@ def _lost(days: Days, series: int, drawn: int, hour: int) -> int:
 
 
 @inline
-def lost_output_mw(days: Days, year_key: Key, day: int, hour: int) -> float:
+def lost_output_mw(days: HistoricalDays, year_key: Key, day: int, hour: int) -> float:
     """What variable resources fall short of their full output by."""
     total_mw = 0.0
     for series in range(len(days.group)):
@@ -92,7 +92,7 @@ def lost_output_mw(days: Days, year_key: Key, day: int, hour: int) -> float:
 
 
 @step
-def sample_days(days: Days, year_key: Key, changes: NDArray[np.int64]) -> None:
+def sample_days(days: HistoricalDays, year_key: Key, changes: NDArray[np.int64]) -> None:
     """Add what one year's historical days take to the difference arrays `changes`, by (group, hour)."""
     for day in range(len(days.day_bin)):
         drawn, first, last = drawn_day(days, year_key, day), days.day_bounds[day], days.day_bounds[day + 1]
@@ -106,7 +106,7 @@ def sample_days(days: Days, year_key: Key, changes: NDArray[np.int64]) -> None:
 
 
 @kernel
-def find_lost_output(days: Days, scenario_key: Key, draw: int, lost: Floats) -> None:
+def find_lost_output(days: HistoricalDays, scenario_key: Key, draw: int, lost: Floats) -> None:
     """`lost_output_mw` in every hour of one draw."""
     for day in range(len(days.day_bin)):
         for hour in range(days.day_bounds[day], days.day_bounds[day + 1]):

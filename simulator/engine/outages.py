@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.chains import DOWN, UP, Chains, next_changes
+from simulator.common.arrays import Floats
+from simulator.engine.chains import DOWN, UP, CurveChains, next_changes
 from simulator.engine.fleet import BLOCK_UNITS, Fleet
 from simulator.engine.kernel import inline, step
 from simulator.engine.streams import Key, number, substream, to_exponentials, uniform, uniform_pairs
-from simulator.system.arrays import Floats
 
 
 class Lanes(NamedTuple):
@@ -67,7 +67,7 @@ def make_lanes() -> Lanes:
 
 @step
 def sample_outages(
-    fleet: Fleet, chains: Chains, year_key: Key, lanes: Lanes, changes: NDArray[np.int64]
+    fleet: Fleet, chains: CurveChains, year_key: Key, lanes: Lanes, changes: NDArray[np.int64]
 ) -> None:
     """Add one year's outages to `changes`, by (group, hour), which has a spare place after the last hour."""
     hours = changes.shape[1] - 1
@@ -90,7 +90,7 @@ def sample_outages(
 
 
 @inline
-def _fill_lanes(fleet: Fleet, chains: Chains, block: Any, year_key: Key, lanes: Lanes) -> None:
+def _fill_lanes(fleet: Fleet, chains: CurveChains, block: Any, year_key: Key, lanes: Lanes) -> None:
     """Start each unit in its steady state. An `end` of -1 marks one that is out at hour 0."""
     first, count = block.first, block.size
     _copy(fleet.quanta[first:], lanes.quanta, count)
@@ -135,7 +135,7 @@ def _next_outages(lanes: Lanes, count: int, hours: int) -> None:
 
 
 @inline
-def _next_outages_on_curves(chains: Chains, lanes: Lanes, count: int, cycle: int) -> None:
+def _next_outages_on_curves(chains: CurveChains, lanes: Lanes, count: int, cycle: int) -> None:
     start, end = lanes.start[:count], lanes.end[:count]
     next_changes(chains, UP, lanes.chain, lanes.up_bits, lanes.variates, lanes.depth, start, lanes.places)
     if cycle == 1:

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
+from simulator.common.names import fold
 from simulator.engine.kernel import inline, kernel
-from simulator.system.arrays import Floats
-from simulator.system.names import fold
 
 Key = Any
 """An unsigned 64-bit integer."""

@@ -8,14 +8,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.dispatch import Hours
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError
+from simulator.common.size_limits import MAX_EVENTS
+from simulator.engine.dispatch import HourList
 from simulator.engine.kernel import kernel
-from simulator.engine.model import Years
+from simulator.engine.model import SimulatedYears
 from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, starts_day, starts_event
-from simulator.system.arrays import Floats
 from simulator.system.calendar import SEASONS, Calendar
-from simulator.system.faults import InputError
-from simulator.system.sizes import MAX_EVENTS
 
 BINNED = YEAR_TOTALS[: ENERGY + 1]
 """The totals that are broken down. A day counts in the clock hour of its first unserved hour."""
@@ -83,7 +83,7 @@ class Tally:
         earlier, self.totals = self.totals, np.zeros((*self.totals.shape[:2], draws))
         self.totals[..., : earlier.shape[2]] = earlier
 
-    def add(self, years: Years) -> None:
+    def add(self, years: SimulatedYears) -> None:
         self.totals[:, years.scenario, years.first_draw : years.first_draw + len(years.totals)] = (
             years.totals.T
         )
@@ -110,7 +110,7 @@ class Tally:
 @kernel
 def _add_years(
     totals: Floats,
-    lost: Hours,
+    lost: HourList,
     day: NDArray[np.int64],
     bins: NDArray[np.int64],
     year_bins: Floats,

@@ -3,19 +3,19 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.engine.demand import NEGLIGIBLE_MW
-from simulator.engine.dispatch import Hours, Rules, Scenario
+from simulator.engine.dispatch import DispatchRules, HourList, ScenarioArrays
 from simulator.engine.history import lost_output_mw
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.streams import Key
-from simulator.system.arrays import Floats
 
 YEAR_TOTALS = ("lole_days", "lolh_hours", "eue_mwh", "lole_peak_hour_days", "events")
 DAYS, HOURS, ENERGY, PEAK_DAYS, EVENTS = range(len(YEAR_TOTALS))
 
 
 @inline
-def peak_hour(scenario: Scenario, year_key: Key, load_factor: float, day: int) -> int:
+def peak_hour(scenario: ScenarioArrays, year_key: Key, load_factor: float, day: int) -> int:
     """The day's first hour of highest net load. Rounding breaks no tie."""
     peak, peak_mw = 0, -np.inf
     for hour in range(scenario.days.day_bounds[day], scenario.days.day_bounds[day + 1]):
@@ -27,7 +27,7 @@ def peak_hour(scenario: Scenario, year_key: Key, load_factor: float, day: int) -
 
 
 @kernel
-def find_peak_hours(scenario: Scenario, load_factor: float, peaks: NDArray[np.int64]) -> None:
+def find_peak_hours(scenario: ScenarioArrays, load_factor: float, peaks: NDArray[np.int64]) -> None:
     """For a scenario with no historical days, whose peak hours are the same in every draw."""
     for day in range(len(peaks)):
         peaks[day] = peak_hour(scenario, np.uint64(0), load_factor, day)
@@ -46,11 +46,11 @@ def starts_day(hours: NDArray[np.int32], position: int, first: int, day: NDArray
 
 @inline
 def total_year(
-    rules: Rules,
-    scenario: Scenario,
+    rules: DispatchRules,
+    scenario: ScenarioArrays,
     year_key: Key,
     load_factor: float,
-    lost: Hours,
+    lost: HourList,
     losses: int,
     totals: Floats,
 ) -> None:

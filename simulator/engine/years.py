@@ -5,15 +5,23 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.engine.chains import Chains
-from simulator.engine.dispatch import SPAN_HOURS, Hours, Rules, Scenario, Trace, dispatch_year, make_hours
+from simulator.common.arrays import Floats
+from simulator.engine.chains import CurveChains
+from simulator.engine.dispatch import (
+    SPAN_HOURS,
+    DispatchRules,
+    HourList,
+    ScenarioArrays,
+    Trace,
+    dispatch_year,
+    make_hours,
+)
 from simulator.engine.fleet import QUANTUM_MW, Fleet
-from simulator.engine.history import Days, sample_days
+from simulator.engine.history import HistoricalDays, sample_days
 from simulator.engine.kernel import inline, kernel
 from simulator.engine.outages import Lanes, make_lanes, sample_outages
 from simulator.engine.streams import Key, named_key, number, substream, uniform
 from simulator.engine.totals import total_year
-from simulator.system.arrays import Floats
 
 ROUNDING_MW = 1e-3
 """Far more than two ways of summing the same margin can differ by."""
@@ -21,12 +29,12 @@ ROUNDING_MW = 1e-3
 _FORECAST_ERROR_KEY = named_key("load forecast error")
 
 
-class Chance(NamedTuple):
+class RandomInputs(NamedTuple):
     """Everything that is random in the years of one scenario."""
 
     key: np.uint64
     fleet: Fleet
-    chains: Chains
+    chains: CurveChains
     load_factors: Floats
     load_factor_cumulative: Floats
 
@@ -36,8 +44,8 @@ class Scratch(NamedTuple):
 
     lanes: Lanes
     changes: NDArray[np.int64]
-    tight: Hours
-    lost: Hours
+    tight: HourList
+    lost: HourList
 
 
 def make_scratch(hours: int, groups: int = 1) -> Scratch:
@@ -48,15 +56,15 @@ def make_scratch(hours: int, groups: int = 1) -> Scratch:
 
 @kernel
 def simulate_years(
-    chance: Chance,
-    rules: Rules,
-    scenario: Scenario,
+    random_inputs: RandomInputs,
+    rules: DispatchRules,
+    scenario: ScenarioArrays,
     ample_mw: float,
     first_draw: int,
     scratch: Scratch,
     trace: Trace,
     totals: Floats,
-    log: Hours,
+    log: HourList,
 ) -> tuple[int, int, float]:
     """Simulate a draw for each row of `totals`, and append its unserved hours to `log`.
 
@@ -66,9 +74,9 @@ def simulate_years(
     years = logged = 0
     load_factor = 1.0
     while years < len(totals) and logged + len(rules.day) <= len(log.hour):
-        year_key = number(chance.key, first_draw + years)
-        load_factor = draw_load_factor(chance, year_key)
-        sample(chance, scenario.days, year_key, scratch)
+        year_key = number(random_inputs.key, first_draw + years)
+        load_factor = draw_load_factor(random_inputs, year_key)
+        sample(random_inputs, scenario.days, year_key, scratch)
         tight, lost = scratch.tight, scratch.lost
         count = find_tight_hours(scenario, load_factor, ample_mw, scratch.changes[0], tight)
         if not len(trace.demand_response_mw):  # A replay reads its outages from these.
@@ -82,16 +90,16 @@ def simulate_years(
 
 @inline
 def finish_year(
-    rules: Rules,
-    scenario: Scenario,
+    rules: DispatchRules,
+    scenario: ScenarioArrays,
     year_key: Key,
     load_factor: float,
-    tight: Hours,
+    tight: HourList,
     count: int,
-    lost: Hours,
+    lost: HourList,
     trace: Trace,
     totals: Floats,
-    log: Hours,
+    log: HourList,
     logged: int,
 ) -> int:
     """Dispatch a year's `count` tight hours, and record what is unserved. Returns the log's new length."""
@@ -103,28 +111,30 @@ def finish_year(
 
 
 @inline
-def sample(chance: Chance, days: Days, year_key: Key, scratch: Scratch) -> None:
-    sample_outages(chance.fleet, chance.chains, year_key, scratch.lanes, scratch.changes)
+def sample(random_inputs: RandomInputs, days: HistoricalDays, year_key: Key, scratch: Scratch) -> None:
+    sample_outages(random_inputs.fleet, random_inputs.chains, year_key, scratch.lanes, scratch.changes)
     sample_days(days, year_key, scratch.changes)
 
 
 @inline
-def draw_load_factor(chance: Chance, year_key: Key) -> float:
+def draw_load_factor(random_inputs: RandomInputs, year_key: Key) -> float:
     drawn = uniform(number(substream(year_key, _FORECAST_ERROR_KEY), 0))
     level = 0
-    while level < len(chance.load_factors) - 1 and drawn >= chance.load_factor_cumulative[level]:
+    while (
+        level < len(random_inputs.load_factors) - 1 and drawn >= random_inputs.load_factor_cumulative[level]
+    ):
         level += 1
-    return chance.load_factors[level]
+    return random_inputs.load_factors[level]
 
 
 @inline
-def margin_mw(scenario: Scenario, hour: int, load_factor: float, outage_mw: float) -> float:
+def margin_mw(scenario: ScenarioArrays, hour: int, load_factor: float, outage_mw: float) -> float:
     return scenario.supply_mw[hour] - scenario.load_mw[hour] * load_factor - outage_mw
 
 
 @inline
 def find_tight_hours(
-    scenario: Scenario, load_factor: float, ample_mw: float, changes: NDArray[np.int64], tight: Hours
+    scenario: ScenarioArrays, load_factor: float, ample_mw: float, changes: NDArray[np.int64], tight: HourList
 ) -> int:
     """List the hours whose margin is less than ample, and return how many there are.
 

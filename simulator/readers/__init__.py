@@ -1,1 +1,1 @@
-"""Study files, tables and hourly series in; a validated study out."""
+"""Reads one file as one table, one hourly series or one TOML document. It knows nothing of studies."""

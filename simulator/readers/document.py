@@ -1,9 +1,8 @@
-"""A TOML file with its overrides, checked against a model, with faults that name the line."""
+"""A TOML file with its overrides, checked against a model, with errors that name the line."""
 
-import json
 import re
 import tomllib
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
@@ -11,9 +10,9 @@ from typing import Any, TypeVar, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
+from simulator.common.errors import InputError, suggest
+from simulator.common.names import find
 from simulator.readers.files import read_text
-from simulator.system.faults import InputError, suggest
-from simulator.system.names import find
 
 Model = TypeVar("Model", bound=BaseModel)
 Overrides = Mapping[str, Any] | Iterable[str]
@@ -64,7 +63,7 @@ class Document:
         try:
             return model.model_validate(_respell(self.values, model))
         except ValidationError as error:
-            raise InputError(self._word(fault, model) for fault in error.errors()) from None
+            raise InputError(self._word(problem, model) for problem in error.errors()) from None
 
     def locate(self, *key: str | int) -> str:
         """Where a key was set, and its dotted name."""
@@ -75,19 +74,21 @@ class Document:
         line = _line_of(self.text, names)
         return f"{self.place}, line {line}, {dotted}" if line else f"{self.place}, {dotted}"
 
-    def _word(self, fault: Mapping[str, Any], model: type[BaseModel]) -> str:
-        key = fault["loc"]
+    def _word(self, problem: Mapping[str, Any], model: type[BaseModel]) -> str:
+        key = problem["loc"]
         place = self.locate(*key) if key else self.place
-        if fault["type"] == "extra_forbidden":
+        if problem["type"] == "extra_forbidden":
             return f"{place}: unknown key. {_suggest_key(key, model)}"
-        if fault["type"] == "missing":
+        if problem["type"] == "missing":
             return f"{place}: this is required. Add it."
-        message = fault["msg"].removeprefix("Value error, ")
+        message = problem["msg"].removeprefix("Value error, ")
         message = next((words for start, words in _TOML_WORDS.items() if message.startswith(start)), message)
         message = re.sub(r"^(Input|List|Tuple|String) should", "must", message)
-        value = repr(fault["input"])
+        value = repr(problem["input"])
         value = value if len(value) <= 60 else f"{value[:57]}..."
-        if message.startswith(value) or (isinstance(fault["input"], dict) and fault["type"] == "value_error"):
+        if message.startswith(value) or (
+            isinstance(problem["input"], dict) and problem["type"] == "value_error"
+        ):
             return f"{place}: {message.rstrip('.')}."
         return f"{place}: {value} {message.replace(' after validation', '')}."
 
@@ -104,11 +105,11 @@ def read_document(path: Path) -> Document:
         at = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
         raise InputError(
-            f"{path}: not valid TOML: {error}: {line.strip()[:80]!r}. {_toml_mend(line)}"
+            f"{path}: not valid TOML: {error}: {line.strip()[:80]!r}. {_toml_fix(line)}"
         ) from None
 
 
-def _toml_mend(line: str) -> str:
+def _toml_fix(line: str) -> str:
     if "\\" in line:
         return "Write paths with forward slashes, or in 'single quotes'."
     if re.search("[\u2018\u2019\u201c\u201d]", line):
@@ -152,20 +153,6 @@ def plain(value: Any) -> Any:
     if isinstance(value, PathLike):
         return fspath(value)
     return value.tolist() if hasattr(value, "tolist") else value
-
-
-def spelled(value: Any) -> str:
-    """A key's value, for a name or a cell."""
-    return value if isinstance(value, str) else json.dumps(value, default=str, ensure_ascii=False)
-
-
-def leaves(table: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    """Nested settings, by their dotted keys."""
-    for name, value in table.items():
-        if isinstance(value, dict):
-            yield from leaves(value, f"{prefix}{name}.")
-        else:
-            yield prefix + name, value
 
 
 def section_of(annotation: Any) -> type[BaseModel] | None:

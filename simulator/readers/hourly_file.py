@@ -5,9 +5,9 @@ from os import PathLike
 from pathlib import Path
 from typing import Any
 
+from simulator.common.errors import emit
 from simulator.readers import series
 from simulator.readers.document import Document, plain
-from simulator.system.faults import emit
 
 
 def read_series(file: str | PathLike[str] | Sequence[str | PathLike[str]], **keys: Any) -> series.Series:

@@ -26,7 +26,7 @@ class Picture(NamedTuple):
     caption: str
 
 
-class Table(NamedTuple):
+class TableBlock(NamedTuple):
     title: str
     headers: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -42,11 +42,11 @@ class Warnings(NamedTuple):
     items: Sequence[str]
 
 
-Block = str | Verdict | Tiles | Picture | Table | Warnings
+Block = str | Verdict | Tiles | Picture | TableBlock | Warnings
 
 
 @dataclass
-class Section:
+class PageSection:
     title: str
     blocks: Iterable[Block]
 

@@ -6,14 +6,12 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
-from simulator.batch.compare import RATING
+from simulator.common.errors import InputError, suggest
 from simulator.report.intervals import interval, risk_interval
-from simulator.report.stored import Stored
-from simulator.report.wording import SOLVED, Summary, unit
+from simulator.report.stored import StoredResult
+from simulator.report.wording import Summary, unit
 from simulator.results.folder import read_summary
-from simulator.results.metrics import METRICS
-from simulator.system.faults import InputError, suggest
-from simulator.system.numerals import UNITS
+from simulator.results.metrics import METRICS, RATING, SOLVED
 
 
 class Measure(NamedTuple):
@@ -30,7 +28,7 @@ class Measure(NamedTuple):
 
 
 class Cases:
-    def __init__(self, stored: Stored) -> None:
+    def __init__(self, stored: StoredResult) -> None:
         stored.require(stored.command == "batch", "cases")
         self.summary = stored.summary
         self.rows: list[Mapping[str, Any]] = self.summary["cases"]
@@ -41,14 +39,15 @@ class Cases:
     def own_summary(self, row: Mapping[str, Any]) -> Summary | None:
         """As much of it as a verdict needs, or None for a case that failed."""
         run = self.summary.get("case_runs", {}).get(row["case"])
-        metrics = {name: {"value": row[name], "std_error": row[f"{name}_std_error"]} for name in METRICS}
+        stored = [name for name in METRICS if name in row]
+        metrics = {name: {"value": row[name], "std_error": row[f"{name}_std_error"]} for name in stored}
         return run and run | {"metrics": metrics, "draws": row["draws"]}
 
-    def baseline(self) -> Stored | None:
+    def baseline(self) -> StoredResult | None:
         """None if it failed, or if its folder is not at hand."""
         row = next(row for row in self.rows if row["case"] == self.summary["baseline"])
         folder = self._folder and row["folder"] and self._folder / row["folder"]
-        return Stored(folder) if folder and read_summary(folder) else None
+        return StoredResult(folder) if folder and read_summary(folder) else None
 
     def varied_keys(self) -> list[str]:
         return [key for key in self.summary["keys"] if self.table[key].nunique() > 1]
@@ -81,11 +80,10 @@ class Cases:
         if name not in self.summary["figures"]:
             raise InputError(f"The batch has no figure {name!r}. {suggest(name, self.summary['figures'])}")
         if name in SOLVED:
-            units = {"irm": ("%", 100), "peak_mw": ("MW", 1), "firm_mw": ("MW", 1)}
-            return Measure(name, SOLVED[name], *units.get(name, ("", 1)))
+            return Measure(name, *SOLVED[name])
         if name not in METRICS:
             return Measure(name, f"Rating of {name.removeprefix(RATING)}", "%", 100)
         hours = {row["hours"] for row in self.summary.get("case_runs", {}).values()}
         if len(hours) == 1:
             return Measure(name, METRICS[name].label, unit(name, {"hours": hours.pop()}))
-        return Measure(name, METRICS[name].label, UNITS.get(METRICS[name].unit, METRICS[name].unit))
+        return Measure(name, METRICS[name].label, METRICS[name].unit)

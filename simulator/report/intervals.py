@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from simulator.results.estimates import FEW_YEARS
+from simulator.results.metrics import METRICS
 
 Z = 1.959964
 
@@ -27,7 +28,7 @@ def risk_interval(summary: Mapping[str, Any], metric: str) -> tuple[float, float
     value, error = (summary["metrics"][metric][key] for key in ("value", "std_error"))
     if value is None or error is None:
         return None
-    if not rests_on_few(summary) or metric == "event_hours":
+    if not rests_on_few(summary) or METRICS[metric].per:
         low, high = interval(value, error)
         return max(low, 0.0), high
     if not value:

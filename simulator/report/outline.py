@@ -2,13 +2,22 @@
 
 from collections.abc import Iterator
 
-from simulator.report.blocks import Section, Warnings
+from simulator.common.errors import InputError
+from simulator.common.formatting import count, number
+from simulator.report.blocks import PageSection, Warnings
 from simulator.report.cases import Cases
-from simulator.report.sections import accreditation, adequacy, batch, events, limits, record, timing, windows
-from simulator.report.stored import Stored
+from simulator.report.sections import (
+    accreditation,
+    adequacy,
+    batch,
+    events,
+    limits,
+    provenance,
+    timing,
+    windows,
+)
+from simulator.report.stored import StoredResult
 from simulator.report.wording import sample
-from simulator.system.faults import InputError
-from simulator.system.numerals import count, number
 
 TITLES = {
     "run": "Resource adequacy",
@@ -24,7 +33,7 @@ TITLES = {
 _SHOWN_WARNINGS = 20
 
 
-def outline(stored: Stored) -> list[Section]:
+def outline(stored: StoredResult) -> list[PageSection]:
     if stored.command not in TITLES:
         raise InputError(
             f"{stored.folder or 'This'} is a result of `{stored.command}`, which has no report. Its figures are in "
@@ -37,30 +46,30 @@ def outline(stored: Stored) -> list[Section]:
             len(warnings) > _SHOWN_WARNINGS
         )
         noted = Warnings("Warnings from the run", [*warnings[:_SHOWN_WARNINGS], *more])
-        sections[0] = Section(sections[0].title, [*sections[0].blocks, noted])
+        sections[0] = PageSection(sections[0].title, [*sections[0].blocks, noted])
     return sections
 
 
-def _of_study(stored: Stored) -> Iterator[Section]:
+def _of_study(stored: StoredResult) -> Iterator[PageSection]:
     yield from accreditation.sections(stored)
     yield from limits.sections(stored)
     yield from _questions(stored)
 
 
-def _questions(stored: Stored) -> Iterator[Section]:
+def _questions(stored: StoredResult) -> Iterator[PageSection]:
     if stored.is_simulated or stored.command == "exact":
-        yield Section("Is the system adequate?", adequacy.blocks(stored))
-        yield Section("When is the risk?", timing.blocks(stored))
+        yield PageSection("Is the system adequate?", adequacy.blocks(stored))
+        yield PageSection("When is the risk?", timing.blocks(stored))
     if stored.is_simulated:
-        yield Section("What does an event look like?", events.blocks(stored))
+        yield PageSection("What does an event look like?", events.blocks(stored))
     if "windows" in stored.summary:
-        yield Section("When are the performance windows?", windows.blocks(stored))
+        yield PageSection("When are the performance windows?", windows.blocks(stored))
     title = "Has it converged, and what was run?" if stored.is_simulated else "What was run?"
-    yield Section(title, record.blocks(stored))
+    yield PageSection(title, provenance.blocks(stored))
 
 
-def _of_batch(stored: Stored) -> Iterator[Section]:
-    yield Section("How do the cases compare?", batch.blocks(stored))
+def _of_batch(stored: StoredResult) -> Iterator[PageSection]:
+    yield PageSection("How do the cases compare?", batch.blocks(stored))
     baseline = Cases(stored).baseline()
     if baseline is None:
         yield from _questions(stored)
@@ -72,11 +81,13 @@ def _of_batch(stored: Stored) -> Iterator[Section]:
         "on another case's folder gives the same for that case."
     ]
     for section in _questions(baseline):
-        yield Section(f"Baseline: {section.title[0].lower()}{section.title[1:]}", [*lead, *section.blocks])
+        yield PageSection(
+            f"Baseline: {section.title[0].lower()}{section.title[1:]}", [*lead, *section.blocks]
+        )
         lead = []
 
 
-def _warnings(stored: Stored) -> list[str]:
+def _warnings(stored: StoredResult) -> list[str]:
     """Those that no section shows in a place of its own."""
     shown = adequacy.draw_warnings(stored)
     of_cases = [
@@ -86,7 +97,7 @@ def _warnings(stored: Stored) -> list[str]:
     return [warning for warning in stored.summary["warnings"] if warning not in shown] + of_cases
 
 
-def subtitle(stored: Stored) -> str:
+def subtitle(stored: StoredResult) -> str:
     summary = stored.summary
     if stored.command == "batch":
         return f"{count(len(summary['cases']), 'case')} of rasim {summary['case_command']}"

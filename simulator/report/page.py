@@ -7,31 +7,32 @@ from pathlib import Path
 import jinja2
 from markupsafe import Markup
 
+from simulator.common.errors import InputError
+from simulator.common.safe_files import atomic_file
 from simulator.report.charts.canvas import svg
 from simulator.report.outline import TITLES, outline, subtitle
-from simulator.report.stored import Source, Stored
-from simulator.results.folder import REPORT, whole_file
-from simulator.system.faults import InputError
+from simulator.report.stored import ResultSource, StoredResult
+from simulator.results.folder import REPORT
 
 
-def write_report(result: Source, out: str | PathLike[str] | None = None) -> Path:
+def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -> Path:
     """Write the report of a `Result`, or of the folder of a result, a batch or a case, and return its path.
 
     `out` is an .html file, or a folder for report.html. The default is the result's own folder.
     """
-    stored = Stored(result)
+    stored = StoredResult(result)
     path = stored.folder if out is None else Path(out)
     if path is None:
         raise InputError("A result in memory has no folder. Say where its report goes, as out='report.html'.")
     if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
         path /= REPORT
     text = _render(stored)
-    with whole_file(path) as partial:
+    with atomic_file(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="\n")
     return path
 
 
-def _render(stored: Stored) -> str:
+def _render(stored: StoredResult) -> str:
     sections, numbers = outline(stored), itertools.count()
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("simulator.report"),

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 
 
-def by_month_and_hour(stored: Stored) -> pd.DataFrame:
+def by_month_and_hour(stored: StoredResult) -> pd.DataFrame:
     """LOLH by local month, in the calendar's order, and clock hour."""
     dataset, calendar = stored.dataset, stored.calendar
     cells = np.zeros((13, 24))
@@ -15,7 +15,7 @@ def by_month_and_hour(stored: Stored) -> pd.DataFrame:
     return pd.DataFrame(cells[months], months)
 
 
-def by_weather_year(stored: Stored) -> tuple[str, pd.DataFrame]:
+def by_weather_year(stored: StoredResult) -> tuple[str, pd.DataFrame]:
     """A metric, and each weather year's `weight`, own `value` and `std_error`, and `share` of it, most first."""
     dataset = stored.dataset
     weights = dataset["weight"].values

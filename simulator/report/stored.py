@@ -9,20 +9,20 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from simulator.common.errors import InputError
 from simulator.results.dataset import calendar_of
 from simulator.results.folder import SUMMARY, read_summary
-from simulator.results.record import RESULT_FORMAT
+from simulator.results.provenance import RESULT_FORMAT
 from simulator.results.result import Result, read_result
 from simulator.system.calendar import Calendar
-from simulator.system.faults import InputError
 
-Source = Result | str | PathLike[str]
+ResultSource = Result | str | PathLike[str]
 
 
-class Stored:
+class StoredResult:
     """A folder's files are read only when they are needed."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: ResultSource) -> None:
         self._source = source if isinstance(source, Result) else Path(source)
         self.folder = self._source if isinstance(self._source, Path) else None
         self.summary = self._source.summary if isinstance(self._source, Result) else _summary(self._source)

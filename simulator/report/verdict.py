@@ -3,22 +3,16 @@
 import math
 from typing import Literal, NamedTuple
 
+from simulator.common.formatting import count, number
 from simulator.report.intervals import rests_on_few, risk_interval
 from simulator.report.wording import Summary, between, period, rounded, sample, unit
 from simulator.results.metrics import METRICS
 from simulator.system.calendar import MEAN_YEAR_HOURS, YEAR_HOURS
-from simulator.system.numerals import count, number
 
 CUSTOMARY_DAYS = 0.1
 _MANY_DAYS = 10
 """More days with a loss than the years that have any will average, in a system that almost never has one."""
 
-_IN_FULL = {
-    "lole_days": "The loss-of-load expectation (LOLE)",
-    "lole_peak_hour_days": "The loss-of-load expectation (LOLE) at daily peaks",
-    "lolh_hours": "The expected time with a loss of load (LOLH)",
-    "eue_mwh": "Expected unserved energy (EUE)",
-}
 
 State = Literal["meets", "fails", "unsure", "solved"]
 
@@ -58,7 +52,7 @@ def judge(summary: Summary) -> Verdict:
     value, error = (summary["metrics"][target.metric][key] for key in ("value", "std_error"))
     is_exact = summary["command"] == "exact" or not summary.get("is_random", True)
     ends = (value, value) if is_exact else risk_interval(summary, target.metric)
-    name = _IN_FULL.get(target.metric, METRICS[target.metric].label)
+    name = METRICS[target.metric].in_full or METRICS[target.metric].label
     found = f"{name} is {rounded(value, error)} {unit(target.metric, summary)}"
     if ends and not is_exact:
         found += f" (95% interval {between(ends, error)})"

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
+from simulator.common.formatting import count, number, value_and_error
 from simulator.report.intervals import interval
 from simulator.results.metrics import METRICS
 from simulator.system.calendar import YEAR_HOURS
-from simulator.system.numerals import UNITS, count, number, value_and_error
 
 Summary = Mapping[str, Any]
 
@@ -16,13 +16,6 @@ MONTHS = (
     *("January", "February", "March", "April", "May", "June"),
     *("July", "August", "September", "October", "November", "December"),
 )
-SOLVED = {
-    "peak_mw": "Highest 50/50 peak",
-    "firm_mw": "Least firm capacity",
-    "irm": "Installed reserve margin",
-    "pool_factor": "Pool factor",
-    "fpr": "Forecast pool requirement",
-}
 
 
 def period(summary: Summary) -> str:
@@ -36,8 +29,8 @@ def sample(summary: Summary) -> str:
 
 
 def unit(metric: str, summary: Summary) -> str:
-    plain = UNITS.get(METRICS[metric].unit, METRICS[metric].unit) or "events"
-    return plain if metric in ("neue_ppm", "event_hours") else f"{plain} {period(summary)}"
+    declared = METRICS[metric]
+    return f"{declared.unit} {period(summary)}" if declared.grows_with_calendar else declared.unit
 
 
 def axis_label(metric: str, summary: Summary) -> str:

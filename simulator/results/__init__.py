@@ -1,1 +1,1 @@
-"""Runs and what they give: datasets, metrics, events, performance windows, and their files."""
+"""What a simulation gives: datasets, metrics, events, performance windows and result folders."""

@@ -59,11 +59,13 @@ def run_dataset(system: System, tally: Tally) -> xr.Dataset:
         add(name, ("scenario", "time"), total / draws, variance_of_mean(total, squares, draws), unit, meaning)
 
     for name, years in zip(YEAR_TOTALS, tally.totals, strict=True):
-        variables[f"year_{name}"] = labelled(("scenario", "draw"), years, *METRICS[name][1:])
+        variables[f"year_{name}"] = labelled(
+            ("scenario", "draw"), years, METRICS[name].netcdf_unit, METRICS[name].meaning
+        )
 
     weights = system.load.weights[:, None]
     for column, name in enumerate(BINNED):
-        _, unit, meaning = METRICS[name]
+        unit, meaning = METRICS[name].netcdf_unit, METRICS[name].meaning
         total, squares = sums.bin_totals[..., column], sums.bin_totals_squared[..., column]
         means = (weights * total).sum(axis=0) / draws
         variances = (weights**2 * variance_of_mean(total, squares, draws)).sum(axis=0)

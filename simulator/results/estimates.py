@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
 
 FEW_YEARS = 30
 """A standard error that rests on fewer years is itself too uncertain to lean on."""

@@ -3,14 +3,14 @@
 import json
 import os
 import shutil
-import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
-from simulator.results.record import RESULT_FORMAT
-from simulator.system.faults import InputError, emit
+from simulator.common.errors import InputError, emit
+from simulator.common.safe_files import flush_folder, flush_names, hidden_sibling
+from simulator.results.provenance import RESULT_FORMAT
 
 SUMMARY = "summary.json"
 REPORT = "report.html"
@@ -47,7 +47,7 @@ def check_destination(folder: Path) -> None:
                     f"{folder} holds other files and no earlier result. Name a new or empty folder."
                 )
         nearest = next(parent for parent in target.parents if parent.exists())
-        probe = _beside(nearest / target.name, "partial")
+        probe = hidden_sibling(nearest / target.name, "partial")
         probe.mkdir()
         probe.rmdir()
     except OSError as error:
@@ -55,14 +55,14 @@ def check_destination(folder: Path) -> None:
 
 
 @contextmanager
-def whole_folder(folder: Path, command: str) -> Iterator[Path]:
+def atomic_folder(folder: Path, command: str) -> Iterator[Path]:
     """Yield an empty folder to fill, which takes the place of `folder` once it is complete.
 
     Files that the user put beside an earlier result stay. An earlier result of another command is set aside.
     """
     check_destination(folder)
     target = folder.resolve()
-    partial = _beside(target, "partial")
+    partial = hidden_sibling(target, "partial")
     partial.mkdir(parents=True)
     try:
         yield partial
@@ -70,51 +70,6 @@ def whole_folder(folder: Path, command: str) -> Iterator[Path]:
         put_in_place(partial, target, command)
     finally:
         shutil.rmtree(partial, ignore_errors=True)
-
-
-@contextmanager
-def whole_file(path: Path) -> Iterator[Path]:
-    """Yield a path to write, which takes the place of `path` once it is complete."""
-    if path.is_dir():
-        raise InputError(f"{path} is a folder. Name a file.")
-    partial = _beside(path.resolve(), "partial")
-    try:
-        partial.parent.mkdir(parents=True, exist_ok=True)
-        partial.touch()
-    except OSError as error:
-        raise InputError(f"{path}: cannot be written ({error.strerror}). Name another place.") from None
-    try:
-        yield partial
-        _flush(partial)
-        partial.replace(path.resolve())
-    finally:
-        partial.unlink(missing_ok=True)
-
-
-def _beside(target: Path, role: str) -> Path:
-    return target.with_name(f".{target.name}.{role}-{uuid.uuid4().hex[:12]}")
-
-
-def flush_folder(folder: Path) -> None:
-    for path in folder.iterdir():
-        _flush(path)
-    _flush_names(folder)
-
-
-def _flush(path: Path) -> None:
-    """Without this, a power cut could leave the new name on files whose content never reached the disk."""
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
-
-
-def _flush_names(folder: Path) -> None:
-    """A file's name reaches the disk with its folder. Windows and some network disks offer no such call."""
-    with suppress(OSError):
-        handle = os.open(folder, os.O_RDONLY)
-        try:
-            os.fsync(handle)
-        finally:
-            os.close(handle)
 
 
 def _retired(target: Path) -> Path:
@@ -128,7 +83,7 @@ def put_in_place(partial: Path, target: Path, command: str) -> None:
         target.rename(_retired(target))
     try:
         partial.rename(target)
-        _flush_names(target.parent)
+        flush_names(target.parent)
     finally:
         recover(target)
     if earlier and earlier["command"] != command:
@@ -156,7 +111,9 @@ def recover(target: Path) -> None:
             kept = target / path.name
             path.rename(kept.with_name(f"earlier-{kept.name}") if kept.exists() else kept)
     if earlier and current and earlier["command"] != current["command"]:
-        put_in_place(retired.rename(_beside(target, "partial")), _aside(target, earlier), earlier["command"])
+        put_in_place(
+            retired.rename(hidden_sibling(target, "partial")), _aside(target, earlier), earlier["command"]
+        )
     else:
         # The summary goes last: until then it tells our files from the user's.
         for path in sorted(retired.iterdir(), key=lambda path: path.name == SUMMARY):

@@ -1,9 +1,7 @@
-"""Every hourly state of chosen years, had by replaying them."""
+"""The hourly states of a run's chosen years, which are replayed as their file is written."""
 
 import logging
-import shutil
 from collections.abc import Sequence
-from os import PathLike
 from pathlib import Path
 from typing import Any
 
@@ -12,17 +10,16 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError
+from simulator.common.formatting import byte_size
+from simulator.common.progress import Progress
+from simulator.common.safe_files import free_bytes
 from simulator.engine.model import Model
 from simulator.results.dataset import labelled, time_variable
-from simulator.results.folder import whole_file
 from simulator.results.formats import write_netcdf
-from simulator.results.progress import Progress
-from simulator.results.record import attributes
-from simulator.system.arrays import Floats
-from simulator.system.faults import InputError
-from simulator.system.numerals import byte_size
-from simulator.system.sizes import MAX_YEARS
-from simulator.system.study import Study, require_study
+from simulator.results.provenance import attributes
+from simulator.system.study import Study
 
 HOURLY = "hourly.nc"
 
@@ -35,9 +32,9 @@ STATES = {
     "demand_response_mw": ("MW", "demand response dispatched"),
     "unserved_mw": ("MW", "unserved load"),
 }
-STORE_STATES = {
+STORAGE_STATES = {
     "output_mw": ("MW", "net output to the grid, negative while charging from it"),
-    "stored_mwh": ("MWh", "energy held at the hour's end"),
+    "stored_mwh": ("MWh", "state of charge at the hour's end"),
 }
 
 _WORTH_SAYING_BYTES = 200e6
@@ -45,36 +42,11 @@ _WORTH_SAYING_BYTES = 200e6
 log = logging.getLogger(__name__)
 
 
-def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] | None = None) -> xr.Dataset:
-    """Every hourly state of one year: the very year that `run` has at this scenario and draw (from 0)."""
-    require_study(study)
-    system = study.system
-    index = system.load.index(str(scenario))
-    if not 0 <= draw < MAX_YEARS:
-        raise InputError(
-            f"The draw is {draw}. Draws count from 0; this study's run has 0 to {study.draws - 1}."
-        )
-    if out is not None and Path(out).suffix.lower() not in (".nc", ".nc4", ".netcdf"):
-        raise InputError(f"{out}: a replay is written as NetCDF. Give a name that ends in .nc.")
-    model = Model(system)
-    states = model.replay(study.seed, index, int(draw))
-    variables = {name: labelled("time", states[name], *about) for name, about in STATES.items()}
-    variables |= {
-        name: labelled(("resource", "time"), states[name], *about) for name, about in STORE_STATES.items()
-    }
-    record = attributes(study) | {"scenario": system.load.names[index], "draw": int(draw)}
-    year = xr.Dataset(variables, _coordinates(model), record)
-    if out is not None:
-        with whole_file(Path(out)) as partial:
-            write_netcdf(year, partial)
-    return year
-
-
-def _coordinates(model: Model) -> dict[str, xr.Variable]:
+def hourly_coordinates(model: Model) -> dict[str, xr.Variable]:
     return {
         "time": time_variable("time", model.system.calendar.time),
         "resource": labelled(
-            "resource", np.array(model.store_names, str), "1", "storage or combination resource"
+            "resource", np.array(model.storage_names, str), "1", "storage or combination resource"
         ),
     }
 
@@ -87,12 +59,8 @@ def year_count(study: Study) -> int:
 def size_bytes(study: Study) -> int:
     """Of the hourly file, before any compression."""
     resources = study.system.resources
-    series = len(STATES) + len(STORE_STATES) * (len(resources.storage) + len(resources.combination))
+    series = len(STATES) + len(STORAGE_STATES) * (len(resources.storage) + len(resources.combination))
     return 8 * year_count(study) * series * study.system.calendar.hours
-
-
-def free_bytes(folder: Path) -> int:
-    return shutil.disk_usage(next(path for path in (folder, *folder.resolve().parents) if path.exists())).free
 
 
 def announce_size(study: Study, folder: Path) -> None:
@@ -126,13 +94,13 @@ def write_hourly(study: Study, eue_mwh: Floats, path: Path, progress: Progress) 
         ),
         "draw": labelled("sample", draws.astype(np.int32), "1", "sampled year of outages"),
     }
-    write_netcdf(xr.Dataset(coords=_coordinates(model) | samples, attrs=attributes(study)), path)
+    write_netcdf(xr.Dataset(coords=hourly_coordinates(model) | samples, attrs=attributes(study)), path)
 
     hours, compressed = study.system.calendar.hours, study.hourly_years != "all"
     with netCDF4.Dataset(path, "a") as file:
         file.delncattr("coordinates")
-        for name, (unit, meaning) in (STATES | STORE_STATES).items():
-            dims = ("sample", "resource", "time") if name in STORE_STATES else ("sample", "time")
+        for name, (unit, meaning) in (STATES | STORAGE_STATES).items():
+            dims = ("sample", "resource", "time") if name in STORAGE_STATES else ("sample", "time")
             chunks = (*[1] * (len(dims) - 1), hours) if compressed else None
             variable = file.createVariable(
                 name,

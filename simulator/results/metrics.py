@@ -1,11 +1,13 @@
-"""The reliability metrics of a set of simulated years."""
+"""The reliability metrics, each declared once. Runs, searches, batches, reports and the terminal follow from these."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from simulator.common.arrays import Floats
 from simulator.results.estimates import (
     FEW_YEARS,
     Estimate,
@@ -15,48 +17,156 @@ from simulator.results.estimates import (
     tail_excess,
     tail_mean,
 )
-from simulator.system.arrays import Floats
+from simulator.system.calendar import Calendar
 
 TAIL_SHARE = 0.05
+Totals = Mapping[str, Floats]
+"""The engine's `YEAR_TOTALS` by name, each by (scenario, draw)."""
 
 
-class Metric(NamedTuple):
+@dataclass(frozen=True)
+class Metric:
+    """The mean of one of the engine's yearly totals, unless `per`, `is_normalised` or `tail_share` says more."""
+
     label: str
     unit: str
-    """As NetCDF has it. "days" and "hours" would make xarray read the figures as durations."""
     meaning: str
+    total: str
+    per: str | None = None
+    """Another total, whose mean it is divided by. Such a ratio need not rise with load, so nothing is solved for it."""
+    is_normalised: bool = False
+    """Whether it is in parts per million of the load's energy."""
+    tail_share: float | None = None
+    """It is the mean of this share of the years, the worst."""
+    is_count: bool = False
+    """Whether it is a step function of capacity."""
+    merges: bool = False
+    """Whether it falls again once most hours are short."""
+    most: Callable[[Calendar], float] = lambda calendar: math.inf
+    """The highest value that it can have."""
+    in_full: str = ""
+    """Its name in a sentence, where the label will not do."""
+    headline: str = ""
+    """The title of its tile, if it has one at the top of a report."""
+
+    @property
+    def netcdf_unit(self) -> str:
+        """With "days" or "hours", xarray would read the figures as durations."""
+        return {"days": "d", "hours": "h", "events": "1"}.get(self.unit, self.unit)
+
+    @property
+    def grows_with_calendar(self) -> bool:
+        return self.per is None and not self.is_normalised
+
+    def estimate(self, totals: Totals, weights: Floats, energy_mwh: float) -> Estimate:
+        years = self._years(totals, energy_mwh)
+        if self.per:
+            return ratio(years, totals[self.per], weights)
+        return tail_mean(years, weights, self.tail_share) if self.tail_share else estimate(years, weights)
+
+    def influence(self, totals: Totals, weights: Floats, energy_mwh: float) -> tuple[float, Floats]:
+        """A constant, and figures by (scenario, draw) whose mean has the metric's error. They pair two runs.
+
+        Unless the metric is a ratio, it is that constant plus that mean.
+        """
+        years = self._years(totals, energy_mwh)
+        if self.per:
+            return 0.0, ratio_influence(years, totals[self.per], weights)
+        return tail_excess(years, weights, self.tail_share) if self.tail_share else (0.0, years)
+
+    def _years(self, totals: Totals, energy_mwh: float) -> Floats:
+        return totals[self.total] * (1e6 / energy_mwh) if self.is_normalised else totals[self.total]
 
 
 METRICS = {
-    "lole_days": Metric("LOLE", "d", "days with any unserved hour"),
-    "lole_peak_hour_days": Metric(
-        "LOLE at daily peak", "d", "days whose hour of highest net load is unserved"
+    "lole_days": Metric(
+        "LOLE",
+        "days",
+        "days with any unserved hour",
+        total="lole_days",
+        is_count=True,
+        most=lambda calendar: calendar.days,
+        in_full="The loss-of-load expectation (LOLE)",
+        headline="Days with a loss of load (LOLE)",
     ),
-    "lolh_hours": Metric("LOLH", "h", "unserved hours"),
-    "eue_mwh": Metric("EUE", "MWh", "unserved energy"),
-    "neue_ppm": Metric("Normalised EUE", "ppm", "unserved energy over expected load energy"),
-    "events": Metric("Events", "1", "runs of consecutive unserved hours"),
-    "event_hours": Metric("Event length", "h", "mean length of an event"),
-    "cvar95_eue_mwh": Metric("CVaR 95 of EUE", "MWh", "mean unserved energy of the worst 5% of years"),
+    "lole_peak_hour_days": Metric(
+        "LOLE at daily peak",
+        "days",
+        "days whose hour of highest net load is unserved",
+        total="lole_peak_hour_days",
+        is_count=True,
+        most=lambda calendar: calendar.days,
+        in_full="The loss-of-load expectation (LOLE) at daily peaks",
+        headline="Days short at their peak (LOLE)",
+    ),
+    "lolh_hours": Metric(
+        "LOLH",
+        "hours",
+        "unserved hours",
+        total="lolh_hours",
+        is_count=True,
+        most=lambda calendar: calendar.hours,
+        in_full="The expected time with a loss of load (LOLH)",
+        headline="Hours with a loss of load (LOLH)",
+    ),
+    "eue_mwh": Metric(
+        "EUE",
+        "MWh",
+        "unserved energy",
+        total="eue_mwh",
+        in_full="Expected unserved energy (EUE)",
+        headline="Unserved energy (EUE)",
+    ),
+    "neue_ppm": Metric(
+        "Normalised EUE",
+        "ppm",
+        "unserved energy over expected load energy",
+        total="eue_mwh",
+        is_normalised=True,
+        most=lambda calendar: 1e6,
+    ),
+    "events": Metric(
+        "Events", "events", "runs of consecutive unserved hours", total="events", is_count=True, merges=True
+    ),
+    "event_hours": Metric(
+        "Event length", "hours", "mean length of an event", total="lolh_hours", per="events"
+    ),
+    "cvar95_eue_mwh": Metric(
+        "CVaR 95 of EUE",
+        "MWh",
+        "mean unserved energy of the worst 5% of years",
+        total="eue_mwh",
+        tail_share=TAIL_SHARE,
+    ),
 }
 
 
-def metrics(totals: Mapping[str, Floats], weights: Floats, energy_mwh: float) -> dict[str, dict[str, Any]]:
-    """Every metric with its standard error, from the years' totals by (scenario, draw)."""
-    found: dict[str, Estimate] = {name: estimate(years, weights) for name, years in totals.items()}
-    found["neue_ppm"] = estimate(totals["eue_mwh"] * (1e6 / energy_mwh), weights)
-    found["event_hours"] = ratio(totals["lolh_hours"], totals["events"], weights)
-    found["cvar95_eue_mwh"] = tail_mean(totals["eue_mwh"], weights, TAIL_SHARE)
-    return {name: found[name]._asdict() for name in METRICS}
+class SolvedFigure(NamedTuple):
+    """What a solve adds to the metrics. A reader sees it multiplied by `times`, in `unit`."""
+
+    label: str
+    unit: str = ""
+    times: float = 1
+
+    @property
+    def netcdf_unit(self) -> str:
+        return self.unit if self.unit == "MW" else "1"
 
 
-def influences(totals: Mapping[str, Floats], weights: Floats, energy_mwh: float) -> dict[str, Floats]:
-    """For every metric, figures by (scenario, draw) whose mean has its error. Two runs are paired by these."""
-    return dict(totals) | {
-        "neue_ppm": totals["eue_mwh"] * (1e6 / energy_mwh),
-        "event_hours": ratio_influence(totals["lolh_hours"], totals["events"], weights),
-        "cvar95_eue_mwh": tail_excess(totals["eue_mwh"], weights, TAIL_SHARE)[1],
-    }
+SOLVED = {
+    "peak_mw": SolvedFigure("Highest 50/50 peak", "MW"),
+    "firm_mw": SolvedFigure("Least firm capacity", "MW"),
+    "irm": SolvedFigure("Installed reserve margin", "%", 100),
+    "pool_factor": SolvedFigure("Pool factor"),
+    "fpr": SolvedFigure("Forecast pool requirement"),
+}
+RATING = "rating."
+"""In a batch's table, a class's rating is in the column of this name followed by the class's."""
+
+
+def metrics(totals: Totals, weights: Floats, energy_mwh: float) -> dict[str, dict[str, Any]]:
+    """Every metric with its standard error, as a summary has them."""
+    return {name: metric.estimate(totals, weights, energy_mwh)._asdict() for name, metric in METRICS.items()}
 
 
 def chance_of_loss_bound(weights: Floats, draws: int) -> float:

@@ -10,12 +10,12 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from simulator.common.errors import InputError
+from simulator.common.progress import Progress, silent
 from simulator.results.dataset import BREAKDOWNS, breakdown_table, event_table
-from simulator.results.folder import SUMMARY, read_summary, whole_folder
-from simulator.results.formats import records, write_csv, write_json, write_netcdf
-from simulator.results.progress import Progress, silent
-from simulator.results.windows import Windows, find_windows
-from simulator.system.faults import InputError, emit
+from simulator.results.folder import SUMMARY, atomic_folder, read_summary
+from simulator.results.formats import write_csv, write_json, write_netcdf
+from simulator.results.windows import PerformanceWindows
 
 DATASET = "results.nc"
 
@@ -61,7 +61,7 @@ class Result:
 
     def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> None:
         """Write the result folder, whole or not at all."""
-        with whole_folder(Path(folder), self.summary["command"]) as partial:
+        with atomic_folder(Path(folder), self.summary["command"]) as partial:
             self.write_data(partial, progress)
             write_json(self.summary, partial / SUMMARY)
 
@@ -74,7 +74,7 @@ class Result:
             write(folder / name, progress)
 
 
-def run_tables(dataset: xr.Dataset, found: Windows) -> dict[str, pd.DataFrame]:
+def run_tables(dataset: xr.Dataset, found: PerformanceWindows) -> dict[str, pd.DataFrame]:
     return {
         "events": event_table(dataset),
         **found.tables,
@@ -90,39 +90,3 @@ def read_result(folder: Path) -> tuple[dict[str, Any], xr.Dataset]:
         return summary, xr.load_dataset(folder / DATASET, engine="netcdf4")
     except (OSError, RuntimeError, ValueError) as error:
         raise InputError(f"{folder / DATASET}: cannot be read ({error}). Run the study again.") from None
-
-
-def windows(
-    result: Result | str | PathLike[str],
-    threshold: float | None = None,
-    *,
-    out: str | PathLike[str] | None = None,
-) -> Result:
-    """The performance windows of a run or of its folder, at the study's threshold or at another.
-
-    With `out`, they are written to a folder of their own.
-    """
-    run, dataset = (
-        (result.summary, result.dataset) if isinstance(result, Result) else read_result(Path(result))
-    )
-    if "year_events" not in dataset:
-        where = "This" if isinstance(result, Result) else str(result)
-        raise InputError(f"{where} is a result of `{run['command']}`. Windows need one of `rasim run`.")
-    if out is not None and not isinstance(result, Result) and Path(out).resolve() == Path(result).resolve():
-        raise InputError(f"{out} holds the run itself. Name another folder for the windows.")
-    found = find_windows(dataset, run["windows"]["threshold"] if threshold is None else threshold)
-    emit(found.warnings)
-    kept = ("format", "name", "scenarios", "draws", "hours", "peak_mw", "version", "seed", "study", "inputs")
-    summary = {
-        "command": "windows",
-        "windows": found.summary,
-        "metrics": {"event_hours": run["metrics"]["event_hours"]},
-        "thresholds": records(found.sensitivity),
-        "list": records(found.table),
-        "warnings": list(found.warnings),
-        **{key: run[key] for key in kept},
-    }
-    answer = Result(summary, dataset[["lolp"]], found.tables)
-    if out is not None:
-        answer.save(out)
-    return answer

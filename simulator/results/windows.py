@@ -12,10 +12,10 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError
 from simulator.results.dataset import calendar_of
-from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
-from simulator.system.faults import InputError
 
 THRESHOLDS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
 LEAST_LOSSES = 10
@@ -25,7 +25,7 @@ _GROUPS, _RESAMPLES = 64, 100
 
 
 @dataclass(frozen=True, eq=False)
-class Windows:
+class PerformanceWindows:
     """`summary` has the count and length; `table` lists each window; `sensitivity` tries other thresholds."""
 
     summary: dict[str, Any]
@@ -38,7 +38,7 @@ class Windows:
         return {"windows": self.table, "window_thresholds": self.sensitivity}
 
 
-def find_windows(dataset: xr.Dataset, threshold: float) -> Windows:
+def find_windows(dataset: xr.Dataset, threshold: float) -> PerformanceWindows:
     if not 0 < threshold <= 1:
         raise InputError(
             f"The threshold is {threshold:g}. Give a probability above 0, up to 1, such as 0.01."
@@ -63,7 +63,9 @@ def find_windows(dataset: xr.Dataset, threshold: float) -> Windows:
             f"{LEAST_LOSSES} losses, so noise inflates the count of performance windows. For those, use "
             f"{math.ceil(LEAST_LOSSES / threshold - 1e-9):,} draws or more."
         )
-    return Windows(summary, list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings))
+    return PerformanceWindows(
+        summary, list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings)
+    )
 
 
 def _count(significant: NDArray[np.bool_], hours: NDArray[Any], days: NDArray[Any]) -> Floats:

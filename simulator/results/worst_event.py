@@ -41,12 +41,12 @@ def worst_event_states(study: Study, dataset: xr.Dataset) -> dict[str, xr.Variab
         "storage_mw": (
             replayed["output_mw"].sum(axis=0) - direct_mw,
             "MW",
-            "output of all stores, negative while they charge",
+            "output of all storage, negative while it charges",
         ),
     }
     for kind in ("storage", "combination"):
-        rows = np.isin(model.store_names, system.resources.tables[kind]["name"])
-        held = f"energy that {kind} resources hold at the hour's end"
+        rows = np.isin(model.storage_names, system.resources.tables[kind]["name"])
+        held = f"state of charge of {kind} resources at the hour's end"
         states[f"{kind}_mwh"] = (replayed["stored_mwh"][rows].sum(axis=0), "MWh", held)
     return {
         "worst_event": labelled((), index, "1", "the event with the most unserved energy, along `event`"),

@@ -16,7 +16,7 @@ class WindowRule:
     winter_count: int | None = None
 
 
-class Metered(NamedTuple):
+class HourlyHistory(NamedTuple):
     """Hourly history in UTC, with NaN for what is not known."""
 
     place: str
@@ -30,8 +30,8 @@ class Accreditation:
     windows: Literal["model", "pjm-summer", "miso-peaks"] | WindowRule = "model"
     recency: float = 0.02
     years: tuple[int, ...] | None = None
-    output: Metered | None = None
+    output: HourlyHistory | None = None
     """A column for each variable resource that has one, under its name; as is `backcast`."""
-    backcast: Metered | None = None
-    load: Metered | None = None
+    backcast: HourlyHistory | None = None
+    load: HourlyHistory | None = None
     by_delivery_year: bool = False

@@ -68,6 +68,10 @@ class Calendar:
     def is_a_year(self) -> bool:
         return self.hours in YEAR_HOURS
 
+    @property
+    def days(self) -> int:
+        return len(self.day_bounds) - 1
+
     @cached_property
     def time(self) -> pd.DatetimeIndex:
         """The beginning of each hour, in UTC."""

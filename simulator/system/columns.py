@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import inf, nan
 from typing import Literal
 
-from simulator.system.sizes import MAX_MW
+from simulator.common.size_limits import MAX_MW
 
 
 @dataclass(frozen=True)
@@ -43,13 +43,13 @@ def _identity(table: str) -> tuple[Column, ...]:
     )
 
 
-def _store(power: str) -> tuple[Column, ...]:
+def _storage(power: str) -> tuple[Column, ...]:
     return (
         Column("mwh", "Energy that it can deliver when full", unit="MWh", most=1e4 * MAX_MW),
         _rate("eford", "Lowers the limits on hourly output and recharge", 0.0),
         Column("charge_mw", "Limit on charging", unit="MW", default_from=power),
-        _rate("efficiency", "MWh stored for each MWh drawn", 0.85, least=0.01),
-        _rate("initial_charge", "Share of `mwh` held at the first hour", 1.0),
+        _rate("efficiency", "Round-trip efficiency: MWh stored for each MWh drawn", 0.85, least=0.01),
+        _rate("initial_charge", "State of charge at the first hour, as a share of `mwh`", 1.0),
     )
 
 
@@ -79,7 +79,7 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
     "storage": (
         *_identity("storage"),
         Column("mw", "Limit on discharging", unit="MW"),
-        *_store("mw"),
+        *_storage("mw"),
         Column(
             "class_hours",
             "Its class's duration, for `accredit`. Default: its own",
@@ -95,7 +95,7 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         _PROFILE,
         Column("storage_mw", "Limit on discharging", unit="MW"),
         Column("loop", "Only an open loop may charge from the grid", "text", choices=("open", "closed")),
-        *_store("storage_mw"),
+        *_storage("storage_mw"),
     ),
     "demand": (
         *_identity("demand"),

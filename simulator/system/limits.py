@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from simulator.system.accreditation import Metered
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
+from simulator.system.accreditation import HourlyHistory
 from simulator.system.table import Table
 
 
@@ -16,7 +16,7 @@ class Lda(NamedTuple):
     coincident_peak_mw: float
 
 
-class Levels(NamedTuple):
+class CapacityDistribution(NamedTuple):
     """A distribution of available capacity, at rising MW."""
 
     available_mw: Floats
@@ -27,8 +27,8 @@ class GivenCapacity(NamedTuple):
     """Ready-made tables, by week from 0. Every week has one at summer ratings."""
 
     place: str
-    summer: Mapping[int, Levels]
-    winter: Mapping[int, Levels]
+    summer: Mapping[int, CapacityDistribution]
+    winter: Mapping[int, CapacityDistribution]
 
 
 class WeeklyLoads(NamedTuple):
@@ -56,6 +56,6 @@ class Limits:
     frr_load_mw: float
     called_days: tuple[date, ...]
     years: Table | None = None
-    history: Metered | None = None
+    history: HourlyHistory | None = None
     capacity_table: GivenCapacity | None = None
     weekly_load_model: WeeklyLoads | None = None

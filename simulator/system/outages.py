@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
 from simulator.system.scenarios import ScenarioSeries
 
 
-class Curve(NamedTuple):
+class TemperatureCurve(NamedTuple):
     """A class's outage rate by temperature, at rising temperatures."""
 
     temperature_c: Floats
@@ -28,15 +28,15 @@ class Curve(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Curves:
+class TemperatureCurves:
     """Classes of units whose outage rate follows the temperature."""
 
     temperature_c: ScenarioSeries
-    by_class: Mapping[str, Curve]
+    by_class: Mapping[str, TemperatureCurve]
 
 
 @dataclass(frozen=True, eq=False)
-class History:
+class OutageHistory:
     """Classes whose availability is that of a historical day with like weather. Days are sorted by bin."""
 
     availability: Mapping[str, Floats]

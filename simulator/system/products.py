@@ -8,10 +8,10 @@ from typing import Literal
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
 from simulator.system.calendar import SUMMER_MONTHS, WINTER_MONTHS, Calendar
 
-Days = Literal["all", "weekdays", "working-days"]
+CallDays = Literal["all", "weekdays", "working-days"]
 Factor = Literal["load", "winter-factors", "one"]
 
 ALL_HOURS_FROM = 2027
@@ -20,7 +20,7 @@ MAX_WINTER_FACTOR = 5
 
 
 @dataclass(frozen=True)
-class Window:
+class CallWindow:
     """In these months, the hours that begin from `opens` up to, but not at, `closes`."""
 
     months: tuple[int, ...]
@@ -32,8 +32,8 @@ class Window:
 class Product:
     """`calls` and `call_hours` are None where there is no limit."""
 
-    windows: tuple[Window, ...] = (Window(SUMMER_MONTHS + WINTER_MONTHS, 0, 24),)
-    days: Days = "all"
+    windows: tuple[CallWindow, ...] = (CallWindow(SUMMER_MONTHS + WINTER_MONTHS, 0, 24),)
+    days: CallDays = "all"
     calls: int | None = None
     call_hours: int | None = None
     factor: Factor = "load"
@@ -76,14 +76,14 @@ class Product:
 def pjm_products(delivery_year: int | None) -> dict[str, Product]:
     """PJM's products in a delivery year, as secondary sources on Manual 18 give them."""
     june_to_september = (6, 7, 8, 9)
-    summer, winter = Window(SUMMER_MONTHS, 10, 22), Window(WINTER_MONTHS, 6, 21)
+    summer, winter = CallWindow(SUMMER_MONTHS, 10, 22), CallWindow(WINTER_MONTHS, 6, 21)
     all_hours = delivery_year is None or delivery_year >= ALL_HOURS_FROM
     return {
         "capacity-performance": Product(factor="winter-factors") if all_hours else Product((summer, winter)),
         "annual": Product((summer, winter), call_hours=10),
         "extended-summer": Product((summer,), call_hours=10),
-        "base": Product((Window(june_to_september, 10, 22),), call_hours=10),
-        "limited": Product((Window(june_to_september, 12, 20),), "working-days", calls=10, call_hours=6),
+        "base": Product((CallWindow(june_to_september, 10, 22),), call_hours=10),
+        "limited": Product((CallWindow(june_to_september, 12, 20),), "working-days", calls=10, call_hours=6),
         "firm": Product(factor="one"),
     }
 

@@ -2,19 +2,19 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from simulator.common.errors import Problems
+from simulator.common.names import fold
 from simulator.system.columns import RESOURCE_TABLES
-from simulator.system.faults import Faults
-from simulator.system.names import fold
 from simulator.system.table import Table, empty_table
 from simulator.system.units import check_units
 
 
-class Part(NamedTuple):
+class ClassPart(NamedTuple):
     """The resources of one class that are built, or those that are candidates."""
 
     name: str
@@ -24,9 +24,9 @@ class Part(NamedTuple):
         return (table["class"] == self.name) & (table["candidate"] == self.candidate)
 
 
-def parts_of(table: Table) -> list[Part]:
+def parts_of(table: Table) -> list[ClassPart]:
     """Of each row."""
-    return [Part(*pair) for pair in zip(table["class"], table["candidate"].tolist(), strict=True)]
+    return [ClassPart(*pair) for pair in zip(table["class"], table["candidate"].tolist(), strict=True)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,7 +52,7 @@ class Resources:
         return float(sum(table["mw"].sum() for table in self.tables.values()))
 
     @property
-    def part_mw(self) -> dict[Part, float]:
+    def part_mw(self) -> dict[ClassPart, float]:
         parts = {part for table in self.tables.values() for part in parts_of(table)}
         return {
             part: float(sum(table["mw"][part.rows(table)].sum() for table in self.tables.values()))
@@ -68,7 +68,7 @@ class Resources:
             }
         )
 
-    def sized(self, sizes: Mapping[Part, float]) -> "Resources":
+    def sized(self, sizes: Mapping[ClassPart, float]) -> "Resources":
         """What is built, with each named part at that multiple of its size. Other candidates are left out."""
         tables = {}
         for kind, table in self.tables.items():
@@ -86,12 +86,12 @@ def _times(kind: str, table: Table, factor: ArrayLike) -> Table:
     return table.with_columns(sizes)
 
 
-def gather_resources(given: Mapping[str, Table], products: Sequence[str], faults: Faults) -> Resources:
+def gather_resources(given: Mapping[str, Table], products: Sequence[str], problems: Problems) -> Resources:
     """Check what the tables say of each other and of the study, and put their rows in order."""
     tables = {kind: given.get(kind, empty_table(columns)) for kind, columns in RESOURCE_TABLES.items()}
-    check_units(tables["units"], faults)
-    tables["demand"] = tables["demand"].respelled("product", products, "a demand product", faults)
-    _check_names(list(tables.values()), faults)
+    check_units(tables["units"], problems)
+    tables["demand"] = tables["demand"].respelled("product", products, "a demand product", problems)
+    _check_names(list(tables.values()), problems)
 
     spellings = sorted({name for table in tables.values() for name in table["class"]})
     spelling = {fold(name): name for name in spellings}
@@ -102,7 +102,7 @@ def gather_resources(given: Mapping[str, Table], products: Sequence[str], faults
     return Resources(**tables)
 
 
-def _check_names(tables: Sequence[Table], faults: Faults) -> None:
+def _check_names(tables: Sequence[Table], problems: Problems) -> None:
     first_use: dict[str, str] = {}
     for table in tables:
         repeats = []
@@ -114,4 +114,22 @@ def _check_names(tables: Sequence[Table], faults: Faults) -> None:
                     "Give each resource its own name."
                 )
             first_use.setdefault(fold(name), here)
-        faults.add_many(repeats, len(repeats), table.place)
+        problems.add_many(repeats, len(repeats), table.place)
+
+
+def fleet_by_class(resources: Resources) -> list[dict[str, Any]]:
+    """Each class's count, MW, MWh and MW-weighted EFORd, by table and then largest first."""
+    classes = []
+    for kind, table in resources.tables.items():
+        rows = []
+        for name in sorted(set(table["class"])):
+            members = table.select(table["class"] == name)
+            mw = members["mw"]
+            row = {"class": name, "table": kind, "count": len(members), "mw": float(mw.sum())}
+            if "mwh" in table.columns:
+                row["mwh"] = float(members["mwh"].sum())
+            if "eford" in table.columns:
+                row["eford"] = float(np.average(members["eford"], weights=mw if mw.any() else None))
+            rows.append(row)
+        classes += sorted(rows, key=lambda row: -row["mw"])
+    return classes

@@ -7,10 +7,10 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, suggest
+from simulator.common.names import find
 from simulator.system.calendar import Calendar
-from simulator.system.faults import InputError, suggest
-from simulator.system.names import find
 
 FORECAST_ERROR_STEPS = np.arange(-3.0, 4.0)
 """Load forecast error takes these values, in standard deviations, at `FORECAST_ERROR_WEIGHTS`."""

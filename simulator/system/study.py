@@ -8,11 +8,11 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.common.arrays import Floats
 from simulator.system.accreditation import Accreditation
-from simulator.system.arrays import Floats
 from simulator.system.calendar import Calendar
 from simulator.system.limits import Limits
-from simulator.system.outages import Curves, History, Maintenance
+from simulator.system.outages import Maintenance, OutageHistory, TemperatureCurves
 from simulator.system.products import Product
 from simulator.system.resources import Resources
 from simulator.system.scenarios import Load, ScenarioSeries
@@ -21,7 +21,7 @@ from simulator.system.units import chain, seasonal_ratings
 StoragePolicy = Literal["duration", "time-to-go"]
 
 
-class Ratings(NamedTuple):
+class UnitRatings(NamedTuple):
     """What each unit can give when it has no forced outage, after maintenance. Within a period, no rating changes."""
 
     bounds: NDArray[np.int64]
@@ -46,19 +46,19 @@ class System:
     winter_factors: tuple[float, ...] | None
     demand_first: bool
     storage_policy: StoragePolicy
-    curves: Curves | None = None
-    history: History | None = None
+    curves: TemperatureCurves | None = None
+    history: OutageHistory | None = None
     maintenance: Maintenance | None = None
 
     @cached_property
-    def ratings(self) -> Ratings:
+    def ratings(self) -> UnitRatings:
         units, maintenance = self.resources.units, self.maintenance
         bounds = maintenance.bounds if maintenance else self.calendar.season_bounds
         mw = seasonal_ratings(units, self.calendar, bounds)
         for unit, name in enumerate(units["name"]):
             if maintenance and name in maintenance.in_service:
                 mw[unit] *= maintenance.in_service[name]
-        return Ratings(bounds, mw)
+        return UnitRatings(bounds, mw)
 
     @property
     def is_random(self) -> bool:

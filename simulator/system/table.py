@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, Problems, listing, suggest
+from simulator.common.names import find, fold
+from simulator.common.size_limits import MAX_TABLE_ROWS
 from simulator.system.columns import Column
-from simulator.system.faults import Faults, InputError, listing, suggest
-from simulator.system.names import find, fold
-from simulator.system.sizes import MAX_TABLE_ROWS
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,36 +44,36 @@ class Table:
     def locate(self, position: int) -> str:
         return f"{self.place}, row {self.rows[position]}"
 
-    def refuse(self, faults: Faults, wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
-        """Add a fault for each row that is `wrong`; `why` words it from the row's position."""
+    def refuse(self, problems: Problems, wrong: NDArray[np.bool_], why: Callable[[int], str]) -> None:
+        """Add an error for each row that is `wrong`; `why` words it from the row's position."""
         positions = np.flatnonzero(wrong).tolist()
-        faults.add_many((f"{self.locate(i)}, {why(i)}" for i in positions), len(positions), self.place)
+        problems.add_many((f"{self.locate(i)}, {why(i)}" for i in positions), len(positions), self.place)
 
     def respelled(
-        self, column: str, known: Sequence[str], what: str, faults: Faults, among: Any = True
+        self, column: str, known: Sequence[str], what: str, problems: Problems, among: Any = True
     ) -> "Table":
-        """With each cell of `column` in its known spelling. A cell `among` those masked that has none is a fault."""
+        """With each cell of `column` in its known spelling. A cell `among` those masked that has none is an error."""
         cells = self[column]
         by_fold = {fold(name): name for name in known}
         spelling = {cell: by_fold.get(fold(cell)) for cell in set(cells)}
         self.refuse(
-            faults,
+            problems,
             np.array([bool(cell) and spelling[cell] is None for cell in cells], bool) & among,
             lambda i: f"column {column}: {cells[i]!r} is not {what}. {suggest(cells[i], known)}",
         )
         return self.with_columns({column: np.array([spelling[cell] or cell for cell in cells], object)})
 
 
-def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, faults: Faults) -> Table:
+def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, problems: Problems) -> Table:
     """Check `frame`, whose index labels its rows, against the declared columns, and fill in defaults.
 
-    A bad cell is added to `faults` and becomes NaN, so that later checks of its row stay silent.
+    A bad cell is added to `problems` and becomes NaN, so that later checks of its row stay silent.
     """
     if len(frame) > MAX_TABLE_ROWS:
         raise InputError(
             f"{place}: {len(frame):,} rows are past the limit of {MAX_TABLE_ROWS:,}. Merge small resources."
         )
-    frame = _with_known_headers(frame, columns, place, faults)
+    frame = _with_known_headers(frame, columns, place, problems)
     table = Table(place, frame.index.to_numpy(), {})
     for column in columns:
         given = frame.get(column.name, [""] * len(frame))
@@ -82,22 +82,24 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, faul
         cells = np.array(["" if pd.isna(cell) else str(cell).strip() for cell in given], object)
         blank = cells == ""
         if column.required:
-            table.refuse(faults, blank, _blank_cell(column))
-        values = cells if column.kind in ("text", "date", "flag") else _numbers(cells, column, table, faults)
+            table.refuse(problems, blank, _blank_cell(column))
+        values = (
+            cells if column.kind in ("text", "date", "flag") else _numbers(cells, column, table, problems)
+        )
         if not column.required:
             default = table[column.default_from] if column.default_from else column.default
             values = np.where(blank, np.asarray(default, values.dtype), values)
         if column.kind == "flag":
-            values = _flags(values, column, table, faults)
+            values = _flags(values, column, table, problems)
         table = table.with_columns({column.name: values})
         if column.choices:
-            table = table.respelled(column.name, column.choices, "a choice", faults)
+            table = table.respelled(column.name, column.choices, "a choice", problems)
     return table
 
 
 @cache
 def empty_table(columns: tuple[Column, ...]) -> Table:
-    return parse_table(pd.DataFrame(columns=[column.name for column in columns]), columns, "", Faults())
+    return parse_table(pd.DataFrame(columns=[column.name for column in columns]), columns, "", Problems())
 
 
 def _blank_cell(column: Column) -> Callable[[int], str]:
@@ -105,12 +107,12 @@ def _blank_cell(column: Column) -> Callable[[int], str]:
 
 
 def _with_known_headers(
-    frame: pd.DataFrame, columns: Sequence[Column], place: str, faults: Faults
+    frame: pd.DataFrame, columns: Sequence[Column], place: str, problems: Problems
 ) -> pd.DataFrame:
     known = [column.name for column in columns]
     headers = [find(fold(str(header)).replace(" ", "_"), known) or str(header) for header in frame.columns]
     unknown = [header for header in headers if header not in known]
-    problems = [
+    errors = [
         f"{place}: the column {header!r} is there {headers.count(header)} times. Keep one."
         for header in known
         if headers.count(header) > 1
@@ -120,24 +122,24 @@ def _with_known_headers(
         for column in columns
         if column.required and column.name not in headers
     ]
-    if problems:
-        raise InputError(problems)
+    if errors:
+        raise InputError(errors)
     for header in unknown:
-        faults.warn(f"{place}: the column {header!r} is unknown, and is not used. {suggest(header, known)}")
+        problems.warn(f"{place}: the column {header!r} is unknown, and is not used. {suggest(header, known)}")
     return frame.set_axis(headers, axis="columns")
 
 
-def _flags(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> NDArray[np.bool_]:
+def _flags(cells: NDArray[Any], column: Column, table: Table, problems: Problems) -> NDArray[np.bool_]:
     words = np.array([cell.lower().removesuffix(".0") for cell in cells], object)
     is_true = np.isin(words, ["true", "yes", "y", "1"])
     unknown = ~is_true & ~np.isin(words, ["false", "no", "n", "0"])
     table.refuse(
-        faults, unknown, lambda i: f"column {column.name}: {cells[i]!r} is neither. Give true or false."
+        problems, unknown, lambda i: f"column {column.name}: {cells[i]!r} is neither. Give true or false."
     )
     return is_true
 
 
-def _numbers(cells: NDArray[Any], column: Column, table: Table, faults: Faults) -> Floats:
+def _numbers(cells: NDArray[Any], column: Column, table: Table, problems: Problems) -> Floats:
     values = np.array([_number(cell, percent=column.kind == "rate") for cell in cells], float)
     unreadable = ~np.isfinite(values) & (cells != "")
     low, high = ~unreadable & (values < column.least), ~unreadable & (values > column.most)
@@ -153,9 +155,9 @@ def _numbers(cells: NDArray[Any], column: Column, table: Table, faults: Faults) 
             )
         return f"{cell(i)} is above the limit. Give at most {column.most:g} ({column.unit})."
 
-    table.refuse(faults, unreadable, lambda i: f"{cell(i)} is not a number. Give one ({column.unit}).")
-    table.refuse(faults, low, lambda i: f"{cell(i)} is too low. Give {column.least:g} or more.")
-    table.refuse(faults, high, too_high)
+    table.refuse(problems, unreadable, lambda i: f"{cell(i)} is not a number. Give one ({column.unit}).")
+    table.refuse(problems, low, lambda i: f"{cell(i)} is too low. Give {column.least:g} or more.")
+    table.refuse(problems, high, too_high)
     return np.where(unreadable | low | high, np.nan, values)
 
 

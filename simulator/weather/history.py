@@ -7,16 +7,16 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, Problems
 from simulator.system.calendar import SEASONS, Calendar
-from simulator.system.faults import Faults, InputError
-from simulator.system.outages import History
+from simulator.system.outages import OutageHistory
 from simulator.system.scenarios import ScenarioSeries
 
 _MOST_BINS = 1000
 
 
-class Record(NamedTuple):
+class HistoryRecord(NamedTuple):
     """Hourly history on its own calendar, with NaN for gaps."""
 
     place: str
@@ -56,8 +56,8 @@ def bin_edges(index: Floats, least_days: int) -> Floats:
 
 
 def bin_history(
-    record: Record, simulated: ScenarioSeries, calendar: Calendar, least_days: int, faults: Faults
-) -> History:
+    record: HistoryRecord, simulated: ScenarioSeries, calendar: Calendar, least_days: int, problems: Problems
+) -> OutageHistory:
     """Bin the record's whole days by season and index, and place each simulated day by its own index."""
     past = record.calendar
     starts = past.day_bounds[:-1]
@@ -68,7 +68,7 @@ def bin_history(
         whole &= ~np.isnan(values[by_clock]).any(axis=1)
     if not whole.all():
         first = past.date[starts[~whole][0]]
-        faults.warn(
+        problems.warn(
             f"{record.place}: {(~whole).sum():,} days with gaps are left out, the first on {first:%Y-%m-%d}."
         )
 
@@ -89,7 +89,7 @@ def bin_history(
         bins += [(season, *span) for span in zip([known.min(), *edges], [*edges, known.max()], strict=True)]
         beyond = (wanted[:, days] < known.min()) | (wanted[:, days] > known.max())
         if beyond.any():
-            faults.warn(
+            problems.warn(
                 f"{record.place}: {beyond.sum():,} of {beyond.size:,} simulated {season} days have an index beyond "
                 f"its {known.min():g} to {known.max():g}, and draw from the nearest bin. If they are many, "
                 "check that it and [temperature] have the same unit."
@@ -104,7 +104,7 @@ def bin_history(
         np.bincount(day_bin.ravel(), None, len(bins)),
     )
     availability = {name: values[by_clock[kept]] for name, values in record.availability.items()}
-    return History(availability, past.date[starts[kept]], bounds, day_bin, table)
+    return OutageHistory(availability, past.date[starts[kept]], bounds, day_bin, table)
 
 
 def _is_covered(calendar: Calendar) -> NDArray[np.bool_]:

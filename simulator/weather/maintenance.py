@@ -8,17 +8,17 @@ import pandas as pd
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, Problems
+from simulator.common.size_limits import MAX_UNIT_PERIODS
 from simulator.system.calendar import Calendar
-from simulator.system.faults import Faults, InputError
 from simulator.system.outages import Maintenance
 from simulator.system.scenarios import Load
-from simulator.system.sizes import MAX_UNIT_PERIODS
 from simulator.system.table import Table
 from simulator.system.units import seasonal_ratings
 
 
-class Spell(NamedTuple):
+class PlannedOutage(NamedTuple):
     """A unit, by its position in the table, is out from hour `start` up to hour `end`."""
 
     unit: int
@@ -41,26 +41,26 @@ def plan_maintenance(
     units: Table,
     calendar: Calendar,
     load: Load,
-    spells: Sequence[Spell],
+    outages: Sequence[PlannedOutage],
     weeks: Sequence[ClassWeek],
-    faults: Faults,
+    problems: Problems,
 ) -> Maintenance:
     """The given schedule, and a levelled one for the units that want maintenance and that it leaves out."""
-    scheduled = np.isin(np.arange(len(units)), [spell.unit for spell in spells])
+    scheduled = np.isin(np.arange(len(units)), [outage.unit for outage in outages])
     scheduled |= np.isin(units["class"], [week.name for week in weeks])
     waiting = np.flatnonzero((units["maintenance_weeks"] > 0) & ~scheduled)
     if len(waiting):
-        bounds, in_service = _in_service(units, calendar, spells, weeks, faults)
+        bounds, in_service = _in_service(units, calendar, outages, weeks, problems)
         capacity_mw = np.repeat(
             (_built_ratings(units, calendar, bounds) * in_service).sum(axis=0), np.diff(bounds)
         )
-        spells = [
-            *spells,
-            *_level(units, waiting, calendar, _weekly_reserve_mw(capacity_mw, calendar, load), faults),
+        outages = [
+            *outages,
+            *_level(units, waiting, calendar, _weekly_reserve_mw(capacity_mw, calendar, load), problems),
         ]
-    bounds, in_service = _in_service(units, calendar, spells, weeks, faults)
+    bounds, in_service = _in_service(units, calendar, outages, weeks, problems)
     by_name = {name: row for name, row in zip(units["name"], in_service, strict=True) if (row < 1).any()}
-    return Maintenance(bounds, by_name, _schedule(units, calendar, spells, weeks))
+    return Maintenance(bounds, by_name, _schedule(units, calendar, outages, weeks))
 
 
 def _built_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) -> Floats:
@@ -68,10 +68,14 @@ def _built_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) 
 
 
 def _in_service(
-    units: Table, calendar: Calendar, spells: Sequence[Spell], weeks: Sequence[ClassWeek], faults: Faults
+    units: Table,
+    calendar: Calendar,
+    outages: Sequence[PlannedOutage],
+    weeks: Sequence[ClassWeek],
+    problems: Problems,
 ) -> tuple[NDArray[np.int64], Floats]:
     """The periods' bounds, and by (unit, period) the share of its rating that maintenance leaves."""
-    edges = [hour for spell in spells for hour in spell[1:]]
+    edges = [hour for outage in outages for hour in outage[1:]]
     edges += [calendar.week_bounds[week.week + side] for week in weeks for side in (0, 1)]
     bounds = np.union1d(calendar.season_bounds, np.array(edges, np.int64))
     if len(units) * len(bounds) > MAX_UNIT_PERIODS:
@@ -80,7 +84,7 @@ def _in_service(
             f"of {MAX_UNIT_PERIODS:,}. Give the schedule in whole days or weeks."
         )
     in_service = np.ones((len(units), len(bounds) - 1))
-    for unit, start, end in spells:
+    for unit, start, end in outages:
         in_service[unit, slice(*np.searchsorted(bounds, [start, end]))] = 0
 
     # A class's MW come off its units in proportion, so forced outages fall only on what is left.
@@ -90,7 +94,7 @@ def _in_service(
         periods = slice(*np.searchsorted(bounds, calendar.week_bounds[week.week : week.week + 2]))
         class_mw = (ratings[members, periods] * in_service[members, periods]).sum(axis=0)
         if week.mw > class_mw.min() + 1e-6:
-            faults.add(
+            problems.add(
                 f"{week.place}, column mw: {week.given_mw:g} is more than the class {week.name!r} has in service in "
                 f"week {week.week + 1}. Give at most {class_mw.min() * week.given_mw / week.mw:g}."
             )
@@ -109,24 +113,24 @@ def _weekly_reserve_mw(capacity_mw: Floats, calendar: Calendar, load: Load) -> F
 
 
 def _level(
-    units: Table, waiting: NDArray[np.int64], calendar: Calendar, reserve_mw: Floats, faults: Faults
-) -> list[Spell]:
+    units: Table, waiting: NDArray[np.int64], calendar: Calendar, reserve_mw: Floats, problems: Problems
+) -> list[PlannedOutage]:
     """Largest first, each unit takes the consecutive weeks whose lowest reserve is then highest."""
     week_bounds, day_bounds = calendar.week_bounds, calendar.day_bounds
     if not calendar.is_a_year:
-        faults.warn(
+        problems.warn(
             f"{units.place}: each unit's maintenance_weeks are placed once within the calendar's "
             f"{len(day_bounds) - 1:,} days, which are not a year."
         )
     is_winter = np.logical_or.reduceat(calendar.winter, week_bounds[:-1])
-    spells = []
+    outages = []
     for unit in waiting[np.argsort(-units["mw"][waiting], kind="stable")].tolist():
         days = max(round(7 * units["maintenance_weeks"][unit]), 1)
         length = -(-days // 7)
         spare_days = len(day_bounds) - 1 - days
         if spare_days < 0:
             most_weeks = (len(day_bounds) - 1) * 100 // 7 / 100
-            faults.add(
+            problems.add(
                 f"{units.locate(unit)}, column maintenance_weeks: {units['maintenance_weeks'][unit]:g} is longer "
                 f"than the calendar. Give at most {most_weeks:g}, or a [maintenance] schedule."
             )
@@ -136,12 +140,12 @@ def _level(
         first = int(np.lexsort((-choices.sum(axis=1), -choices.min(axis=1)))[0])
         if not units["candidate"][unit]:
             reserve_mw[first : first + length] = left_mw[first : first + length]
-        spells.append(Spell(unit, int(week_bounds[first]), int(day_bounds[7 * first + days])))
-    return spells
+        outages.append(PlannedOutage(unit, int(week_bounds[first]), int(day_bounds[7 * first + days])))
+    return outages
 
 
 def _schedule(
-    units: Table, calendar: Calendar, spells: Sequence[Spell], weeks: Sequence[ClassWeek]
+    units: Table, calendar: Calendar, outages: Sequence[PlannedOutage], weeks: Sequence[ClassWeek]
 ) -> pd.DataFrame:
     midnights = set(calendar.day_bounds.tolist())
     dates = calendar.date[calendar.day_bounds[:-1]].strftime("%Y-%m-%d").tolist()
@@ -155,7 +159,7 @@ def _schedule(
 
     rows = [
         {"unit": units["name"][unit], **spelled(start, end)}
-        for unit, start, end in sorted(spells, key=lambda spell: (spell.start, spell.unit, spell.end))
+        for unit, start, end in sorted(outages, key=lambda outage: (outage.start, outage.unit, outage.end))
     ]
     rows += [{"class": week.name, "week": week.week + 1, "mw": week.given_mw} for week in weeks]
     return pd.DataFrame(rows, columns=None if rows else ["unit", "start", "end"], dtype=object)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
 from simulator.system.calendar import Calendar
 
 SUNDAY, HOLIDAY = 6, 7

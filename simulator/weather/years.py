@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from simulator.system.arrays import Floats
+from simulator.common.arrays import Floats
 from simulator.system.calendar import Calendar
 
 _MILD_SHARE = 0.2

@@ -9,9 +9,9 @@ import pytest
 import xarray as xr
 
 import simulator
+from simulator.batch.cases import read_batch
+from simulator.batch.checkpoint import folder_name
 from simulator.batch.plan import Planner
-from simulator.batch.store import folder_name
-from simulator.readers.batch import read_batch
 from simulator.results.metrics import METRICS
 from tests.batch.batches import GRID, ROOT, batch_file, finished, named
 
@@ -97,7 +97,7 @@ def test_solve_and_elcc_give_their_own_figures(rasim, command, options, column, 
         (GRID + '[options]\nclasses = ["gass"]', {"command": "elcc"}, ["'gas'"]),
     ],
 )
-def test_a_fault_in_any_case_stops_all_before_they_start(rasim, text, more, words):
+def test_an_error_in_any_case_stops_all_before_they_start(rasim, text, more, words):
     end = rasim("batch", batch_file(text, **more), "--jobs", 1, "--out", "out")
     assert end.status == 2
     assert [word for word in words if word not in end.err] == []

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import simulator
-from simulator.batch.compare import difference, figures_of
+from simulator.batch.compare import difference, estimates_of
 from tests.builders import Case, daily_load, store, unit
 
 SEEDS = 40
@@ -25,7 +25,7 @@ RUN = ["lole_days", "eue_mwh", "event_hours", "cvar95_eue_mwh"]
 
 def figures(work, study, seed):
     result = work(replace(study, seed=seed), jobs=1)
-    return figures_of(result.dataset.variables, result.summary)
+    return estimates_of(result.dataset.variables, result.summary)
 
 
 def spreads(work, cases, names, seeds=SEEDS):

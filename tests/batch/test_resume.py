@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 import simulator
-from simulator.batch import store
+from simulator.batch import checkpoint
 from tests.batch.batches import (
     FOUR,
     GRID,
@@ -214,7 +214,7 @@ def test_ctrl_c_stops_a_batch_and_its_workers(start):
     assert "Stopped." in batch.output
     assert "Traceback" not in batch.output
     assert 0 < len(finished("out")) < 99
-    assert not list(Path("out", store.WORK).glob("case-*"))
+    assert not list(Path("out", checkpoint.WORK).glob("case-*"))
 
 
 FULL_DISK = """

@@ -1,4 +1,4 @@
-"""Bad input exits with 2, names file, row, value and mend, and leaves earlier results alone."""
+"""Bad input exits with 2, names file, row, value and fix, and leaves earlier results alone."""
 
 from pathlib import Path
 
@@ -48,11 +48,11 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("fault", EDITS)
-def test_a_bad_file_is_named_and_harms_nothing(rasim, study, fault):
+@pytest.mark.parametrize("error", EDITS)
+def test_a_bad_file_is_named_and_harms_nothing(rasim, study, problem):
     assert rasim("run", study, "--draws", 2, "--set", "output.hourly=none").status == 0
     before = snapshot("outputs")
-    name, old, new, words = EDITS[fault]
+    name, old, new, words = EDITS[problem]
     edit(name, old, new)
     end = rasim("run", study, "--json")
     assert (end.status, end.out) == (2, "")
@@ -98,23 +98,25 @@ def test_a_bad_option_is_named(rasim, study, arguments, words):
     assert not Path("outputs").exists()
 
 
-def test_all_faults_are_listed_at_once(rasim, study):
+def test_all_errors_are_listed_at_once(rasim, study):
     edit("units.csv", "0.1", "10")
     edit("units.csv", "90", "ninety")
     edit("storage.csv", "mwh", "energy")
     edit("load.csv", "212,222", "-212,222")
     Path("sun.csv").unlink()
-    faults = rasim("check", study).err.splitlines()
+    problems = rasim("check", study).err.splitlines()
     places = ["units.csv, row 4", "units.csv, row 2", "storage.csv", "load.csv, row 5", "sun.csv"]
-    assert all(any(fault.startswith(f"error: {place}") for fault in faults) for place in places), faults
-    assert len(faults) == len(places)
+    assert all(any(problem.startswith(f"error: {place}") for problem in problems) for place in places), (
+        problems
+    )
+    assert len(problems) == len(places)
 
 
-def test_many_faults_of_one_cause_are_counted(rasim, study):
+def test_many_errors_of_one_cause_are_counted(rasim, study):
     Path("units.csv").write_text("name,mw,eford,mttr_hours\n" + "".join(f"U{i},1,5,9\n" for i in range(500)))
-    faults = rasim("check", study).err.splitlines()
-    assert len(faults) == 11
-    assert "490 more" in faults[-1]
+    problems = rasim("check", study).err.splitlines()
+    assert len(problems) == 11
+    assert "490 more" in problems[-1]
 
 
 def test_a_table_past_the_limit_is_refused(rasim, study):

@@ -42,7 +42,7 @@ def test_a_gap_leaves_the_mean_of_the_other_days():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "fault"),
+    ("arguments", "error"),
     [
         ({"load": None}, "need both"),
         ({"load": metered(), "registrations": None}, "need both"),
@@ -55,6 +55,6 @@ def test_a_gap_leaves_the_mean_of_the_other_days():
         ({"load": metered(), "registrations": REGISTRATIONS.assign(name="A")}, "earlier row"),
     ],
 )
-def test_bad_input_is_named(arguments, fault):
-    with pytest.raises(simulator.InputError, match=fault):
+def test_bad_input_is_named(arguments, problem):
+    with pytest.raises(simulator.InputError, match=problem):
         study(**arguments)

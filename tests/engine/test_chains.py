@@ -7,8 +7,8 @@ import pytest
 
 from simulator.engine.chains import DOWN, UP, next_changes
 from simulator.engine.model import Model
-from tests.accreditation.systems import CaseWithData, of
 from tests.builders import unit
+from tests.studies.systems import CaseWithData, of
 
 
 @numba.njit
@@ -28,7 +28,7 @@ def chains_of(hours):
     case = CaseWithData(
         np.full(hours, 5.0), units=[*units, of("never", unit("N", 10, 0.1, 5))], start="2027-06-01", data=data
     )
-    return Model(case.study().system).chance(1, 0).chains
+    return Model(case.study().system).random_inputs(1, 0).chains
 
 
 @pytest.mark.parametrize("hours", [2, 63, 64, 8760, 70_000])

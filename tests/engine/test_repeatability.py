@@ -10,7 +10,7 @@ import xarray as xr
 from numpy.testing import assert_allclose, assert_array_equal
 
 import simulator
-from simulator.engine.parallel import Chunk
+from simulator.engine.chunks import Chunk
 from tests.builders import TABLES, Case, daily_load, store, unit
 
 SUN = np.tile(np.maximum(np.sin((np.arange(24) - 6) * np.pi / 12), 0), 10)
@@ -68,7 +68,7 @@ def test_where_chunks_are_cut_changes_nothing(case, result, monkeypatch):
             cuts.extend(Chunk(scenario, a, b - a) for a, b in pairwise(edges))
         return cuts
 
-    monkeypatch.setattr(importlib.import_module("simulator.results.run"), "chunks", ragged)
+    monkeypatch.setattr(importlib.import_module("simulator.studies.run"), "chunks", ragged)
     assert_same(simulator.run(case.study(), jobs=3), result)
     assert len(cuts) == 30
 

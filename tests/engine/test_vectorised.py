@@ -22,7 +22,7 @@ def optimised_code(function, *arguments):
 @pytest.fixture(scope="module")
 def code():
     model = Model(make_study([50] * 24, units=[unit("A", 100, 0.1)]).system)
-    chance, scratch = model.chance(1, 0), years.make_scratch(24)
+    chance, scratch = model.random_inputs(1, 0), years.make_scratch(24)
     sampler = optimised_code(
         outages.sample_outages, chance.fleet, chance.chains, np.uint64(1), scratch.lanes, scratch.changes
     )

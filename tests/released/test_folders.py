@@ -9,7 +9,7 @@ import pytest
 
 import simulator
 from simulator.cli import main
-from simulator.system.numerals import value_and_error
+from simulator.common.formatting import value_and_error
 
 pytestmark = pytest.mark.usefixtures("released_files")
 

@@ -11,7 +11,7 @@ from simulator import report
 from simulator.report.charts.canvas import legend, panels, styled
 from simulator.report.charts.convergence import running_estimate
 from simulator.report.shares import by_weather_year
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from tests.builders import Case, daily_load, make_study, unit
 
 WEIGHTED = Case(
@@ -40,7 +40,7 @@ def test_the_parts_add_up_to_the_metrics(result):
     metrics = result.summary["metrics"]
     cells = report.risk_heat_map(result).axes[0].collections[0].get_array()
     assert cells.sum() == pytest.approx(metrics["lolh_hours"]["value"])
-    years = by_weather_year(Stored(result))[1]
+    years = by_weather_year(StoredResult(result))[1]
     assert (years["weight"] * years["value"]).sum() == pytest.approx(metrics["lole_days"]["value"])
     assert np.linalg.norm(years["weight"] * years["std_error"]) == pytest.approx(
         metrics["lole_days"]["std_error"]

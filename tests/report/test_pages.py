@@ -10,7 +10,7 @@ import pytest
 
 import simulator
 from simulator import report
-from simulator.system.numerals import value_and_error
+from simulator.common.formatting import value_and_error
 from tests.builders import daily_load, make_study, unit
 from tests.report.pages import KINDS, NAMES, Page, rasim
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import pytest
 
 from simulator import InputError, StudyWarning
-from simulator.results.folder import check_destination, read_summary, whole_folder
+from simulator.results.folder import atomic_folder, check_destination, read_summary
 
 
 def write(folder, text, command="run"):
-    with whole_folder(folder, command) as partial:
+    with atomic_folder(folder, command) as partial:
         (partial / f"{text}.csv").write_text(text)
         summary = {"format": 1, "command": command, "files": ["summary.json", f"{text}.csv"]}
         (partial / "summary.json").write_text(json.dumps(summary))
@@ -34,7 +34,7 @@ def test_a_new_result_replaces_the_old_but_not_the_users_files(tmp_path):
 @pytest.mark.parametrize("failure", [OSError("No space left on device"), KeyboardInterrupt()])
 def test_a_failure_while_writing_leaves_the_earlier_result(tmp_path, failure):
     write(tmp_path / "out", "first")
-    with pytest.raises(type(failure)), whole_folder(tmp_path / "out", "run") as partial:
+    with pytest.raises(type(failure)), atomic_folder(tmp_path / "out", "run") as partial:
         (partial / "half.csv").write_text("half")
         raise failure
     assert names(tmp_path) == ["out"]

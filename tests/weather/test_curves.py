@@ -249,7 +249,7 @@ def test_curves_need_a_temperature():
     assert "Add [temperature]" in refusal(build, hours("2027-07-01", "2027-07-02"), 50, [gas("A", 100)], data)
 
 
-def test_a_steep_part_of_a_curve_that_is_never_reached_is_no_fault():
+def test_a_steep_part_of_a_curve_that_is_never_reached_is_no_error():
     study = on_curves([gas("A", 100, 1)], 50, np.full(3, 10), curve("gas", (-20, 0.95), (10, 0.1)))
     np.testing.assert_allclose(simulator.exact(study).dataset["lolp"], 0.1)
 

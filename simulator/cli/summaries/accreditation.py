@@ -1,9 +1,9 @@
 """What `solve`, `elcc` and `accredit` print."""
 
-from simulator.accreditation.methods import METHODS
 from simulator.cli.summaries.simulate import print_heading, print_risk
 from simulator.cli.terminal import Summary, print_table
-from simulator.system.numerals import number, plus_minus, value_and_error
+from simulator.common.formatting import number, plus_minus, value_and_error
+from simulator.studies.elcc.methods import METHODS
 
 _SHOWN_RESOURCES = 30
 

@@ -1,7 +1,7 @@
 """What `batch` prints."""
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.system.numerals import count, number, plus_minus
+from simulator.common.formatting import count, number, plus_minus
 
 _SHOWN_CASES = 60
 

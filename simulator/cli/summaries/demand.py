@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.system.numerals import count, number
+from simulator.common.formatting import count, number
 
 _SHOWN_SITES = 30
 _SIDE_BY_SIDE = (

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.system.numerals import UNITS, count, number, plus_minus, value_and_error
+from simulator.common.formatting import count, number, plus_minus, value_and_error
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -47,7 +47,7 @@ def print_check(overview: Summary) -> None:
         print(f"Candidates, not in the system: {number(mw)} MW of {name}")
     for note in overview["notes"]:
         print(note)
-    print(f"No faults found, and {count(len(overview['warnings']), 'warning')}.")
+    print(f"No errors found, and {count(len(overview['warnings']), 'warning')}.")
 
 
 def print_heading(summary: Summary) -> None:
@@ -66,7 +66,7 @@ def print_metrics(summary: Summary) -> None:
 
     spread = {name: sd for name, sd in summary.get("between_weather_years", {}).items() if sd is not None}
     rows = [
-        [METRICS[name].label, UNITS.get(METRICS[name].unit, METRICS[name].unit)]
+        [METRICS[name].label, METRICS[name].unit]
         + list(value_and_error(metric["value"], metric["std_error"]))
         + ([number(spread[name], 2) if name in spread else ""] if spread else [])
         for name, metric in summary["metrics"].items()

@@ -15,7 +15,7 @@ from simulator.readers.files.options import Decimal
 HEAD_ROWS = 200
 """How far down a header is looked for."""
 
-Column = Any
+Cells = Any
 """An array of float64 (NaN where empty), an object array of stripped text ("" where empty) among which a
 workbook's numbers stay floats, or a DatetimeIndex."""
 
@@ -27,7 +27,7 @@ class Grid:
     place: str
     head: Head
     """The first rows as text, in which to find the header."""
-    body: Callable[[int], list[Column]]
+    body: Callable[[int], list[Cells]]
     """The columns, from a row of the grid to the end."""
     usual_decimal: Decimal | None = None
     """The decimal mark that the format implies."""
@@ -48,7 +48,7 @@ def frame_grid(frame: pd.DataFrame, place: str) -> Grid:
     return Grid(place, [names], lambda _: columns, ".", first_row=0)
 
 
-def _typed(values: pd.Series | pd.Index) -> Column:
+def _typed(values: pd.Series | pd.Index) -> Cells:
     if isinstance(values.dtype, pd.PeriodDtype):
         return pd.PeriodIndex(values).to_timestamp()
     if values.dtype.kind == "M":
@@ -58,7 +58,7 @@ def _typed(values: pd.Series | pd.Index) -> Column:
     return native_column(values.to_numpy(dtype=object))
 
 
-def native_column(values: Sequence[Any]) -> Column:
+def native_column(values: Sequence[Any]) -> Cells:
     """A column of Python values, as a workbook or a DataFrame holds them."""
     cells = [float(value) if _is_number(value) else as_text(value) for value in values]
     if all(isinstance(cell, float) or not cell for cell in cells):
@@ -84,7 +84,7 @@ def as_text(value: Any) -> str:
     return str(value)
 
 
-def texts(column: Column) -> np.ndarray:
+def texts(column: Cells) -> np.ndarray:
     """Every cell as text."""
     if column.dtype == object and pd.api.types.infer_dtype(column, skipna=False) == "string":
         return column
@@ -92,7 +92,7 @@ def texts(column: Column) -> np.ndarray:
     return np.array([as_text(value) for value in distinct], dtype=object)[codes]
 
 
-def is_empty(column: Column) -> np.ndarray:
+def is_empty(column: Cells) -> np.ndarray:
     return column == "" if column.dtype == object else np.asarray(pd.isna(column))
 
 

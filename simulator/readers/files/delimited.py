@@ -10,10 +10,10 @@ from itertools import chain, islice, zip_longest
 import numpy as np
 import pandas as pd
 
-from simulator.readers.files.cells import HEAD_ROWS, Column, Grid, Head
+from simulator.common.errors import InputError
+from simulator.common.size_limits import MAX_SERIES_VALUES
+from simulator.readers.files.cells import HEAD_ROWS, Cells, Grid, Head
 from simulator.readers.files.numbers import is_number, marks_shown
-from simulator.system.faults import InputError
-from simulator.system.sizes import MAX_SERIES_VALUES
 
 _SEPARATORS = ",;\t|"
 _SEPARATOR_LINE = re.compile(r'"?sep=(.)"?[,;\t ]*\n', re.IGNORECASE)
@@ -62,7 +62,7 @@ def _head(text: str, separator: str) -> tuple[Head, list[int]]:
 
 def _body(
     text: str, separator: str, head: Head, starts: list[int], place: str, keep_text: bool, start: int
-) -> list[Column]:
+) -> list[Cells]:
     text = text[starts[start] :]
     if keep_text or start >= len(head):
         return _split_carefully(text, separator, place, start)
@@ -96,7 +96,7 @@ def _plain_mark(text: str, separator: str, sample: list[str]) -> str | None:
     return shown.pop() if len(shown) == 1 else None
 
 
-def _split_quickly(text: str, separator: str, width: int, as_text: Iterable[int], mark: str) -> list[Column]:
+def _split_quickly(text: str, separator: str, width: int, as_text: Iterable[int], mark: str) -> list[Cells]:
     frame = pd.read_csv(
         io.BytesIO(text.encode()),
         sep=separator,
@@ -113,14 +113,14 @@ def _split_quickly(text: str, separator: str, width: int, as_text: Iterable[int]
     return [_column(values) for _, values in frame.items()]
 
 
-def _column(values: pd.Series) -> Column:
+def _column(values: pd.Series) -> Cells:
     if values.dtype.kind in "iuf":
         return values.to_numpy(dtype=float)
     cells = values.to_numpy(dtype=object, na_value="")
     return np.array([str(cell).strip() for cell in cells], dtype=object)
 
 
-def _split_carefully(text: str, separator: str, place: str, start: int) -> list[Column]:
+def _split_carefully(text: str, separator: str, place: str, start: int) -> list[Cells]:
     """Takes rows of any length, and finds the quote that was never closed."""
     rows: list[list[str]] = []
     try:

@@ -8,12 +8,12 @@ from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 
+from simulator.common.errors import InputError, listing
 from simulator.readers.files.cells import Grid, Head, frame_grid
 from simulator.readers.files.delimited import text_grids
-from simulator.readers.files.options import Keys
+from simulator.readers.files.options import KeyNames
 from simulator.readers.files.text import decode, read_bytes, too_large
 from simulator.readers.files.workbook import sheet_grids
-from simulator.system.faults import InputError, listing
 
 _ZIP, _GZIP, _XLS, _PARQUET = b"PK\x03\x04", b"\x1f\x8b", b"\xd0\xcf\x11\xe0", b"PAR1"
 _NETCDF = (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF")
@@ -35,7 +35,7 @@ def open_grid(
     *,
     sheet: str | None,
     encoding: str | None,
-    keys: Keys,
+    keys: KeyNames,
     most_bytes: int,
     keep_text: bool,
 ) -> Grid:
@@ -47,8 +47,8 @@ def open_grid(
     if data.startswith(_PARQUET):
         grid = _parquet(data, place)
     else:
-        mend = f"save it as UTF-8 or name its encoding, as in {keys.set('encoding', 'cp1250')}"
-        text, warnings = decode(data, place, encoding, mend=mend)
+        fix = f"save it as UTF-8 or name its encoding, as in {keys.set('encoding', 'cp1250')}"
+        text, warnings = decode(data, place, encoding, fix=fix)
         if not text or text.isspace():
             raise InputError(f"{place}: the file is empty. Export it again.")
         if text[:200].lstrip().lower().startswith(("<!doctype", "<html", "<?xml", "<table")):
@@ -61,7 +61,7 @@ def open_grid(
     return grid
 
 
-def _choose_sheet(grids: dict[str, Grid], fit: Callable[[Head], int], place: str, keys: Keys) -> Grid:
+def _choose_sheet(grids: dict[str, Grid], fit: Callable[[Head], int], place: str, keys: KeyNames) -> Grid:
     if not grids:
         raise InputError(f"{place}: the sheet is empty.")
     scores = {name: fit(grid.head) for name, grid in grids.items()}

@@ -6,24 +6,24 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulator.readers.files.cells import Column, Grid, as_text, is_empty, shown, tidy
+from simulator.common.errors import Problems
+from simulator.readers.files.cells import Cells, Grid, as_text, is_empty, shown, tidy
 from simulator.readers.files.options import Decimal
-from simulator.system.faults import Faults
 
 
 @dataclass(frozen=True)
-class Headed:
+class HeadedTable:
     place: str
     names: list[str]
     """Headers, "" where a column has none."""
-    columns: list[Column]
+    columns: list[Cells]
     rows: np.ndarray
     usual_decimal: Decimal | None
 
     def locate(self, position: int) -> str:
         return f"{self.place}, row {self.rows[position]}"
 
-    def take(self, kept: np.ndarray) -> "Headed":
+    def take(self, kept: np.ndarray) -> "HeadedTable":
         return replace(self, columns=[column[kept] for column in self.columns], rows=self.rows[kept])
 
     def row(self, position: int) -> list[str]:
@@ -38,7 +38,7 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_()\[\]-]+", "", tidy(name).casefold())
 
 
-def under_header(grid: Grid, header: int) -> Headed:
+def under_header(grid: Grid, header: int) -> HeadedTable:
     """The rows below row `header` of the grid, without empty rows and unnamed empty columns."""
     names = [tidy(name) for name in grid.head[header]] if header >= 0 else []
     columns = list(grid.body(header + 1))
@@ -48,7 +48,7 @@ def under_header(grid: Grid, header: int) -> Headed:
     empty = [is_empty(column) for column in columns]
     kept = [at for at, name in enumerate(names) if name or not empty[at].all()]
     rows = np.arange(count) + header + 1 + grid.first_row
-    table = Headed(
+    table = HeadedTable(
         grid.place, [names[at] for at in kept], [columns[at] for at in kept], rows, grid.usual_decimal
     )
     blank = np.logical_and.reduce(empty) if empty else np.zeros(0, dtype=bool)
@@ -65,13 +65,13 @@ def title_rows(grid: Grid, header: int) -> list[str]:
     ]
 
 
-def check_row_lengths(table: Headed, faults: Faults) -> None:
+def check_row_lengths(table: HeadedTable, problems: Problems) -> None:
     """Cells beyond the header mean that a comma split a value, and moved all those after it."""
     width = max((at + 1 for at, name in enumerate(table.names) if name), default=len(table.names))
     if width == len(table.names):
         return
     long = np.flatnonzero(~np.logical_and.reduce([is_empty(column) for column in table.columns[width:]]))
-    faults.add_many(
+    problems.add_many(
         (
             f"{table.locate(at)}: {table.quote(at)} has more cells than the header's {width}. "
             "Put quotes around a value that holds the separator, or name the extra column."
@@ -82,9 +82,9 @@ def check_row_lengths(table: Headed, faults: Faults) -> None:
     )
 
 
-def check_distinct(names: list[str], place: str, faults: Faults) -> None:
+def check_distinct(names: list[str], place: str, problems: Problems) -> None:
     for name, count in Counter(names).items():
         if name and count > 1:
-            faults.add(
+            problems.add(
                 f"{place}: the header has column {name!r} {count} times. Rename or remove all but one."
             )

@@ -8,9 +8,9 @@ from functools import cached_property, lru_cache
 import numpy as np
 import pandas as pd
 
-from simulator.readers.files.cells import Column, shapes, shown
-from simulator.readers.files.options import Decimal, Keys
-from simulator.system.faults import InputError
+from simulator.common.errors import InputError
+from simulator.readers.files.cells import Cells, shapes, shown
+from simulator.readers.files.options import Decimal, KeyNames
 
 _SPACES = " '\u00a0\u202f\u2009\u2019"
 _MINUSES = "\u2212\u2013"
@@ -47,11 +47,11 @@ def marks_shown(cells: Iterable[str]) -> set[str]:
 
 
 @dataclass(frozen=True)
-class Spelled:
+class NumberColumn:
     """A column that should hold numbers, before its decimal mark is known."""
 
     name: str
-    column: Column
+    column: Cells
 
     @cached_property
     def _text(self) -> np.ndarray:
@@ -100,25 +100,25 @@ class Spelled:
 
 
 def choose_decimal(
-    columns: list[Spelled],
+    columns: list[NumberColumn],
     locate: Callable[[int], str],
     *,
     given: str | None,
     usual: Decimal | None,
-    keys: Keys,
-    others: Iterable[Spelled] = (),
+    keys: KeyNames,
+    others: Iterable[NumberColumn] = (),
 ) -> tuple[Decimal, list[str]]:
     """The file's decimal mark, and a sentence if it rests on the format alone.
 
     `others` are columns that are not read, but may show the mark.
     """
 
-    def cells(among: Iterable[Spelled], test: Callable[[str], object]) -> Iterator[str]:
+    def cells(among: Iterable[NumberColumn], test: Callable[[str], object]) -> Iterator[str]:
         for spelled in among:
             for at in spelled.matching(test)[:1]:
                 yield f"{locate(at)}, column {spelled.name!r}: {shown(spelled.column[at])}"
 
-    def showing(among: list[Spelled]) -> tuple[str | None, str | None]:
+    def showing(among: list[NumberColumn]) -> tuple[str | None, str | None]:
         point = next(cells(among, lambda shape: _marks(shape) == "."), None)
         return point, next(cells(among, lambda shape: _marks(shape) == ","), None)
 
@@ -142,5 +142,5 @@ def choose_decimal(
             f"Set {keys.set('decimal', '.')} or {keys.set('decimal', ',')}."
         )
     grouped = next(cells(columns, lambda shape: _marks(shape) and "," in shape), None)
-    mend = f"If it is a decimal comma, set {keys.set('decimal', ',')}."
-    return usual, [f"{grouped} is read with a thousands separator. {mend}"] if grouped else []
+    fix = f"If it is a decimal comma, set {keys.set('decimal', ',')}."
+    return usual, [f"{grouped} is read with a thousands separator. {fix}"] if grouped else []

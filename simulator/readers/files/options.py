@@ -8,7 +8,7 @@ Decimal = Literal[".", ","]
 
 
 @dataclass(frozen=True)
-class Keys:
+class KeyNames:
     """Spells a setting as its user would type it: in the study file's `table`, or with None as an option."""
 
     table: str | None
@@ -26,8 +26,8 @@ class Keys:
         words = value if isinstance(value, list) else [str(value)]
         return " ".join(f"{self.name(key)} {_toml(word) if ' ' in word else word}" for word in words)
 
-    def within(self, key: str) -> "Keys":
-        return Keys(key if self.table is None else self.name(key))
+    def within(self, key: str) -> "KeyNames":
+        return KeyNames(key if self.table is None else self.name(key))
 
 
 def _toml(value: object) -> str:

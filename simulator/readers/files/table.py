@@ -9,22 +9,22 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
-from simulator.readers.files.cells import Column, Head, shown, texts, tidy
+from simulator.common.errors import InputError, Problems
+from simulator.common.size_limits import MAX_TABLE_FILE_BYTES, MAX_TABLE_ROWS
+from simulator.readers.files.cells import Cells, Head, shown, texts, tidy
 from simulator.readers.files.formats import open_grid
 from simulator.readers.files.headed import (
-    Headed,
+    HeadedTable,
     check_distinct,
     check_row_lengths,
     fold,
     title_rows,
     under_header,
 )
-from simulator.readers.files.numbers import Spelled, choose_decimal, is_number
-from simulator.readers.files.options import Decimal, Keys
-from simulator.system.faults import Faults, InputError
-from simulator.system.sizes import MAX_TABLE_FILE_BYTES, MAX_TABLE_ROWS
+from simulator.readers.files.numbers import NumberColumn, choose_decimal, is_number
+from simulator.readers.files.options import Decimal, KeyNames
 
-_KEYS = Keys("")
+_KEYS = KeyNames("")
 _PERCENT = re.compile(r"(?:in)?(?:%|percent|pct)$")
 _NEUTRAL_UNITS = {"", "fraction", "pu", "p.u.", "text"}
 _UNIT_SPELLINGS = {"h": "hours", "hr": "hours", "hrs": "hours", "°c": "c", "degc": "c"}
@@ -77,22 +77,24 @@ def read_table(
     if len(table.rows) > MAX_TABLE_ROWS:
         raise InputError(f"{table.place}: {len(table.rows):,} rows pass the limit of {MAX_TABLE_ROWS:,}.")
 
-    faults = Faults()
-    faults.warnings += [*grid.warnings, *title_rows(grid, header)]
+    problems = Problems()
+    problems.warnings += [*grid.warnings, *title_rows(grid, header)]
     percent = {_known_name(name, known) or name for name in table.names if _PERCENT.search(fold(name))}
     percent -= {name for name in columns if _PERCENT.search(fold(name))}
     table = replace(table, names=[_known_name(name, known) or name for name in table.names])
-    table = _without_comments(table, faults)
-    check_distinct(table.names, table.place, faults)
-    check_row_lengths(table, faults)
-    faults.stop_if_any()
-    table = _without_units_row(table, numeric, percent, faults)
+    table = _without_comments(table, problems)
+    check_distinct(table.names, table.place, problems)
+    check_row_lengths(table, problems)
+    problems.stop_if_any()
+    table = _without_units_row(table, numeric, percent, problems)
 
-    spelled = [Spelled(*pair) for pair in zip(table.names, table.columns, strict=True) if pair[0] in numeric]
+    spelled = [
+        NumberColumn(*pair) for pair in zip(table.names, table.columns, strict=True) if pair[0] in numeric
+    ]
     mark, assumed = choose_decimal(
         spelled, table.locate, given=decimal, usual=table.usual_decimal, keys=_KEYS
     )
-    faults.warnings += assumed
+    problems.warnings += assumed
     cells = {
         name or f"column {at + 1}": _cells(column)
         for at, (name, column) in enumerate(zip(table.names, table.columns, strict=True))
@@ -101,15 +103,15 @@ def read_table(
         at, respelled = column.respelled(mark)
         cells[column.name][at] = respelled
         if column.name in percent:
-            _mark_percentages(column, cells[column.name], mark, table.place, faults)
+            _mark_percentages(column, cells[column.name], mark, table.place, problems)
     frame = pd.DataFrame(cells, index=table.rows, dtype=object)
-    if _ends_with_total(table, spelled, mark, faults):
+    if _ends_with_total(table, spelled, mark, problems):
         frame = frame.iloc[:-1]
-    faults.stop_if_any()
-    return RawTable(frame, table.place, tuple(faults.warnings))
+    problems.stop_if_any()
+    return RawTable(frame, table.place, tuple(problems.warnings))
 
 
-def _cells(column: Column) -> np.ndarray:
+def _cells(column: Cells) -> np.ndarray:
     if isinstance(column, pd.DatetimeIndex):  # Spells a column of midnights as dates, as a DataFrame's are.
         return np.where(column.isna(), "", column.astype(str)).astype(object)
     return np.array([_FORMULA_GUARD.sub("", tidy(cell)) for cell in texts(column)], dtype=object)
@@ -132,18 +134,20 @@ def _is_own_unit(unit: str, name: str) -> bool:
     return unit in _NEUTRAL_UNITS or _UNIT_SPELLINGS.get(unit, unit) == name.rpartition("_")[2]
 
 
-def _without_comments(table: Headed, faults: Faults) -> Headed:
+def _without_comments(table: HeadedTable, problems: Problems) -> HeadedTable:
     if len(table.columns) < 2:
         return table
     starts = [at for at, cell in enumerate(texts(table.columns[0])) if cell.startswith(("#", "```"))]
     # "#2 turbine" with other cells beside it is a unit, not a comment.
     comments = [at for at in starts if not any(table.row(at)[1:])]
     for at in comments:
-        faults.warn(f"{table.locate(at)}: the comment {table.quote(at)} is left out.")
+        problems.warn(f"{table.locate(at)}: the comment {table.quote(at)} is left out.")
     return table.take(np.delete(np.arange(len(table.rows)), comments))
 
 
-def _without_units_row(table: Headed, numeric: Collection[str], percent: set[str], faults: Faults) -> Headed:
+def _without_units_row(
+    table: HeadedTable, numeric: Collection[str], percent: set[str], problems: Problems
+) -> HeadedTable:
     """Drop a row of units below the header, and add the columns that it marks "%" to `percent`."""
     if not len(table.rows):
         return table
@@ -155,11 +159,13 @@ def _without_units_row(table: Headed, numeric: Collection[str], percent: set[str
     if not any(units.values()) and any(map(fold, cells.values())):
         return table
     percent.update(name for name, unit in units.items() if unit == "%")
-    faults.warn(f"{table.locate(0)}: {table.quote(0)} is read as the columns' units.")
+    problems.warn(f"{table.locate(0)}: {table.quote(0)} is read as the columns' units.")
     return table.take(np.arange(1, len(table.rows)))
 
 
-def _mark_percentages(column: Spelled, cells: np.ndarray, mark: Decimal, place: str, faults: Faults) -> None:
+def _mark_percentages(
+    column: NumberColumn, cells: np.ndarray, mark: Decimal, place: str, problems: Problems
+) -> None:
     bare = np.flatnonzero([is_number(cell) and not cell.endswith("%") for cell in cells])
     if len(bare) and 0 < column.values(mark)[bare].max() <= 1:
         doubt = (
@@ -168,13 +174,15 @@ def _mark_percentages(column: Spelled, cells: np.ndarray, mark: Decimal, place: 
         )
         # A workbook stores a cell that shows 5% as 0.05, so there the doubt is the likelier reading.
         if isinstance(column.column[bare[0]], float):
-            faults.add(f"{doubt} Do so too if the cells are formatted as percentages.")
+            problems.add(f"{doubt} Do so too if the cells are formatted as percentages.")
         else:
-            faults.warn(doubt)
+            problems.warn(doubt)
     cells[bare] += "%"
 
 
-def _ends_with_total(table: Headed, spelled: list[Spelled], mark: Decimal, faults: Faults) -> bool:
+def _ends_with_total(
+    table: HeadedTable, spelled: list[NumberColumn], mark: Decimal, problems: Problems
+) -> bool:
     """Whether the last row adds up the others. Read as a resource, it would double the fleet."""
     label = next(filter(_TOTAL.fullmatch, table.row(-1)), None) if len(table.rows) > 1 else None
     if label is None:
@@ -183,9 +191,9 @@ def _ends_with_total(table: Headed, spelled: list[Spelled], mark: Decimal, fault
     if any(
         math.isclose(values[-1], np.nansum(values[:-1]), rel_tol=5e-3) for values in columns if values[-1]
     ):
-        faults.warn(f"{table.locate(-1)}: the row of totals is left out.")
+        problems.warn(f"{table.locate(-1)}: the row of totals is left out.")
     else:
-        faults.add(
+        problems.add(
             f"{table.locate(-1)}: {shown(label)} looks like a row of totals, but is not the sum of those "
             "above. Delete the row, or rename it."
         )

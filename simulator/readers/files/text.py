@@ -4,8 +4,8 @@ import codecs
 import stat
 from pathlib import Path
 
-from simulator.system.faults import InputError, suggest
-from simulator.system.sizes import MAX_STUDY_FILE_BYTES
+from simulator.common.errors import InputError, suggest
+from simulator.common.size_limits import MAX_STUDY_FILE_BYTES
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = (
@@ -19,7 +19,7 @@ _CONTROL_BYTES = bytes(sorted(set(range(32)) - set(b"\t\n\r\f\x1a")))
 
 def read_text(path: Path) -> tuple[str, list[str]]:
     """A study file's text, with `\\n` line endings, and any warnings."""
-    return decode(read_bytes(path, MAX_STUDY_FILE_BYTES), str(path), mend="save it as UTF-8")
+    return decode(read_bytes(path, MAX_STUDY_FILE_BYTES), str(path), fix="save it as UTF-8")
 
 
 def read_bytes(path: Path, most_bytes: int) -> bytes:
@@ -39,8 +39,8 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
     except (FileNotFoundError, NotADirectoryError):
         raise InputError(no_such_file(path)) from None
     except OSError as error:
-        mend = "Check its permissions, and close it in other programs."
-        raise InputError(f"{path}: cannot be read ({error.strerror}). {mend}") from None
+        fix = "Check its permissions, and close it in other programs."
+        raise InputError(f"{path}: cannot be read ({error.strerror}). {fix}") from None
     raise too_large(str(path), most_bytes)
 
 
@@ -51,7 +51,7 @@ def too_large(place: str, most_bytes: int) -> InputError:
 
 
 def no_such_file(path: Path) -> str:
-    """The fault for a missing file, with the nearest name in its folder."""
+    """The error for a missing file, with the nearest name in its folder."""
     try:
         names = sorted(entry.name for entry in path.parent.iterdir() if not entry.name.startswith("."))
     except OSError:
@@ -59,8 +59,8 @@ def no_such_file(path: Path) -> str:
     return f"{path}: no such file. {suggest(path.name, names) if names else 'Its folder is empty.'}"
 
 
-def decode(data: bytes, place: str, encoding: str | None = None, *, mend: str) -> tuple[str, list[str]]:
-    """Text and warnings. `mend` says what to do about a code page that was guessed wrongly."""
+def decode(data: bytes, place: str, encoding: str | None = None, *, fix: str) -> tuple[str, list[str]]:
+    """Text and warnings. `fix` says what to do about a code page that was guessed wrongly."""
     # What the bytes mark wins over the key, which may be meant for other files of a glob.
     stated = next((name for mark, name in _MARKS if data.startswith(mark)), None)
     if data.startswith(codecs.BOM_UTF8):
@@ -77,12 +77,12 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, mend: str) -
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if stated:
-            raise InputError(f"{place}, line {line}: this is not {stated} text; {mend}.") from None
+            raise InputError(f"{place}, line {line}: this is not {stated} text; {fix}.") from None
         text = _as_windows_text(data)
         shown = text.split("\n", line)[line - 1].strip()[:60]
         warnings.append(
             f"{place}: not UTF-8, so read as Windows-1252; line {line} reads {shown!r}. "
-            f"If that looks wrong, {mend}."
+            f"If that looks wrong, {fix}."
         )
     # Files that were joined keep a mark for each part, and DOS tools end theirs with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")

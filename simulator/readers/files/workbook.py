@@ -8,16 +8,16 @@ from functools import partial
 from typing import Any
 from xml.etree import ElementTree
 
-from simulator.readers.files.cells import HEAD_ROWS, Column, Grid, as_text, native_column
-from simulator.readers.files.options import Keys
-from simulator.system.faults import InputError, suggest
-from simulator.system.sizes import MAX_SERIES_VALUES
+from simulator.common.errors import InputError, suggest
+from simulator.common.size_limits import MAX_SERIES_VALUES
+from simulator.readers.files.cells import HEAD_ROWS, Cells, Grid, as_text, native_column
+from simulator.readers.files.options import KeyNames
 
 _ERROR_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"[^>]* t="e"[^>]*(?<!/)>.*?<v>([^<]*)</v>', re.DOTALL)
 _UNCALCULATED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f>([^<]*)</f>(?:<v ?/>|<v></v>)?</c>')
 
 
-def sheet_grids(data: bytes, place: str, sheet: str | None, keys: Keys) -> dict[str, Grid]:
+def sheet_grids(data: bytes, place: str, sheet: str | None, keys: KeyNames) -> dict[str, Grid]:
     """The sheet asked for, or else each one that has cells, by name."""
     from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
 
@@ -48,7 +48,7 @@ def sheet_grids(data: bytes, place: str, sheet: str | None, keys: Keys) -> dict[
     return grids
 
 
-def _body(cells: Any, data: bytes, name: str, start: int) -> list[Column]:
+def _body(cells: Any, data: bytes, name: str, start: int) -> list[Cells]:
     rows = cells.to_python(skip_empty_area=False)
     for row, column, text in _cells_without_value(data, name):
         if row < len(rows) and column < len(rows[row]):

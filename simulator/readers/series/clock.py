@@ -7,12 +7,12 @@ from datetime import timedelta, timezone, tzinfo
 import numpy as np
 import pandas as pd
 
+from simulator.common.formatting import count
 from simulator.readers.series.context import DAY, HOUR, Context, local_time, zone_called
-from simulator.system.numerals import count
 
 
 @dataclass(frozen=True)
-class Wall:
+class LocalTimes:
     """Times as a file writes them, in its order."""
 
     days: np.ndarray
@@ -62,7 +62,7 @@ def standard_time(zone_name: str, seconds: int) -> str:
 
 
 def to_utc(
-    wall: Wall, values: np.ndarray, cell: Callable[[int], str], place: str, context: Context
+    wall: LocalTimes, values: np.ndarray, cell: Callable[[int], str], place: str, context: Context
 ) -> tuple[np.ndarray, np.ndarray]:
     """Each row's instant, and which rows to keep: not the placeholders for an hour that never was."""
     zone = zone_called(wall.zone_name)
@@ -90,7 +90,7 @@ def to_utc(
     keys = context.keys
     all_year = keys.set("timezone", standard_time(wall.zone_name, instants[0]))
 
-    def fault(at: int) -> str:
+    def problem(at: int) -> str:
         if seconds[at] > DAY - 3 * HOUR:
             return (
                 f"{cell(at)} is past the end of that day in {wall.zone_name}. "
@@ -103,7 +103,7 @@ def to_utc(
             f"{keys.name('timezone')} or {keys.name('stamp')}; if the value is made up, delete it."
         )
 
-    context.refuse_rows(np.flatnonzero(unreal & ~vacant), fault, place)
+    context.refuse_rows(np.flatnonzero(unreal & ~vacant), problem, place)
     if len(zeros := np.flatnonzero(unreal & ~blank)):
         context.warn(
             f"{cell(int(zeros[0]))} is an hour that never was; {count(len(zeros), 'such zero')} left out."
@@ -111,7 +111,7 @@ def to_utc(
     return np.where(stated, by_offset, instants), ~unreal
 
 
-def _with_hour_25_in_place(wall: Wall) -> tuple[np.ndarray, np.ndarray]:
+def _with_hour_25_in_place(wall: LocalTimes) -> tuple[np.ndarray, np.ndarray]:
     """Some operators number the repeated hour 25, and put it between hours 2 and 3."""
     seconds, repeat = wall.seconds.copy(), wall.repeat.copy()
     for at in np.flatnonzero(seconds[1:-1] == DAY + HOUR) + 1:
@@ -126,7 +126,7 @@ def _with_hour_25_in_place(wall: Wall) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _by_the_clock(
-    local: np.ndarray, wall: Wall, repeat: np.ndarray, vacant: np.ndarray, zone: tzinfo
+    local: np.ndarray, wall: LocalTimes, repeat: np.ndarray, vacant: np.ndarray, zone: tzinfo
 ) -> tuple[np.ndarray, np.ndarray]:
     """Instants, and which rows name a time that never was.
 
@@ -162,7 +162,12 @@ def _by_the_clock(
 
 
 def _days_counted_in_order(
-    wall: Wall, end: np.ndarray, length: np.ndarray, blank: np.ndarray, vacant: np.ndarray, unreal: np.ndarray
+    wall: LocalTimes,
+    end: np.ndarray,
+    length: np.ndarray,
+    blank: np.ndarray,
+    vacant: np.ndarray,
+    unreal: np.ndarray,
 ) -> np.ndarray:
     """The days whose periods run on from midnight whatever the clock does: 1 to 23, or 1 to 25."""
     long = wall.days[(length > DAY) & (end > DAY) & ~blank]

@@ -5,11 +5,11 @@ import re
 import numpy as np
 import pandas as pd
 
+from simulator.common.errors import InputError, Problems, listing, suggest
 from simulator.readers.files.cells import is_empty, shown, texts, tidy
-from simulator.readers.files.headed import Headed, check_distinct, fold
-from simulator.readers.files.numbers import Spelled, choose_decimal, is_number
+from simulator.readers.files.headed import HeadedTable, check_distinct, fold
+from simulator.readers.files.numbers import NumberColumn, choose_decimal, is_number
 from simulator.readers.series.context import Context
-from simulator.system.faults import Faults, InputError, listing, suggest
 
 _FILL_VALUE = 1e20
 """From here to infinity, a value is a model's or a meter's mark for a missing one."""
@@ -19,7 +19,7 @@ def names_in(option: str | list[str] | None) -> list[str]:
     return [option] if isinstance(option, str) else list(dict.fromkeys(option or ()))
 
 
-def find_column(table: Headed, name: str, key: str, context: Context) -> int:
+def find_column(table: HeadedTable, name: str, key: str, context: Context) -> int:
     """The position of the column that the option `key` names."""
     found = [at for at, header in enumerate(table.names) if header == name]
     found = found or [at for at, header in enumerate(table.names) if fold(header) == fold(name)]
@@ -31,7 +31,7 @@ def find_column(table: Headed, name: str, key: str, context: Context) -> int:
     return found[0]
 
 
-def keep_where(table: Headed, context: Context) -> tuple[Headed, set[int]]:
+def keep_where(table: HeadedTable, context: Context) -> tuple[HeadedTable, set[int]]:
     """The rows that `where` keeps, and the columns that it uses."""
     used = set()
     for name, wanted in context.options.where.items():
@@ -56,22 +56,22 @@ def _alike(cell: str, wanted: str) -> bool:
         return False
 
 
-def data_columns(table: Headed, asked: list[str], free: list[int], context: Context) -> list[int]:
+def data_columns(table: HeadedTable, asked: list[str], free: list[int], context: Context) -> list[int]:
     """The columns asked for, or else all the numeric ones among those `free` of other duties."""
-    faults = Faults()
+    problems = Problems()
     if asked:
         chosen = []
         for name in asked:
-            with faults.caught():
+            with problems.caught():
                 chosen.append(find_column(table, name, "column", context))
-        faults.stop_if_any()
+        problems.stop_if_any()
         if times := [table.names[at] for at in chosen if table.columns[at].dtype.kind == "M"]:
             raise InputError(f"{table.place}: column {listing(times)} holds times. Name a column of numbers.")
         return list(dict.fromkeys(chosen))
 
     free = [at for at in free if not _is_row_counter(table, at)]
     blank = [at for at in free if is_empty(table.columns[at]).all()]
-    numeric = [at for at in free if at not in blank and Spelled("", table.columns[at]).is_numeric()]
+    numeric = [at for at in free if at not in blank and NumberColumn("", table.columns[at]).is_numeric()]
     others = [table.names[at] for at in free if at not in blank and at not in numeric]
     names = [table.names[at] for at in numeric]
     if not numeric:
@@ -85,17 +85,17 @@ def data_columns(table: Headed, asked: list[str], free: list[int], context: Cont
             f"Name the columns to read, as in {context.keys.set('column', names[-1])}."
         )
     if "" in names and len(names) > 1:
-        faults.add(
+        problems.add(
             f"{table.place}: column {numeric[names.index('')] + 1} has numbers but no header. Name it."
         )
-    check_distinct(names, table.place, faults)
-    faults.stop_if_any()
+    check_distinct(names, table.place, problems)
+    problems.stop_if_any()
     if unread := others + [table.names[at] for at in blank if table.names[at]]:
         context.warn(f"{table.place}: no numbers in column {listing(unread)}, which is left out.")
     return numeric
 
 
-def _is_row_counter(table: Headed, at: int) -> bool:
+def _is_row_counter(table: HeadedTable, at: int) -> bool:
     """The index that pandas and R write as a first column."""
     column = table.columns[at]
     if at > 0 or table.names[at].lower() not in ("", "unnamed: 0", "index"):
@@ -104,16 +104,16 @@ def _is_row_counter(table: Headed, at: int) -> bool:
     return len(table.names) > 2 and all(map(str.isdigit, cells)) and len(set(cells)) == len(cells)
 
 
-def read_numbers(table: Headed, chosen: list[int], free: list[int], context: Context) -> np.ndarray:
+def read_numbers(table: HeadedTable, chosen: list[int], free: list[int], context: Context) -> np.ndarray:
     """The chosen columns side by side. Blanks, words such as MISSING and values out of range are NaN."""
-    spelled = [Spelled(table.names[at], table.columns[at]) for at in chosen]
+    spelled = [NumberColumn(table.names[at], table.columns[at]) for at in chosen]
     mark, assumed = choose_decimal(
         spelled,
         table.locate,
         given=context.options.decimal,
         usual=table.usual_decimal,
         keys=context.keys,
-        others=(Spelled(table.names[at], table.columns[at]) for at in free if at not in chosen),
+        others=(NumberColumn(table.names[at], table.columns[at]) for at in free if at not in chosen),
     )
     context.notes += assumed
     # A word stands for a missing value, but "12 MW" or "1.2.3" is a value mistyped.
@@ -124,7 +124,7 @@ def read_numbers(table: Headed, chosen: list[int], free: list[int], context: Con
             lambda shape: not is_number(shape) and re.search(r"\d", shape.replace("/0!", ""))
         )
     ]
-    context.faults.add_many(
+    context.problems.add_many(
         (
             f"{table.locate(at)}, column {spelled[column].name!r}: "
             f"{shown(spelled[column].column[at])} is not a number. "
@@ -144,8 +144,10 @@ def read_numbers(table: Headed, chosen: list[int], free: list[int], context: Con
     return values
 
 
-def suggest_where(table: Headed, first: int, second: int, labels: list[int], context: Context) -> str | None:
-    """A mend for two rows of one time, if a column tells them apart as in a long file."""
+def suggest_where(
+    table: HeadedTable, first: int, second: int, labels: list[int], context: Context
+) -> str | None:
+    """A fix for two rows of one time, if a column tells them apart as in a long file."""
     for at in sorted(labels, key=lambda at: table.columns[at].dtype != object):
         cells = texts(table.columns[at])
         distinct = pd.unique(cells)

@@ -6,10 +6,10 @@ from datetime import UTC, datetime, timedelta, tzinfo
 
 import numpy as np
 
-from simulator.readers.files.options import Keys
+from simulator.common.errors import InputError, Problems
+from simulator.readers.files.options import KeyNames
 from simulator.readers.series.options import SeriesOptions
 from simulator.readers.series.zone_names import check_zone, find_zone
-from simulator.system.faults import Faults, InputError
 
 HOUR = 3600
 DAY = 24 * HOUR
@@ -20,8 +20,8 @@ EPOCH = datetime(1970, 1, 1)
 class Context:
     options: SeriesOptions
     study_zone: str
-    keys: Keys
-    faults: Faults = field(default_factory=Faults)
+    keys: KeyNames
+    problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
     converted: dict[str, tuple[str, str]] = field(default_factory=dict)
 
@@ -34,13 +34,13 @@ class Context:
         self.notes.append(sentence)
 
     def warn(self, sentence: str) -> None:
-        self.faults.warn(sentence)
+        self.problems.warn(sentence)
 
-    def refuse_rows(self, at: np.ndarray, fault: Callable[[int], str], place: str) -> None:
-        """Stop if there are any positions `at`, with the fault of each."""
+    def refuse_rows(self, at: np.ndarray, problem: Callable[[int], str], place: str) -> None:
+        """Stop if there are any positions `at`, with the error of each."""
         if len(at):
-            found = Faults()
-            found.add_many(map(fault, map(int, at)), len(at), place)
+            found = Problems()
+            found.add_many(map(problem, map(int, at)), len(at), place)
             found.stop_if_any()
 
 

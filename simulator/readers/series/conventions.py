@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from simulator.common.errors import InputError, listing
 from simulator.readers.series.clock import standard_time
 from simulator.readers.series.context import DAY, HOUR, Context, zone_called
 from simulator.readers.series.headers import says_standard_time, stamp_of, zone_of
 from simulator.readers.series.time_columns import Times
-from simulator.system.faults import InputError, listing
 
 
 def choose_zone(times: Times, days: np.ndarray, context: Context, *, usual: str | None = None) -> str:

@@ -4,9 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from simulator.common.errors import InputError
 from simulator.readers.series.context import Context
 from simulator.readers.series.stamps import Stamps
-from simulator.system.faults import InputError
 
 FIRST_YEAR, LAST_YEAR = 1800, 2250
 _ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}

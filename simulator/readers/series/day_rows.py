@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from simulator.readers.files.headed import Headed
+from simulator.readers.files.headed import HeadedTable
 from simulator.readers.series.clock import both_instants
 from simulator.readers.series.context import DAY, HOUR, Context, Origin, Readings, zone_called
 from simulator.readers.series.stamps import parse_text
@@ -27,7 +27,7 @@ class HourColumns:
     step: int
 
 
-def hour_columns(table: Headed, free: list[int]) -> HourColumns | None:
+def hour_columns(table: HeadedTable, free: list[int]) -> HourColumns | None:
     """The columns headed h1 to h24, 0 to 23, 00:30 to 24:00 or the like, if there is a day's worth."""
     labelled = {at: label for at in free if (label := _label(table.names[at])) is not None}
     plain = [at for at, (_, repeat) in labelled.items() if not repeat]
@@ -60,7 +60,7 @@ def _label(header: str) -> tuple[int, bool] | None:
     return int(clock.seconds[0]), bool(clock.repeat[0])
 
 
-def extreme_columns(table: Headed, free: list[int]) -> list[int] | None:
+def extreme_columns(table: HeadedTable, free: list[int]) -> list[int] | None:
     """The columns of the day's lowest and highest temperature, in that order."""
     found = {at: _EXTREME.fullmatch(re.sub(r"[\W_º]+", "", table.names[at].lower())[:60]) for at in free}
     lowest = [at for at, match in found.items() if match and match[1] in ("min", "low")]

@@ -4,12 +4,12 @@ from collections import defaultdict
 
 import numpy as np
 
+from simulator.common.arrays import runs
+from simulator.common.errors import listing
+from simulator.common.formatting import count
 from simulator.readers.series.clock import looks_like_clock_change
 from simulator.readers.series.context import Context, when
 from simulator.readers.series.timeline import Timeline
-from simulator.system.arrays import runs
-from simulator.system.faults import listing
-from simulator.system.numerals import count
 
 LONGEST_STRAIGHT_FILL_HOURS = 3
 _LISTED = 20
@@ -19,14 +19,14 @@ Gap = tuple[int, int]
 
 
 def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> None:
-    """Fill in place the gaps that the options allow. The rest are faults, unless they are to be kept."""
+    """Fill in place the gaps that the options allow. The rest are errors, unless they are to be kept."""
     missing = np.isnan(timeline.values)
     limit = context.options.fill_gaps_hours
     gaps: dict[Gap, list[int]] = defaultdict(list)
     for column in np.flatnonzero(missing.any(axis=0)).tolist():
         if missing[:, column].all():
             outside = f" within {context.keys.name('valid_range')}" if context.options.valid_range else ""
-            context.faults.add(
+            context.problems.add(
                 f"{timeline.cell(0, column)} is no number{outside}, nor is any other in the column."
             )
             continue
@@ -48,8 +48,8 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> Non
         context.warn(f"{timeline.place}: no values in {_listed(left, timeline, context)}.")
     elif left:
         longest = max(hours for _, hours in left)
-        faults = (_fault(gap, columns, longest, timeline, context) for gap, columns in left.items())
-        context.faults.add_many(faults, len(left), timeline.place)
+        problems = (_problem(gap, columns, longest, timeline, context) for gap, columns in left.items())
+        context.problems.add_many(problems, len(left), timeline.place)
 
 
 def _fill(values: np.ndarray, gaps: list[Gap]) -> None:
@@ -82,18 +82,18 @@ def _listed(gaps: dict[Gap, list[int]], timeline: Timeline, context: Context) ->
     return f"{count(len(gaps), 'gap')}: {'; '.join(map(one, shown))}{more}"
 
 
-def _fault(gap: Gap, columns: list[int], longest: int, timeline: Timeline, context: Context) -> str:
+def _problem(gap: Gap, columns: list[int], longest: int, timeline: Timeline, context: Context) -> str:
     (start, hours), keys = gap, context.keys
     span = f"a gap of {count(hours, 'hour')} from {when(timeline.second(start), context.zone_name)}"
-    mend = keys.set("fill_gaps_hours", longest)
+    fix = keys.set("fill_gaps_hours", longest)
     if timeline.files[start] >= 0:
         kind = f"number within {keys.name('valid_range')}" if context.options.valid_range else "number"
         also = f" (in {count(len(columns), 'column')})" if len(columns) > 1 else ""
         return (
             f"{timeline.cell(start, columns[0])} is no {kind}, which leaves {span}{also}. Correct it, "
-            f"or set {mend}."
+            f"or set {fix}."
         )
-    fault = f"{timeline.locate(start - 1)}: is followed by {span}. Add the missing rows, or set {mend}."
+    problem = f"{timeline.locate(start - 1)}: is followed by {span}. Add the missing rows, or set {fix}."
     if hours == 1 and looks_like_clock_change(timeline.second(start), context.zone_name):
-        fault += f" It may be a clock change: check {keys.name('timezone')} and {keys.name('stamp')} first."
-    return fault
+        problem += f" It may be a clock change: check {keys.name('timezone')} and {keys.name('stamp')} first."
+    return problem

@@ -6,15 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
+from simulator.common.errors import InputError, Problems
+from simulator.common.formatting import count
 from simulator.readers.files.cells import Grid, Head, as_text
-from simulator.readers.files.headed import Headed, check_row_lengths, fold, title_rows, under_header
+from simulator.readers.files.headed import HeadedTable, check_row_lengths, fold, title_rows, under_header
 from simulator.readers.files.numbers import is_number
 from simulator.readers.series.context import Context
 from simulator.readers.series.headers import role
 from simulator.readers.series.stamps import is_clock, is_date
 from simulator.readers.series.units import unit_named
-from simulator.system.faults import Faults, InputError
-from simulator.system.numerals import count
 
 _DATE_ROLES = ("time", "year", "day", "hour", "period")
 _EDGE = 20
@@ -69,12 +69,12 @@ def find_header(head: Head, time_columns: Collection[str]) -> int | None:
 
 def series_table(
     grid: Grid, time_columns: Collection[str], context: Context
-) -> tuple[Headed, dict[str, str]]:
+) -> tuple[HeadedTable, dict[str, str]]:
     """The rows of data under their header, and by header what a row of units says."""
     found = find_header(grid.head, time_columns)
     header = found if found is not None else next((at for at, row in enumerate(grid.head) if any(row)), 0)
     table = under_header(grid, header)
-    context.faults.warnings += grid.warnings
+    context.problems.warnings += grid.warnings
     context.notes += title_rows(grid, header)
     if header < 0:
         table = replace(table, names=[f"column {at + 1}" for at in range(len(table.names))])
@@ -84,15 +84,15 @@ def series_table(
         table, units = _trimmed(table, context)
     if not len(table.rows):
         raise InputError(f"{table.place}: has no rows of data below its header.")
-    faults = Faults()
+    problems = Problems()
     # A DataFrame's rows are all of one length, though its last column may have no name.
     if grid.first_row:
-        check_row_lengths(table, faults)
-    faults.stop_if_any()
+        check_row_lengths(table, problems)
+    problems.stop_if_any()
     return table, units
 
 
-def _trimmed(table: Headed, context: Context) -> tuple[Headed, dict[str, str]]:
+def _trimmed(table: HeadedTable, context: Context) -> tuple[HeadedTable, dict[str, str]]:
     """Without the units above the data, the totals and notes below it, and headers repeated within it."""
     row_count = len(table.rows)
     timing = [

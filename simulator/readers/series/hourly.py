@@ -5,8 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
+from simulator.common.formatting import count
 from simulator.readers.series.context import HOUR, Context, Readings, when
-from simulator.system.numerals import count
 
 _DRIFT_SECONDS = 60
 

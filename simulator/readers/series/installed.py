@@ -5,6 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
+from simulator.common.errors import InputError, listing
 from simulator.readers.series.clock import both_instants
 from simulator.readers.series.columns import data_columns
 from simulator.readers.series.context import DAY, HOUR, Context, when, zone_called
@@ -12,7 +13,6 @@ from simulator.readers.series.layouts import find_dated, in_order
 from simulator.readers.series.options import SeriesOptions, SourceOptions
 from simulator.readers.series.sources import find_files, from_file
 from simulator.readers.series.timeline import Timeline
-from simulator.system.faults import InputError, listing
 
 
 def divide(timeline: Timeline, folder: Path, context: Context) -> list[Path]:

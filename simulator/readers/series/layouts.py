@@ -5,36 +5,36 @@ from datetime import timedelta
 
 import numpy as np
 
-from simulator.readers.files.cells import Column, shown
-from simulator.readers.files.headed import Headed, fold
-from simulator.readers.series.clock import Wall, looks_like_clock_change, to_utc
+from simulator.common.errors import InputError, listing
+from simulator.readers.files.cells import Cells, shown
+from simulator.readers.files.headed import HeadedTable, fold
+from simulator.readers.series.clock import LocalTimes, looks_like_clock_change, to_utc
 from simulator.readers.series.columns import data_columns, keep_where, read_numbers, suggest_where
 from simulator.readers.series.context import DAY, HOUR, Context, Origin, Readings, local_time, zone_called
 from simulator.readers.series.conventions import choose_zone, marks_ending, seconds_of_day
 from simulator.readers.series.dates import FIRST_YEAR, LAST_YEAR, choose_order, days_of
 from simulator.readers.series.day_rows import HourColumns, extreme_columns, hour_columns, spread_extremes
 from simulator.readers.series.hourly import to_hours
-from simulator.readers.series.sources import Source
+from simulator.readers.series.sources import SourceTable
 from simulator.readers.series.stamps import Stamps, as_numbers
 from simulator.readers.series.time_columns import Times, find_times
 from simulator.readers.series.units import convert, stated_unit
-from simulator.system.faults import InputError, listing
 
 _PART_RANGES = {"year": (0, 2250), "month": (1, 12), "day": (0, 31), "hour": (0, 25), "dst": (0, 1)}
 _PART_RANGES |= {"period": (0, 300), "interval": (0, 300), "minute": (0, 60)}
 
 
 @dataclass(frozen=True)
-class Dated:
+class DatedTable:
     """A table with its rows chosen and its times found."""
 
-    source: Source
+    source: SourceTable
     times: Times
     free: list[int]
     """The columns that are neither time nor used by `where`."""
 
     @property
-    def table(self) -> Headed:
+    def table(self) -> HeadedTable:
         return self.times.table
 
     def days(self, files: list[Stamps], context: Context, *, monthly: bool = False) -> np.ndarray:
@@ -42,14 +42,14 @@ class Dated:
         order = choose_order(stamps, files, self.times.cell, context, monthly=monthly)
         days, valid = days_of(stamps, order)
 
-        def fault(at: int) -> str:
+        def problem(at: int) -> str:
             spelled = f" in the order {order} ({context.keys.name('date_order')})" if stamps.open[at] else ""
             return (
                 f"{self.times.cell(at)} is not a date and time{spelled} from {FIRST_YEAR} to {LAST_YEAR}. "
                 "Write it like 2027-06-01 13:00, or delete the row."
             )
 
-        context.refuse_rows(np.flatnonzero(~valid), fault, self.table.place)
+        context.refuse_rows(np.flatnonzero(~valid), problem, self.table.place)
         return days
 
     def readings(
@@ -74,7 +74,7 @@ class Dated:
         return Readings(seconds, values, np.arange(len(values)), names, origin), is_energy
 
 
-def find_dated(source: Source, context: Context) -> Dated:
+def find_dated(source: SourceTable, context: Context) -> DatedTable:
     table, used = keep_where(source.table, context)
     times = find_times(table, context)
     context.note(f"Times are read from {listing([name or 'the unnamed column' for name in times.names])}.")
@@ -86,10 +86,12 @@ def find_dated(source: Source, context: Context) -> Dated:
                 f"{table.place}: column {table.names[at]!r} is named like a part of the time, and is left out, but "
                 f"its values do not look like one. To read it, list the columns in {context.keys.name('column')}."
             )
-    return Dated(source, times, [at for at in range(len(table.names)) if at not in used | times.not_data])
+    return DatedTable(
+        source, times, [at for at in range(len(table.names)) if at not in used | times.not_data]
+    )
 
 
-def _could_be_time(header: str, column: Column) -> bool:
+def _could_be_time(header: str, column: Cells) -> bool:
     if column.dtype.kind not in "iufO":
         return True
     values = as_numbers(column[:1000])
@@ -98,7 +100,7 @@ def _could_be_time(header: str, column: Column) -> bool:
     return bool(((low <= values) & (values <= high)).all())
 
 
-def read_hours(dated: Dated, files: list[Stamps], context: Context) -> Readings:
+def read_hours(dated: DatedTable, files: list[Stamps], context: Context) -> Readings:
     """The table's hours in order. `files` are the stamps of all the series' files, which settle date order."""
     table, days = dated.table, dated.days(files, context)
     asked = {fold(name) for name in dated.source.asked}
@@ -119,19 +121,19 @@ def read_hours(dated: Dated, files: list[Stamps], context: Context) -> Readings:
     return _a_time_a_row(dated, days, context)
 
 
-def _a_time_a_row(dated: Dated, days: np.ndarray, context: Context) -> Readings:
+def _a_time_a_row(dated: DatedTable, days: np.ndarray, context: Context) -> Readings:
     times, stamps = dated.times, dated.times.stamps
     chosen = data_columns(dated.table, dated.source.asked, dated.free, context)
     seconds = seconds_of_day(times, days)
     ending = marks_ending(times, days, seconds, context)
     zone_name = choose_zone(times, days, context, usual=dated.source.usual_zone)
-    wall = Wall(days, seconds, stamps.offset, stamps.repeat, ending, zone_name, times.numbered)
+    wall = LocalTimes(days, seconds, stamps.offset, stamps.repeat, ending, zone_name, times.numbered)
     readings, is_energy = dated.readings(chosen, seconds, context)
     labels = [at for at in dated.free if at not in chosen or context.options.column is None]
     return _placed(readings, wall, dated, np.arange(len(days)), labels, is_energy, context)
 
 
-def _hours_side_by_side(dated: Dated, days: np.ndarray, wide: HourColumns, context: Context) -> Readings:
+def _hours_side_by_side(dated: DatedTable, days: np.ndarray, wide: HourColumns, context: Context) -> Readings:
     table, count = dated.table, len(wide.columns)
     labels = [at for at in dated.free if at not in wide.columns]
     first, last = table.names[wide.columns[0]], table.names[wide.columns[-1]]
@@ -154,7 +156,7 @@ def _hours_side_by_side(dated: Dated, days: np.ndarray, wide: HourColumns, conte
     undated = replace(dated.times, stamps=replace(dated.times.stamps, offset=np.full(len(days), np.nan)))
     zone_name = choose_zone(undated, days, context)
     offset = np.full(len(ids), np.nan)
-    wall = Wall(
+    wall = LocalTimes(
         days[rows],
         wide.ends[columns],
         offset,
@@ -168,7 +170,7 @@ def _hours_side_by_side(dated: Dated, days: np.ndarray, wide: HourColumns, conte
     return _placed(readings, wall, dated, rows, labels, is_energy[:1], context)
 
 
-def _daily_extremes(dated: Dated, days: np.ndarray, extremes: list[int], context: Context) -> Readings:
+def _daily_extremes(dated: DatedTable, days: np.ndarray, extremes: list[int], context: Context) -> Readings:
     labels = [at for at in dated.free if at not in extremes]
     _leave_out(dated.table, labels, context)
     daily, _ = dated.readings(extremes, days * DAY, context)
@@ -176,15 +178,15 @@ def _daily_extremes(dated: Dated, days: np.ndarray, extremes: list[int], context
     return spread_extremes(daily, choose_zone(dated.times, days, context), context)
 
 
-def _leave_out(table: Headed, columns: list[int], context: Context) -> None:
+def _leave_out(table: HeadedTable, columns: list[int], context: Context) -> None:
     if columns:
         context.warn(f"{table.place}: column {listing([table.names[at] for at in columns])} is left out.")
 
 
 def _placed(
     readings: Readings,
-    wall: Wall,
-    dated: Dated,
+    wall: LocalTimes,
+    dated: DatedTable,
     rows: np.ndarray,
     labels: list[int],
     is_energy: list[bool],
@@ -211,7 +213,12 @@ def _placed(
 
 
 def in_order(
-    readings: Readings, dated: Dated, rows: np.ndarray, labels: list[int], wall: Wall | None, context: Context
+    readings: Readings,
+    dated: DatedTable,
+    rows: np.ndarray,
+    labels: list[int],
+    wall: LocalTimes | None,
+    context: Context,
 ) -> Readings:
     """Sorted by time, of which none may come twice."""
     if (np.diff(readings.seconds) > 0).all():
@@ -226,10 +233,10 @@ def in_order(
         return f"{dated.times.cell(rows[at + 1])} repeats the time of row {table.rows[rows[at]]}."
 
     one, other = rows[repeats[0]], rows[repeats[0] + 1]
-    if 4 * len(repeats) > len(rows) and (mend := suggest_where(table, one, other, labels, context)):
-        raise InputError(f"{repeated(repeats[0])} {mend}")
+    if 4 * len(repeats) > len(rows) and (fix := suggest_where(table, one, other, labels, context)):
+        raise InputError(f"{repeated(repeats[0])} {fix}")
 
-    def fault(at: int) -> str:
+    def problem(at: int) -> str:
         if wall and looks_like_clock_change(readings.seconds[at], wall.zone_name):
             return (
                 f"{repeated(at)} If the clocks went back then, "
@@ -239,5 +246,5 @@ def in_order(
             )
         return f"{repeated(at)} Delete one of the rows, or correct its time."
 
-    context.refuse_rows(repeats[np.unique(rows[repeats + 1], return_index=True)[1]], fault, table.place)
+    context.refuse_rows(repeats[np.unique(rows[repeats + 1], return_index=True)[1]], problem, table.place)
     return readings

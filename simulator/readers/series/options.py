@@ -141,7 +141,7 @@ class SeriesOptions(SourceOptions):
     @field_validator("divide_by", mode="before")
     @classmethod
     def _number_or_table(cls, value: Any) -> float | SourceOptions | None:
-        # Choosing the branch here gives one fault for a mistake, where the union would give two.
+        # Choosing the branch here gives one error for a mistake, where the union would give two.
         if value is None or isinstance(value, SourceOptions):
             return value
         if isinstance(value, dict):

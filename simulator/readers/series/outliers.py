@@ -3,11 +3,11 @@
 import numpy as np
 import pandas as pd
 
+from simulator.common.arrays import runs
+from simulator.common.errors import SHOWN_PER_CAUSE
+from simulator.common.formatting import count
 from simulator.readers.series.context import Context, when
 from simulator.readers.series.timeline import Timeline
-from simulator.system.arrays import runs
-from simulator.system.faults import SHOWN_PER_CAUSE
-from simulator.system.numerals import count
 
 _WINDOW_HOURS = 7
 _JUMP = 6

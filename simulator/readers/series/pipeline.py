@@ -10,7 +10,7 @@ from simulator.readers.series.columns import names_in
 from simulator.readers.series.context import Context
 from simulator.readers.series.gaps import settle_gaps
 from simulator.readers.series.installed import divide
-from simulator.readers.series.layouts import Dated, find_dated, read_hours
+from simulator.readers.series.layouts import DatedTable, find_dated, read_hours
 from simulator.readers.series.outliers import warn_of_outliers
 from simulator.readers.series.result import Series
 from simulator.readers.series.sources import find_files, from_file, from_memory
@@ -21,9 +21,9 @@ def read_files(folder: Path, context: Context, *, keep_gaps: bool) -> Series:
     paths = find_files(folder, context)
     tables = []
     for path in paths:
-        with context.faults.caught():
+        with context.problems.caught():
             tables.append(find_dated(from_file(path, context), context))
-    context.faults.stop_if_any()
+    context.problems.stop_if_any()
     named = ", ".join(str(folder / name) for name in names_in(context.options.file))
     place = tables[0].table.place if len(tables) == 1 else named
     return _series(tables, place, paths, folder, context, keep_gaps)
@@ -38,25 +38,25 @@ def read_memory(data: Any, place: str, context: Context, *, keep_gaps: bool) -> 
 
 
 def _series(
-    tables: list[Dated], place: str, paths: list[Path], folder: Path, context: Context, keep_gaps: bool
+    tables: list[DatedTable], place: str, paths: list[Path], folder: Path, context: Context, keep_gaps: bool
 ) -> Series:
-    faults, parts = context.faults, []
+    problems, parts = context.problems, []
     stamps = [table.times.stamps for table in tables]
     for table in tables:
-        with faults.caught():
+        with problems.caught():
             parts.append(read_hours(table, stamps, context))
     if len(parts) == len(tables):
-        with faults.caught():
+        with problems.caught():
             timeline = lay_out(parts, place, context, keep_gaps=keep_gaps)
             warn_of_outliers(timeline, context)
             settle_gaps(timeline, context, keep_gaps=keep_gaps)
             paths = paths + divide(timeline, folder, context)
-    faults.stop_if_any()
+    problems.stop_if_any()
 
     first = pd.Timestamp(np.datetime64(timeline.start, "s"), tz="UTC")
     index = pd.date_range(first, periods=len(timeline.values), freq="h", unit="ns", name="time")
     frame = pd.DataFrame(timeline.values, index=index, columns=timeline.names)
-    notes, warnings = tuple(dict.fromkeys(context.notes)), tuple(dict.fromkeys(faults.warnings))
+    notes, warnings = tuple(dict.fromkeys(context.notes)), tuple(dict.fromkeys(problems.warnings))
     return Series(
         frame, place, tuple(dict.fromkeys(paths)), notes, warnings, timeline.locate, context.converted
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from simulator.readers.files.options import Keys
+from simulator.readers.files.options import KeyNames
 from simulator.readers.series.options import SeriesOptions
 from simulator.readers.series.result import Series
 
@@ -22,7 +22,7 @@ def read_series(
     key: str | None = None,
     keep_gaps: bool = False,
 ) -> Series:
-    """Read the files that `options` names, relative to `folder`, or raise an InputError with every fault.
+    """Read the files that `options` names, relative to `folder`, or raise an InputError with every error.
 
     `timezone` is the study's, for times that state none. `key` is the series' table in the study file;
     without it, messages name command-line options. With `keep_gaps`, gaps that are not filled stay NaN.
@@ -30,7 +30,7 @@ def read_series(
     from simulator.readers.series.context import Context
     from simulator.readers.series.pipeline import read_files
 
-    return read_files(Path(folder), Context(options, timezone, Keys(key)), keep_gaps=keep_gaps)
+    return read_files(Path(folder), Context(options, timezone, KeyNames(key)), keep_gaps=keep_gaps)
 
 
 def series_from_memory(
@@ -48,4 +48,4 @@ def series_from_memory(
     from simulator.readers.series.context import Context
     from simulator.readers.series.pipeline import read_memory
 
-    return read_memory(data, key, Context(options, timezone, Keys(key)), keep_gaps=keep_gaps)
+    return read_memory(data, key, Context(options, timezone, KeyNames(key)), keep_gaps=keep_gaps)

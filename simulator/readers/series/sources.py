@@ -8,20 +8,20 @@ from typing import Any
 
 import pandas as pd
 
+from simulator.common.errors import InputError
+from simulator.common.size_limits import MAX_FILE_BYTES
 from simulator.readers.files.cells import frame_grid
 from simulator.readers.files.formats import is_netcdf, open_grid
-from simulator.readers.files.headed import Headed, fold
+from simulator.readers.files.headed import HeadedTable, fold
 from simulator.readers.series.columns import names_in
 from simulator.readers.series.context import Context
 from simulator.readers.series.header_row import find_header, series_table
-from simulator.readers.series.labelled import Flattened, flatten, read_netcdf
-from simulator.system.faults import InputError
-from simulator.system.sizes import MAX_FILE_BYTES
+from simulator.readers.series.netcdf import Flattened, flatten, read_netcdf
 
 
 @dataclass(frozen=True)
-class Source:
-    table: Headed
+class SourceTable:
+    table: HeadedTable
     units: dict[str, str]
     """By column, what the file says of its unit outside the header."""
     asked: list[str]
@@ -53,7 +53,7 @@ def _matches(name: str, folder: Path) -> list[Path]:
     return found
 
 
-def from_file(path: Path, context: Context) -> Source:
+def from_file(path: Path, context: Context) -> SourceTable:
     if is_netcdf(path):
         return _from_flattened(read_netcdf(path, context), str(path), context)
     options, time_columns = context.options, names_in(context.options.time_column)
@@ -76,14 +76,16 @@ def from_file(path: Path, context: Context) -> Source:
     )
     if ", sheet " in grid.place:
         context.note(f"{grid.place} is read.")
-    return Source(*series_table(grid, time_columns, context), names_in(options.column))
+    return SourceTable(*series_table(grid, time_columns, context), names_in(options.column))
 
 
-def from_memory(data: Any, place: str, context: Context) -> Source:
+def from_memory(data: Any, place: str, context: Context) -> SourceTable:
     if isinstance(data, pd.Series):
         data = data.to_frame("value" if data.name is None else data.name)
     if isinstance(data, pd.DataFrame):
-        return Source(*series_table(frame_grid(data, place), (), context), names_in(context.options.column))
+        return SourceTable(
+            *series_table(frame_grid(data, place), (), context), names_in(context.options.column)
+        )
     if type(data).__module__.startswith("xarray") and hasattr(data, "coords"):
         return _from_flattened(flatten(data, place, context), place, context)
     raise InputError(
@@ -92,6 +94,6 @@ def from_memory(data: Any, place: str, context: Context) -> Source:
     )
 
 
-def _from_flattened(flat: Flattened, place: str, context: Context) -> Source:
+def _from_flattened(flat: Flattened, place: str, context: Context) -> SourceTable:
     table, _ = series_table(frame_grid(flat.frame, place), (), context)
-    return Source(table, flat.units, flat.asked, "UTC" if flat.from_file else None)
+    return SourceTable(table, flat.units, flat.asked, "UTC" if flat.from_file else None)

@@ -11,8 +11,8 @@ from functools import lru_cache
 import numpy as np
 import pandas as pd
 
-from simulator.readers.files.cells import Column, shapes, texts
-from simulator.readers.files.numbers import Spelled
+from simulator.readers.files.cells import Cells, shapes, texts
+from simulator.readers.files.numbers import NumberColumn
 from simulator.readers.series.context import DAY, HOUR
 from simulator.readers.series.headers import Stamp
 from simulator.readers.series.zone_names import ABBREVIATIONS, PREVAILING
@@ -100,7 +100,7 @@ def is_clock(cell: str) -> bool:
     return ":" in cell or match["label"] in ("he", "hb") or bool(match["half"])
 
 
-def parse_dates(column: Column) -> Stamps:
+def parse_dates(column: Cells) -> Stamps:
     """Dates with or without times: as text, as datetimes, or as spreadsheet or Unix numbers."""
     if isinstance(column, pd.DatetimeIndex):
         return _from_datetimes(column)
@@ -123,9 +123,9 @@ def parse_dates(column: Column) -> Stamps:
     return stamps
 
 
-def as_numbers(column: Column) -> np.ndarray:
+def as_numbers(column: Cells) -> np.ndarray:
     """Parts of a time as floats. They have no thousands separators, so either mark is a decimal mark."""
-    spelled = Spelled("", column)
+    spelled = NumberColumn("", column)
     values = spelled.values(".")
     values = np.where(np.isnan(values), spelled.values(","), values)
     return np.where(np.abs(values) < 1e15, values, np.nan)

@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from simulator.readers.files.cells import Column, as_text, is_empty, shown, texts
-from simulator.readers.files.headed import Headed
+from simulator.common.errors import InputError, listing
+from simulator.readers.files.cells import Cells, as_text, is_empty, shown, texts
+from simulator.readers.files.headed import HeadedTable
 from simulator.readers.series.columns import find_column, names_in
 from simulator.readers.series.context import DAY, HOUR, Context
 from simulator.readers.series.headers import role, stamp_of, zone_of
@@ -20,7 +21,6 @@ from simulator.readers.series.stamps import (
     parse_text,
 )
 from simulator.readers.series.zone_names import find_zone, offset_seconds
-from simulator.system.faults import InputError, listing
 
 _YES = ("y", "yes", "true", "t", "1", "x", "dst", "*")
 _HIGHEST = {"time": 25, "year": 9999, "month": 12, "day": 366, "hour": 25, "minute": 60, "period": 300}
@@ -29,7 +29,7 @@ _PERIOD_SECONDS = (HOUR, 1800, 900, 600, 300)
 
 @dataclass(frozen=True)
 class Times:
-    table: Headed
+    table: HeadedTable
     stamps: Stamps
     used: list[int]
     """The columns that the stamps come from, the one with the time of day last."""
@@ -46,7 +46,7 @@ class Times:
         return f"{self.table.locate(position)}, column {listing(self.names)}: {shown(text)}"
 
 
-def find_times(table: Headed, context: Context) -> Times:
+def find_times(table: HeadedTable, context: Context) -> Times:
     asked = [
         find_column(table, name, "time_column", context) for name in names_in(context.options.time_column)
     ]
@@ -90,13 +90,13 @@ def find_times(table: Headed, context: Context) -> Times:
     return Times(table, stamps, used, set(kinds), numbered)
 
 
-def _sample(column: Column) -> Column:
+def _sample(column: Cells) -> Cells:
     spread = np.linspace(0, len(column) - 1, 30).astype(int)
     sample = column[np.unique(np.r_[: min(len(column), 30), spread])]
     return sample[~is_empty(sample)]
 
 
-def _kind(table: Headed, at: int, asked: bool) -> str | None:
+def _kind(table: HeadedTable, at: int, asked: bool) -> str | None:
     """What a column tells of the time, from its header and a sample; None for data."""
     column, named = table.columns[at], role(table.names[at]) or ("time" if asked else None)
     if named is None and column.dtype.kind == "f":
@@ -125,7 +125,7 @@ def _kind(table: Headed, at: int, asked: bool) -> str | None:
     return "hour" if named == "time" else named
 
 
-def _merit(table: Headed, at: int, kind: str) -> tuple[bool, ...]:
+def _merit(table: HeadedTable, at: int, kind: str) -> tuple[bool, ...]:
     """Of several columns the best tells the time of day, in UTC or a named zone, and says of which end."""
     name, sample = table.names[at], _sample(table.columns[at])
     stated = kind == "stamp" and not np.isnan(parse_dates(sample).offset).all()
@@ -141,7 +141,7 @@ def _merit(table: Headed, at: int, kind: str) -> tuple[bool, ...]:
     )
 
 
-def _from_parts(columns: list[Column]) -> Stamps:
+def _from_parts(columns: list[Cells]) -> Stamps:
     stamps = Stamps.blank(len(columns[0]))
     parts = np.ones((3, len(columns[0])))
     parts[: len(columns)] = [as_numbers(column) for column in columns]
@@ -153,7 +153,7 @@ def _from_parts(columns: list[Column]) -> Stamps:
     return stamps
 
 
-def _carry_dates_down(stamps: Stamps, column: Column) -> None:
+def _carry_dates_down(stamps: Stamps, column: Cells) -> None:
     """Reports often write the date beside the day's first hour alone."""
     empty = is_empty(column)
     if 2 * np.count_nonzero(empty) >= len(empty):
@@ -163,7 +163,7 @@ def _carry_dates_down(stamps: Stamps, column: Column) -> None:
 
 
 def _read_clock(
-    stamps: Stamps, table: Headed, kinds: dict[int, str], at: int, finer: int | None
+    stamps: Stamps, table: HeadedTable, kinds: dict[int, str], at: int, finer: int | None
 ) -> int | None:
     """Set the time of day from its own columns. Gives the length of a period, if they are numbered."""
     column, numbers = table.columns[at], as_numbers(table.columns[at])
@@ -210,7 +210,7 @@ def _read_clock(
     return numbered
 
 
-def _read_zones(stamps: Stamps, table: Headed, at: int, context: Context) -> None:
+def _read_zones(stamps: Stamps, table: HeadedTable, at: int, context: Context) -> None:
     """Take offsets from a column of `EDT` or `-5`, or the zone from a column that repeats its name."""
     codes, distinct = pd.factorize(texts(table.columns[at]))
     stated = [offset_seconds(f"+{name}" if name[:1].isdigit() else name) for name in distinct]

@@ -4,11 +4,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from simulator.common.errors import InputError, listing
+from simulator.common.formatting import count
+from simulator.common.size_limits import MAX_HOURS, MAX_SERIES_VALUES
 from simulator.readers.files.headed import fold
 from simulator.readers.series.context import DAY, HOUR, Context, Origin, Readings, when
-from simulator.system.faults import InputError, listing
-from simulator.system.numerals import count
-from simulator.system.sizes import MAX_HOURS, MAX_SERIES_VALUES
 
 
 @dataclass(frozen=True)

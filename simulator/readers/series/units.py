@@ -4,7 +4,7 @@ import re
 
 import numpy as np
 
-from simulator.readers.files.cells import Column
+from simulator.readers.files.cells import Cells
 from simulator.readers.series.context import Context
 
 # What to add, then what to divide by, and the result's unit.
@@ -53,7 +53,7 @@ def unit_in(header: str) -> str | None:
     return None
 
 
-def stated_unit(header: str, beside: str, column: Column) -> str | None:
+def stated_unit(header: str, beside: str, column: Cells) -> str | None:
     """The unit that a file gives a column, in its header or `beside` it in a row of units or an attribute."""
     unit = unit_named(beside) or unit_in(header)
     # Cells with their own percent sign are fractions once read.

@@ -5,7 +5,7 @@ from datetime import timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
 
-from simulator.system.faults import suggest
+from simulator.common.errors import suggest
 
 PREVAILING = {
     "ept": "America/New_York",

@@ -4,12 +4,12 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
+from simulator.common.formatting import number
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, INK, PALE, RED, SERIES, SKY, chart
 from simulator.report.intervals import Z
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, axis_label, rounded
-from simulator.system.numerals import number
 
 SHOWN_CLASSES, SHOWN_RESOURCES = 60, 25
 WINDOW_KINDS = {
@@ -23,7 +23,7 @@ _NEAR = 10
 
 
 @chart
-def search_curve(stored: Stored) -> Figure:
+def search_curve(stored: StoredResult) -> Figure:
     """The metric at the points that a solve tried, with the target and the answer."""
     table, summary = stored.table("search"), stored.summary
     metric, target, name = summary["metric"], summary["target"], f"{summary['solved_for']}_mw"
@@ -65,7 +65,7 @@ def _largest(table: pd.DataFrame) -> pd.DataFrame:
 
 
 @chart
-def class_ratings(stored: Stored) -> Figure:
+def class_ratings(stored: StoredResult) -> Figure:
     """Each class's rating, with its 95% interval."""
     stored.require("ratings" in stored.summary, "class ratings")
     table = _largest(ratings_of(stored.summary))
@@ -81,7 +81,7 @@ def class_ratings(stored: Stored) -> Figure:
 
 
 @chart
-def accredited_capacity(stored: Stored) -> Figure:
+def accredited_capacity(stored: StoredResult) -> Figure:
     """Each class's accredited MW beside its installed MW."""
     stored.require("units" in stored.summary, "accredited resources")
     table = _largest(ratings_of(stored.summary)).astype({"accredited_mw": float}).fillna({"accredited_mw": 0})
@@ -114,7 +114,7 @@ def largest_adjusted(summary: Summary) -> list[str]:
 
 
 @chart
-def adjustments(stored: Stored) -> Figure:
+def adjustments(stored: StoredResult) -> Figure:
     """The largest variable resources' adjustments, side by side under each kind of window."""
     summary = stored.summary
     stored.require("adjustments" in summary, "adjustments from metered output")

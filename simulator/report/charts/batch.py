@@ -7,11 +7,11 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from simulator.readers.document import spelled
+from simulator.common.formatting import setting_text
 from simulator.report.cases import Cases, Measure
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, GREY, INK, RED, SERIES, chart, nothing
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
 
 SHOWN_CASES, SHOWN_KEYS = 40, 4
@@ -20,7 +20,7 @@ _KEY_UNITS = {"_mw": "MW", "_mwh": "MWh", "_hours": "hours"}
 
 
 @chart
-def cases_by_key(stored: Stored, figure: str | None = None) -> Figure:
+def cases_by_key(stored: StoredResult, figure: str | None = None) -> Figure:
     """A column of `batch.csv`, such as "eue_mwh", against each key that the cases vary.
 
     A line joins cases whose other keys are the same. The default is what the batch was run for.
@@ -50,7 +50,7 @@ def _lines(cases: Cases, key: str, letters: int) -> dict[str, list[str]]:
     for row in cases.rows:
         if row[key] is not None and row["status"] == "ok":
             others = [each for each in cases.summary["keys"] if each != key and row[each] is not None]
-            label = ", ".join(f"{each}={spelled(row[each])}" for each in others)
+            label = ", ".join(f"{each}={setting_text(row[each])}" for each in others)
             lines.setdefault(canvas.wrapped(label, letters), []).append(row["case"])
     return lines
 
@@ -71,7 +71,7 @@ def _against(
         if x.nunique() <= 5 and np.diff(np.unique(x)).min() > np.ptp(x) / 6:
             axes.set_xticks(np.unique(x))
     else:
-        codes, names = pd.factorize(settings.map(spelled))
+        codes, names = pd.factorize(settings.map(setting_text))
         x = pd.Series(codes, settings.index)
         axes.set_xticks(
             range(len(names)), [canvas.wrapped(name, max(letters // len(names), 6)) for name in names]
@@ -126,7 +126,7 @@ def _target(cases: Cases, measure: Measure) -> float | None:
 
 
 @chart
-def case_differences(stored: Stored, figure: str | None = None) -> Figure:
+def case_differences(stored: StoredResult, figure: str | None = None) -> Figure:
     """A column of `batch.csv` for each of the first 40 cases, and its paired difference from the baseline."""
     cases = Cases(stored)
     measure, baseline, names = (

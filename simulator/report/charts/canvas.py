@@ -22,9 +22,9 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import Formatter, MaxNLocator
 from numpy.typing import ArrayLike
 
+from simulator.common.formatting import number
 from simulator.report.intervals import Z
-from simulator.report.stored import Source, Stored
-from simulator.system.numerals import number
+from simulator.report.stored import ResultSource, StoredResult
 
 Options = ParamSpec("Options")
 
@@ -89,18 +89,22 @@ class Chart(Figure):
 
 
 def chart(
-    draw: Callable[Concatenate[Stored, Options], Figure],
-) -> Callable[Concatenate[Source | Stored, Options], Figure]:
+    draw: Callable[Concatenate[StoredResult, Options], Figure],
+) -> Callable[Concatenate[ResultSource | StoredResult, Options], Figure]:
     """Let a figure's function take a `Result` or a folder, and draw in our style."""
 
     @wraps(draw)
-    def public(result: Source | Stored, /, *arguments: Options.args, **options: Options.kwargs) -> Figure:
+    def public(
+        result: ResultSource | StoredResult, /, *arguments: Options.args, **options: Options.kwargs
+    ) -> Figure:
         with styled():
-            return draw(result if isinstance(result, Stored) else Stored(result), *arguments, **options)
+            return draw(
+                result if isinstance(result, StoredResult) else StoredResult(result), *arguments, **options
+            )
 
     signature = inspect.signature(draw)
     first, *rest = signature.parameters.values()
-    first = first.replace(name="result", annotation=Source, kind=first.POSITIONAL_ONLY)
+    first = first.replace(name="result", annotation=ResultSource, kind=first.POSITIONAL_ONLY)
     public.__signature__ = signature.replace(parameters=[first, *rest])  # type: ignore[attr-defined]
     return public
 

@@ -3,14 +3,14 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from simulator.common.arrays import Floats
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, RED, SKY, chart, nothing
 from simulator.report.intervals import Z
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
 from simulator.report.wording import axis_label
 from simulator.results.estimates import variance_of_mean
-from simulator.system.arrays import Floats
 
 _POINTS = 80
 
@@ -27,7 +27,7 @@ def running_estimate(years: Floats, weights: Floats) -> tuple[Floats, Floats, Fl
 
 
 @chart
-def convergence(stored: Stored) -> Figure:
+def convergence(stored: StoredResult) -> Figure:
     """LOLE and EUE with their 95% intervals, as they stood after each number of draws."""
     stored.require(stored.is_simulated, "simulated years")
     summary, dataset = stored.summary, stored.dataset

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 
+from simulator.common.formatting import number
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import (
     BLUE,
@@ -20,9 +21,8 @@ from simulator.report.charts.canvas import (
     chart,
     nothing,
 )
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import MONTHS, sample
-from simulator.system.numerals import number
 
 MOST_DOTS = 1000
 """More events than this are counted in cells, so that the figure's size does not grow with the run."""
@@ -30,7 +30,7 @@ _CURVE_POINTS = 300
 
 
 @chart
-def event_sizes(stored: Stored) -> Figure:
+def event_sizes(stored: StoredResult) -> Figure:
     """Each event's length against its deepest shortfall."""
     stored.require(stored.is_simulated, "simulated years")
     dataset = stored.dataset
@@ -69,7 +69,7 @@ def event_sizes(stored: Stored) -> Figure:
 
 
 @chart
-def unserved_energy_tail(stored: Stored) -> Figure:
+def unserved_energy_tail(stored: StoredResult) -> Figure:
     """The chance that a year's unserved energy reaches any given amount."""
     stored.require(stored.is_simulated, "simulated years")
     summary, years = stored.summary, stored.dataset["year_eue_mwh"].values
@@ -105,7 +105,7 @@ def unserved_energy_tail(stored: Stored) -> Figure:
 
 
 @chart
-def worst_event(stored: Stored) -> Figure:
+def worst_event(stored: StoredResult) -> Figure:
     """The event with the most unserved energy, hour by hour: load, capacity, outages, DR and storage."""
     stored.require(stored.is_simulated, "simulated years")
     dataset, summary = stored.dataset, stored.summary

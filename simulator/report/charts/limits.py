@@ -2,12 +2,12 @@
 
 from matplotlib.figure import Figure
 
+from simulator.common.errors import InputError, suggest
+from simulator.common.formatting import number
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, INK, RED, chart
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, period
-from simulator.system.faults import InputError, suggest
-from simulator.system.numerals import number
 
 
 def curve_names(summary: Summary) -> list[str]:
@@ -16,7 +16,7 @@ def curve_names(summary: Summary) -> list[str]:
 
 
 @chart
-def limit_curve(stored: Stored, curve: str | None = None) -> Figure:
+def limit_curve(stored: StoredResult, curve: str | None = None) -> Figure:
     """One of the summary's `curves`, such as "six_hour", with its threshold and answer. The default is the first."""
     summary = stored.summary
     stored.require("curves" in summary, "curves of limits")

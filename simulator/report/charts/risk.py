@@ -3,21 +3,21 @@
 import numpy as np
 from matplotlib.figure import Figure
 
+from simulator.common.formatting import number
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, HEAT, INK, ORANGE, RED, SKY, chart, nothing
 from simulator.report.intervals import risk_interval
 from simulator.report.shares import by_month_and_hour, by_weather_year
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
 from simulator.report.wording import MONTHS, axis_label, share
 from simulator.results.metrics import METRICS
-from simulator.system.numerals import number
 
 SHOWN_WEATHER_YEARS = 15
 
 
 @chart
-def adequacy(stored: Stored) -> Figure:
+def adequacy(stored: StoredResult) -> Figure:
     """The headline metric and its 95% interval, against the target."""
     summary = stored.summary
     stored.require(stored.is_simulated or stored.command == "exact", "reliability metrics")
@@ -38,7 +38,7 @@ def adequacy(stored: Stored) -> Figure:
 
 
 @chart
-def risk_heat_map(stored: Stored) -> Figure:
+def risk_heat_map(stored: StoredResult) -> Figure:
     """Expected hours with a loss of load, by month and local clock hour."""
     stored.require("lolp" in stored.dataset, "hourly risk")
     cells = by_month_and_hour(stored)
@@ -58,7 +58,7 @@ def risk_heat_map(stored: Stored) -> Figure:
 
 
 @chart
-def risk_by_season(stored: Stored) -> Figure:
+def risk_by_season(stored: StoredResult) -> Figure:
     """Summer's and winter's shares of LOLE, LOLH and EUE."""
     stored.require(stored.is_simulated, "simulated years")
     if not stored.summary["years_with_loss"]:
@@ -84,7 +84,7 @@ def risk_by_season(stored: Stored) -> Figure:
 
 
 @chart
-def risk_by_weather_year(stored: Stored) -> Figure:
+def risk_by_weather_year(stored: StoredResult) -> Figure:
     """The weather years that carry the most risk: each one's own LOLE, and its share of the study's."""
     stored.require("lolp" in stored.dataset, "hourly risk")
     metric, years = by_weather_year(stored)

@@ -5,14 +5,14 @@ from matplotlib.figure import Figure
 
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, HEAT, RED, chart, nothing
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import MONTHS, period
 
 _SPARE_DAYS = 3
 
 
 @chart
-def window_calendar(stored: Stored) -> Figure:
+def window_calendar(stored: StoredResult) -> Figure:
     """The hours that lie in a performance window, by date and local clock hour."""
     stored.require("windows" in stored.summary, "performance windows")
     dataset, calendar, threshold = stored.dataset, stored.calendar, stored.summary["windows"]["threshold"]
@@ -41,7 +41,7 @@ def window_calendar(stored: Stored) -> Figure:
 
 
 @chart
-def window_thresholds(stored: Stored) -> Figure:
+def window_thresholds(stored: StoredResult) -> Figure:
     """How the count and the length of performance windows move with the threshold."""
     table = stored.table("window_thresholds")
     if not table["per_year"].any():

@@ -2,44 +2,41 @@
 
 from collections.abc import Iterator
 
-from simulator.accreditation.methods import METHODS
-from simulator.report.blocks import Block, Picture, Section, Table, Tile, Tiles, first_of
+from simulator.common.formatting import count, number
+from simulator.report.blocks import Block, PageSection, Picture, TableBlock, Tile, Tiles, first_of
 from simulator.report.charts import accreditation as charts
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
-from simulator.report.wording import SOLVED, Summary, with_interval
+from simulator.report.wording import Summary, with_interval
 from simulator.results.formats import by_label
-from simulator.results.metrics import METRICS
-from simulator.system.numerals import count, number
+from simulator.results.metrics import METRICS, SOLVED
+from simulator.studies.elcc.methods import METHODS
 
 _SHOWN_RATINGS = 200
 _UNSAMPLED = {"given": "given", "none": "not rated"}
 
 
-def sections(stored: Stored) -> Iterator[Section]:
+def sections(stored: StoredResult) -> Iterator[PageSection]:
     summary = stored.summary
     if "units" in summary:
-        yield Section("How much capacity is accredited?", _accredited(stored))
+        yield PageSection("How much capacity is accredited?", _accredited(stored))
     if "ratings" in summary:
-        yield Section("What is each class of resource worth?", _ratings(stored))
+        yield PageSection("What is each class of resource worth?", _ratings(stored))
     if "solved_for" in summary:
         question = (
             "How much load can it carry?"
             if summary["solved_for"] == "peak"
             else "How much firm capacity does it need?"
         )
-        yield Section(question, _solved(stored))
+        yield PageSection(question, _solved(stored))
 
 
-def _solved(stored: Stored) -> Iterator[Block]:
+def _solved(stored: StoredResult) -> Iterator[Block]:
     summary, target = stored.summary, target_of(stored.summary)
     tiles = []
-    for name, label in SOLVED.items():
+    for name, (label, unit, times) in SOLVED.items():
         if f"{name}_std_error" in summary:
-            value, span = with_interval(
-                summary[name], summary[f"{name}_std_error"], 100 if name == "irm" else 1
-            )
-            unit = "%" if name == "irm" else "MW" * name.endswith("_mw")
+            value, span = with_interval(summary[name], summary[f"{name}_std_error"], times)
             tiles.append(Tile(label, value, unit, f"95% interval: {span}"))
     yield Tiles(tiles)
     meets = f"{METRICS[target.metric].label} is within {target.words}"
@@ -58,9 +55,7 @@ def _solved(stored: Stored) -> Iterator[Block]:
             "accredited MW over the peak."
         )
     yield f"{said} The whole report describes the system at that point."
-    caption = (
-        "Every point uses the same draws. Whiskers are 95% intervals. search.csv has all the points tried."
-    )
+    caption = "All points use common random numbers. Whiskers are 95% intervals. search.csv has all the points tried."
     yield Picture("The search", charts.search_curve(stored), caption)
 
 
@@ -84,7 +79,7 @@ def _rating_basis(summary: Summary) -> str:
     )
 
 
-def _ratings(stored: Stored) -> Iterator[Block]:
+def _ratings(stored: StoredResult) -> Iterator[Block]:
     summary = stored.summary
     ratings = by_label(charts.ratings_of(summary))
     yield _rating_basis(summary)
@@ -111,12 +106,12 @@ def _ratings(stored: Stored) -> Iterator[Block]:
             ]
         )
     headers = ["Class", "Installed MW", "Rating (%)", "95% interval", *["Worth (MW)", "95% interval"] * whole]
-    yield Table(
+    yield TableBlock(
         "The ratings", headers, rows, 1, first_of(len(ratings), _SHOWN_RATINGS, "classes", "ratings.csv")
     )
 
 
-def _accredited(stored: Stored) -> Iterator[Block]:
+def _accredited(stored: StoredResult) -> Iterator[Block]:
     summary, units = stored.summary, stored.summary["units"]
     accredited_mw, installed_mw = (sum(row[key] for row in units.values()) for key in ("accredited_mw", "mw"))
     part = f"{accredited_mw / installed_mw:.1%} of installed capacity" if installed_mw else ""
@@ -153,13 +148,13 @@ def _accredited(stored: Stored) -> Iterator[Block]:
         row["table"] == "storage" and summary["ratings"][row["class"]]["source"] == "elcc"
         for _, row in largest
     ):
-        caption += " A store's rating is above its class's here, since its adjustment now holds its derating."
-    yield Table("Resources, largest first", headers, rows, 2, caption)
+        caption += " Storage is rated above its class here, since its adjustment includes its derating."
+    yield TableBlock("Resources, largest first", headers, rows, 2, caption)
     if "adjustments" in summary:
         yield from _adjustments(stored)
 
 
-def _adjustments(stored: Stored) -> Iterator[Block]:
+def _adjustments(stored: StoredResult) -> Iterator[Block]:
     summary, years = stored.summary, stored.summary["windows_used"]["years"]
     names, kinds = charts.largest_adjusted(summary), charts.window_kinds(summary)
     caption = (
@@ -178,4 +173,4 @@ def _adjustments(stored: Stored) -> Iterator[Block]:
         for name in names
     ]
     cut = first_of(len(summary["adjustments"]), len(names), "variable resources", "adjustments.csv")
-    yield Table("The adjustments", ["Resource", "Class", *kinds.values()], rows, 2, cut)
+    yield TableBlock("The adjustments", ["Resource", "Class", *kinds.values()], rows, 2, cut)

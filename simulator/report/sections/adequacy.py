@@ -2,30 +2,23 @@
 
 from collections.abc import Iterator
 
-from simulator.report.blocks import Block, Picture, Table, Tile, Tiles, Warnings
+from simulator.common.formatting import number
+from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings
 from simulator.report.charts.risk import adequacy
 from simulator.report.intervals import rests_on_few, risk_interval
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.verdict import judge
 from simulator.report.wording import between, rounded, sample, unit
 from simulator.results.metrics import METRICS, sampling_warnings
-from simulator.system.numerals import number
-
-_HEADLINES = {
-    "lole_days": "Days with a loss of load (LOLE)",
-    "lole_peak_hour_days": "Days short at their peak (LOLE)",
-    "lolh_hours": "Hours with a loss of load (LOLH)",
-    "eue_mwh": "Unserved energy (EUE)",
-}
 
 
-def draw_warnings(stored: Stored) -> list[str]:
+def draw_warnings(stored: StoredResult) -> list[str]:
     if not stored.is_simulated or not stored.summary.get("is_random", True):
         return []
     return sampling_warnings(stored.dataset["year_eue_mwh"].values, stored.dataset["weight"].values)
 
 
-def blocks(stored: Stored) -> Iterator[Block]:
+def blocks(stored: StoredResult) -> Iterator[Block]:
     summary, metrics = stored.summary, stored.summary["metrics"]
     yield judge(summary)
     if not any(metric["value"] for metric in metrics.values()):
@@ -37,18 +30,15 @@ def blocks(stored: Stored) -> Iterator[Block]:
     spans = {
         name: between(risk_interval(summary, name), metric["std_error"]) for name, metric in metrics.items()
     }
-    shown = [
-        name
-        for name in _HEADLINES
-        if name in metrics and not (name == "lole_peak_hour_days" and stored.is_simulated)
-    ]
+    # A simulation counts every day with a loss, so the count at daily peaks alone is no headline there.
+    shown = [name for name in metrics if not (name == "lole_peak_hour_days" and stored.is_simulated)]
+    notes = {
+        name: f"95% interval: {spans[name]}" if stored.is_simulated else "By convolution, with no sampling"
+        for name in shown
+        if METRICS[name].headline
+    }
     yield Tiles(
-        [
-            Tile(_HEADLINES[name], values[name], unit(name, summary), f"95% interval: {spans[name]}")
-            if stored.is_simulated
-            else Tile(_HEADLINES[name], values[name], unit(name, summary), "By convolution, with no sampling")
-            for name in shown
-        ]
+        [Tile(METRICS[name].headline, values[name], unit(name, summary), notes[name]) for name in notes]
     )
     if not stored.is_simulated:
         yield Picture("The result against the target", adequacy(stored), "")
@@ -77,6 +67,6 @@ def blocks(stored: Stored) -> Iterator[Block]:
         if spread
         else ""
     )
-    yield Table(
+    yield TableBlock(
         "Every metric", ["Metric", "What it counts", "Unit", "Mean", "95% interval"], rows, 3, caption
     )

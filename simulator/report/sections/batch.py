@@ -3,22 +3,21 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from simulator.batch.compare import RATING
-from simulator.report.blocks import Block, Picture, Table, Tile, Tiles, Warnings, first_of
+from simulator.common.formatting import count
+from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings, first_of
 from simulator.report.cases import Cases, Measure
 from simulator.report.charts.batch import SHOWN_CASES, SHOWN_KEYS, case_differences, cases_by_key
 from simulator.report.intervals import risk_interval
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.verdict import CUSTOMARY_DAYS, judge, target_of
 from simulator.report.wording import between, with_interval
-from simulator.results.metrics import METRICS
-from simulator.system.numerals import count
+from simulator.results.metrics import METRICS, RATING
 
 _SHOWN_ROWS, _SHOWN_FAILURES, _CASES_ACROSS = 300, 20, 6
 _STATES = {"meets": "Meets", "fails": "Misses", "unsure": "Cannot tell", "solved": "Solved to it"}
 
 
-def blocks(stored: Stored) -> Iterator[Block]:
+def blocks(stored: StoredResult) -> Iterator[Block]:
     cases, summary = Cases(stored), stored.summary
     states = {row["case"]: judge(own).state for row in cases.rows if (own := cases.own_summary(row))}
     tally = Counter(states.values())
@@ -74,7 +73,7 @@ def blocks(stored: Stored) -> Iterator[Block]:
     yield from _ratings(cases)
 
 
-def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> Table:
+def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> TableBlock:
     rows = []
     for row in cases.rows[:_SHOWN_ROWS]:
         own, paired = (
@@ -87,12 +86,12 @@ def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> Table:
         cells = cells if row["status"] == "ok" else ["failed", "", "", ""]
         rows.append([row["case"], *cells, *[verdicts.get(row["case"], "")] * bool(verdicts)])
     headers = ["Case", "Value", "95% interval", "Difference", "95% interval", *["Target"] * bool(verdicts)]
-    return Table(
+    return TableBlock(
         measure.heading, headers, rows, 1, first_of(len(cases.rows), _SHOWN_ROWS, "cases", "batch.csv")
     )
 
 
-def _ratings(cases: Cases) -> Iterator[Table]:
+def _ratings(cases: Cases) -> Iterator[TableBlock]:
     names = [name for name in cases.summary["figures"] if name.startswith(RATING)]
     shown = [row for row in cases.rows if row["status"] == "ok"][:_CASES_ACROSS]
     rows = [
@@ -104,4 +103,4 @@ def _ratings(cases: Cases) -> Iterator[Table]:
     ]
     if rows:
         cut = first_of(int(cases.finished.sum()), _CASES_ACROSS, "cases", "batch.csv")
-        yield Table("Every class's rating (%)", ["Class", *(row["case"] for row in shown)], rows, 1, cut)
+        yield TableBlock("Every class's rating (%)", ["Class", *(row["case"] for row in shown)], rows, 1, cut)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 import pandas as pd
 
+from simulator.common.formatting import count, number
 from simulator.report.blocks import Block, Picture
 from simulator.report.charts.events import event_sizes, unserved_energy_tail, worst_event
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import day, sample, share
 from simulator.results.estimates import mean
-from simulator.system.numerals import count, number
 
 
-def blocks(stored: Stored) -> Iterator[Block]:
+def blocks(stored: StoredResult) -> Iterator[Block]:
     summary, dataset = stored.summary, stored.dataset
     if not summary["years_with_loss"]:
         yield "There was no event to show."
@@ -37,7 +37,7 @@ def blocks(stored: Stored) -> Iterator[Block]:
         yield Picture("The worst event, hour by hour", worst_event(stored), _worst(stored))
 
 
-def _worst(stored: Stored) -> str:
+def _worst(stored: StoredResult) -> str:
     event = stored.dataset.isel(event=stored.dataset["worst_event"].item())
     scenario, draw, hours, mwh, deepest_mw = (
         event[f"event_{name}"].item() for name in ("scenario", "draw", "hours", "mwh", "deepest_mw")

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from simulator.report.blocks import Block, Picture, Section, Table, Tile, Tiles
+from simulator.common.formatting import count, number
+from simulator.report.blocks import Block, PageSection, Picture, TableBlock, Tile, Tiles
 from simulator.report.charts.limits import curve_names, limit_curve
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, day
-from simulator.system.numerals import count, number
 
 _CURVES = {
     "ten_interruption": (
@@ -34,13 +34,13 @@ _CURVES = {
 }
 
 
-def sections(stored: Stored) -> Iterator[Section]:
+def sections(stored: StoredResult) -> Iterator[PageSection]:
     if stored.command == "limited-dr":
-        yield Section(
+        yield PageSection(
             "How much Limited DR can the area rely on?", [*_limited_dr(stored.summary), *_curves(stored)]
         )
     elif stored.command == "base-capacity":
-        yield Section(
+        yield PageSection(
             "How much Base Capacity can the area rely on?",
             [*_base_capacity(stored.summary), *_curves(stored)],
         )
@@ -82,7 +82,7 @@ def _limited_dr(summary: Summary) -> Iterator[Block]:
         f"second test's days is {summary['six_hour_mean']:.2%}."
     )
     chance = summary["curves"]["six_hour"]["threshold"]
-    yield Table(
+    yield TableBlock(
         "The two tests", [f"With a {chance:.0%} chance", "Days tested", "Most DR, of peak"], rows, 1, caption
     )
 
@@ -112,7 +112,7 @@ def _base_capacity(summary: Summary) -> Iterator[Block]:
         ]
         for name, (model, found) in limits.items()
     ]
-    yield Table(
+    yield TableBlock(
         "The risk at each limit",
         ["Limit", "Load model", "LOLE without (days)", "LOLE with (days)", "Rise"],
         rows,
@@ -120,7 +120,7 @@ def _base_capacity(summary: Summary) -> Iterator[Block]:
     )
 
 
-def _curves(stored: Stored) -> Iterator[Block]:
+def _curves(stored: StoredResult) -> Iterator[Block]:
     summary = stored.summary
     for name in curve_names(summary):
         title, caption = _CURVES[name]
@@ -131,4 +131,4 @@ def _curves(stored: Stored) -> Iterator[Block]:
         area.append(["Shares are of", f"The coincident peak, {summary['fractions_of_mw']:,.0f} MW"])
     elif summary["irm"] is not None:
         area.append(["Reserve margin", f"{summary['irm']:.2%}, with {summary['counted_mw']:,.0f} MW counted"])
-    yield Table("Assumptions", [], area, 2, " ".join(summary["notes"]))
+    yield TableBlock("Assumptions", [], area, 2, " ".join(summary["notes"]))

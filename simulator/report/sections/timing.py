@@ -7,12 +7,12 @@ import numpy as np
 from simulator.report.blocks import Block, Picture
 from simulator.report.charts.risk import risk_by_season, risk_by_weather_year, risk_heat_map
 from simulator.report.shares import by_month_and_hour, by_weather_year
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import MONTHS, share
 from simulator.results.metrics import METRICS
 
 
-def blocks(stored: Stored) -> Iterator[Block]:
+def blocks(stored: StoredResult) -> Iterator[Block]:
     cells = by_month_and_hour(stored)
     total = cells.to_numpy().sum()
     if not total:

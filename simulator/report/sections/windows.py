@@ -4,17 +4,17 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from simulator.report.blocks import Block, Picture, Table, first_of
+from simulator.common.formatting import number
+from simulator.report.blocks import Block, Picture, TableBlock, first_of
 from simulator.report.charts.windows import window_calendar, window_thresholds
-from simulator.report.stored import Stored
+from simulator.report.stored import StoredResult
 from simulator.report.wording import day, period, with_interval
 from simulator.results.windows import list_windows
-from simulator.system.numerals import number
 
 _SHOWN = 8
 
 
-def blocks(stored: Stored) -> Iterator[Block]:
+def blocks(stored: StoredResult) -> Iterator[Block]:
     summary, found = stored.summary, stored.summary["windows"]
     meaning = (
         "A performance window is a run of hours whose chance of a loss of load is at least "
@@ -44,7 +44,7 @@ def blocks(stored: Stored) -> Iterator[Block]:
         yield Picture("How they move with the threshold", window_thresholds(stored), caption)
 
 
-def _riskiest(stored: Stored) -> Table:
+def _riskiest(stored: StoredResult) -> TableBlock:
     windows = list_windows(stored.dataset, stored.calendar, stored.summary["windows"]["threshold"])
     rows = [
         [
@@ -58,6 +58,6 @@ def _riskiest(stored: Stored) -> Table:
         for row in windows.nlargest(_SHOWN, "highest_lolp").itertuples()
     ]
     headers = ["Scenario", "Date", "Local time", "Hours", "Highest chance of loss"]
-    return Table(
+    return TableBlock(
         "The riskiest windows", headers, rows, 3, first_of(len(windows), _SHOWN, "windows", "windows.csv")
     )

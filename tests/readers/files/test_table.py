@@ -4,8 +4,8 @@ import openpyxl
 import pandas as pd
 import pytest
 
+from simulator.common.errors import InputError
 from simulator.readers.files import read_table
-from simulator.system.faults import InputError
 
 NUMERIC = ["mw", "eford", "mttr_hours"]
 COLUMNS = ["name", "class", *NUMERIC]

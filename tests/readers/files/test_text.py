@@ -1,7 +1,7 @@
 import pytest
 
+from simulator.common.errors import InputError
 from simulator.readers.files import read_text, text
-from simulator.system.faults import InputError
 
 STUDY = '[study]\nname = "Peña"\n'
 

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
+from simulator.common.errors import InputError
 from simulator.readers.series import SeriesOptions, read_series
-from simulator.system.faults import InputError
 
 
 @pytest.fixture

@@ -45,8 +45,8 @@ def test_raw_demand_has_its_spikes_named_and_can_be_mended():
     spikes = [w for w in export("PJM_demand_raw_2015_2020.csv", **options).warnings if "spike" in w]
     assert len(spikes) == 2
     assert "'417669' at 2019-12-11 19:00 UTC" in spikes[0]
-    mended = export("PJM_demand_raw_2015_2020.csv", valid_range=(1, 200_000), **options)
-    assert mended.frame["demand (MW)"].max() == 155_276
+    fixed = export("PJM_demand_raw_2015_2020.csv", valid_range=(1, 200_000), **options)
+    assert fixed.frame["demand (MW)"].max() == 155_276
 
 
 def test_cleaned_demand_has_no_warnings():

@@ -10,8 +10,8 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+from simulator.common.errors import InputError
 from simulator.readers.series import SeriesOptions, read_series, series_from_memory
-from simulator.system.faults import InputError
 
 EASTERN = "America/New_York"
 TIMES = pd.date_range("2021-11-07 04:00", periods=4, freq="h", tz="UTC")

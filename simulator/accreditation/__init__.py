@@ -1,1 +1,0 @@
-"""The solved peak, class ratings by ELCC, and each resource's accredited MW."""

@@ -1,0 +1,168 @@
+"""A batch's folder: a result folder for each finished case, and what each was made from."""
+
+import hashlib
+import os
+import re
+import shutil
+import uuid
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+import filelock
+
+from simulator.common.errors import InputError, StudyWarning
+from simulator.common.formatting import dotted_settings, setting_text
+from simulator.common.safe_files import file_sha256, flush_folder
+from simulator.results.folder import REPORT, SUMMARY, put_in_place, read_summary, recover
+from simulator.results.formats import write_json
+from simulator.results.result import DATASET
+from simulator.system.study import Study
+
+WORK = ".work"
+TABLES = ("batch.csv", "batch.nc", "batch.json", REPORT)
+
+_LONGEST_NAME = 80
+_RESERVED = re.compile(r"|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?|.*\.earlier-\w+", re.IGNORECASE)
+"""No name at all, the devices of Windows, and where another command's result is set aside."""
+
+
+def folder_name(case: str) -> str:
+    """The case's name where every system allows it, and else something like it that is still its own."""
+    safe = re.sub(r"[^A-Za-z0-9 ,=+._()-]+", "_", case)[:_LONGEST_NAME].strip(" .")
+    if safe == case and safe.lower() not in TABLES and not _RESERVED.fullmatch(safe):
+        return safe
+    return f"{safe.replace('.', '_')}~{hashlib.sha256(case.encode()).hexdigest()[:8]}"
+
+
+def recipe(program: str, study: Study, command: str, options: Mapping[str, Any]) -> dict[str, Any]:
+    """All that a case's result depends on. The study file counts by its keys, so a comment changes nothing."""
+    return {
+        "program": program,
+        "command": command,
+        "options": dict(options),
+        "settings": dict(dotted_settings(study.settings)),
+        "inputs": dict(list(study.inputs.items())[1:]),
+    }
+
+
+def seal(folder: Path, summary: Mapping[str, Any], name: str, made_from: Mapping[str, Any]) -> None:
+    """Complete a case's folder with its summary, which says what the other files must be."""
+    sizes = {path.name: path.stat().st_size for path in sorted(folder.iterdir())}
+    case = {"name": name, "recipe": made_from, "bytes": sizes, "sha256": file_sha256(folder / DATASET)}
+    write_json({**summary, "case": case}, folder / SUMMARY)
+    flush_folder(folder)
+
+
+@contextmanager
+def netcdf_failure_as_os_error() -> Iterator[None]:
+    """The library reports a full disk as a `RuntimeError` that does not say so."""
+    try:
+        yield
+    except RuntimeError as error:
+        raise OSError(f"a NetCDF file could not be written ({error}). The disk may be full") from None
+
+
+def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
+    """None if `folder` holds the whole result of this recipe. Else what differs, or "" for a new case."""
+    if not folder.exists():
+        return ""
+    summary = read_summary(folder)
+    if summary is None or "case" not in summary:
+        return "its folder holds no finished case"
+    for name, size in summary["case"]["bytes"].items():
+        if not (folder / name).is_file() or (folder / name).stat().st_size != size:
+            return f"its {name} is missing or has been changed"
+    had = summary["case"]["recipe"]
+    changes = [
+        f"the {key} was {had[key]} and is {wanted[key]}"
+        for key in ("program", "command")
+        if had[key] != wanted[key]
+    ]
+    changes += [
+        f"the input {name} has changed"
+        for name in _differing(had["inputs"], wanted["inputs"])
+        if name in wanted["inputs"]
+    ]
+    for kind in ("options", "settings"):
+        before, now = had[kind], wanted[kind]
+        changes += [
+            f"{key} was {setting_text(before.get(key, 'not set'))} and is {setting_text(now.get(key, 'not set'))}"
+            for key in _differing(before, now)
+        ]
+    changes += [f"{name} is no longer an input" for name in had["inputs"] if name not in wanted["inputs"]]
+    if changes:
+        return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4)
+    # The table is made from this file, so its size alone will not do.
+    return None if file_sha256(folder / DATASET) == summary["case"]["sha256"] else f"its {DATASET} is damaged"
+
+
+def _differing(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
+    return [key for key in {**before, **now} if before.get(key) != now.get(key)]
+
+
+def check_folder(folder: Path) -> None:
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder} is a file. Name a folder for the batch.")
+    if (
+        folder.exists()
+        and any(folder.iterdir())
+        and not any((folder / name).exists() for name in (WORK, "batch.json"))
+    ):
+        raise InputError(f"{folder} holds other files and no earlier batch. Name a new or empty folder.")
+
+
+@contextmanager
+def locked(folder: Path) -> Iterator[None]:
+    """Be the only batch in `folder`. The system frees the lock however the process ends."""
+    check_folder(folder)
+    lock = filelock.FileLock(folder / WORK / "lock", blocking=False)
+    try:
+        (folder / WORK).mkdir(parents=True, exist_ok=True)
+        lock.acquire()
+    except filelock.Timeout:
+        raise InputError(
+            f"Another batch is running in {folder}. Wait for it to end, or name another folder."
+        ) from None
+    except OSError as error:
+        raise InputError(f"{folder}: cannot be written ({error.strerror}). Name another folder.") from None
+    try:
+        _tidy(folder)
+        yield
+    finally:
+        _tidy(folder)
+        lock.release()
+
+
+def _tidy(folder: Path) -> None:
+    """Finish or undo what a killed batch left half done."""
+    for path in folder.glob(".*.replaced"):
+        recover(folder / path.name[1:].removesuffix(".replaced"))
+    for path in (folder / WORK).glob("case-*"):
+        discard(path)
+    for name in TABLES:
+        for path in folder.glob(f".{name}.partial-*"):
+            path.unlink()
+
+
+def new_staging(folder: Path) -> Path:
+    """Where a worker may write a case. Only the holder of the lock moves it to where it counts as finished."""
+    return (folder / WORK / f"case-{uuid.uuid4().hex[:12]}").absolute()
+
+
+def discard(staging: Path) -> None:
+    shutil.rmtree(staging, ignore_errors=True)
+
+
+def commit(staging: Path, target: Path, command: str) -> None:
+    # The tables are made from the cases, and must not outlive what they say.
+    for name in TABLES:
+        with suppress(OSError):  # On Windows, one that is open in a spreadsheet. That is no reason to stop.
+            (target.parent / name).unlink()
+    if os.path.lexists(target) and read_summary(target) is None:
+        target.rename(target.with_name(f"{target.name}.damaged-{uuid.uuid4().hex[:6]}"))
+    # That the command has changed is said once for the batch, and not again for each case.
+    with warnings.catch_warnings(action="ignore", category=StudyWarning):
+        put_in_place(staging, target, command)

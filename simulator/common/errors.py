@@ -1,0 +1,84 @@
+"""How bad input is reported: every error at once, each with its place and its fix."""
+
+import difflib
+import inspect
+import warnings
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+SHOWN_PER_CAUSE = 10
+
+
+class InputError(ValueError):
+    """Input that cannot be used. `errors` holds a message for each thing to fix, and `faults` is the same list."""
+
+    def __init__(self, faults: str | Iterable[str]) -> None:
+        self.errors = self.faults = [faults] if isinstance(faults, str) else list(faults)
+        super().__init__(self.errors)
+
+    def __str__(self) -> str:
+        return "\n".join(self.errors)
+
+
+class StudyWarning(UserWarning):
+    """Something that did not stop the work, but that the modeler should know."""
+
+
+class Problems:
+    """Gathers errors and warnings, so that one pass over the input reports them all."""
+
+    def __init__(self) -> None:
+        self.errors: list[str] = []
+        self.warnings: list[str] = []
+
+    def add(self, error: str) -> None:
+        self.errors.append(error)
+
+    def add_many(self, errors: Iterable[str], count: int, place: str) -> None:
+        """Add the first few of `count` errors of one cause, and say how many more there are."""
+        self.errors.extend(error for _, error in zip(range(SHOWN_PER_CAUSE), errors, strict=False))
+        if count > SHOWN_PER_CAUSE:
+            self.add(f"{place}: and {count - SHOWN_PER_CAUSE:,} more like these.")
+
+    def warn(self, warning: str) -> None:
+        self.warnings.append(warning)
+
+    @contextmanager
+    def caught(self) -> Iterator[None]:
+        """Keep the errors of a step that fails, and go on to the next step."""
+        try:
+            yield
+        except InputError as error:
+            self.errors.extend(error.errors)
+
+    def stop_if_any(self) -> None:
+        if self.errors:
+            raise InputError(dict.fromkeys(self.errors))
+
+
+def suggest(word: str, known: Sequence[str]) -> str:
+    """A sentence that offers the known word nearest to `word`, or else lists them."""
+    folded = {name.casefold(): name for name in known}
+    nearest = difflib.get_close_matches(word.casefold(), folded, n=1)
+    if nearest:
+        return f"Did you mean {folded[nearest[0]]!r}?"
+    if not known:
+        return "There are none."
+    return f"Choose from {listing(known)}."
+
+
+def listing(names: Sequence[object], most: int = 12) -> str:
+    """Names for a message, quoted, and cut short when there are many."""
+    shown = ", ".join(repr(str(name)) for name in names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
+
+
+def emit(messages: Iterable[str]) -> None:
+    """Raise each message as a `StudyWarning`, attributed to whoever called the public function."""
+    package, level = str(Path(__file__).parents[1]), 1
+    frame = inspect.currentframe()
+    while frame and frame.f_code.co_filename.startswith(package):
+        frame, level = frame.f_back, level + 1
+    for message in messages:
+        warnings.warn(message, StudyWarning, stacklevel=level)

@@ -1,0 +1,203 @@
+"""The model behind both limits: the RTO or an LDA, with its weekly capacity and its peak."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simulator.common.errors import InputError, Problems, listing
+from simulator.common.progress import Progress
+from simulator.demand.limits.base_capacity_steps import daily_lolp
+from simulator.demand.limits.capacity_model import (
+    Capacity,
+    credited_mw,
+    given_capacity,
+    weekly_capacity,
+    with_imports,
+)
+from simulator.demand.limits.findings import CurveAxis, Findings, LimitCurve
+from simulator.demand.limits.load_model import DailyPeaks, daily_peaks, peak_at_margin_mw
+from simulator.demand.limits.search import ThresholdSearch
+from simulator.system.calendar import YEAR_HOURS
+from simulator.system.scenarios import median_peak_mw
+from simulator.system.study import Study
+
+TARGET_LOLE_DAYS = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class WeeklyModel:
+    capacity: list[Capacity]
+    """By week, at summer ratings and with `imports_mw`."""
+    imports_mw: float
+    days: DailyPeaks
+    peak_mw: float
+    """The 50/50 peak that the loads are scaled to."""
+    fractions_of_mw: float
+    summary: dict[str, Any]
+
+    @property
+    def most_mw(self) -> float:
+        """To take this much away leaves every day short."""
+        return max(each.full_mw for each in self.capacity) + 1
+
+    def reach_mw(self, answer_mw: float) -> float:
+        """How far to either side of an answer its curve goes."""
+        return max(answer_mw, 0.01 * self.peak_mw)
+
+
+def check_model_inputs(study: Study, problems: Problems) -> None:
+    """Add what the study lacks for either limit."""
+    system, limits = study.system, study.limits
+    calendar, variable = system.calendar, system.resources.variable
+    if calendar.hours > YEAR_HOURS[-1]:
+        problems.add(
+            f"load: its hours, {calendar.span()}, are more than a year, and the limits are set for one. To make "
+            "scenarios of its years, add [weather]."
+        )
+    if not (calendar.weekday < 5).any():
+        problems.add(f"load: its hours, {calendar.span()}, hold no weekday. Give a year of load.")
+    if limits.capacity_table is None:
+        variable.refuse(
+            problems,
+            np.isnan(variable["summer_credit"]) & (variable["mw"] > 0),
+            lambda i: (
+                f"column summer_credit: {variable['name'][i]!r} has none, and the limits count a variable resource "
+                "as firm at that share of its mw. Give one, such as 0.13, or 0 to leave it out."
+            ),
+        )
+    elif limits.lda is None and limits.irm is not None and limits.counted_mw is None:
+        problems.add(
+            f"{limits.place}: irm is a margin of installed MW, which a capacity_table does not tell. Add counted_mw."
+        )
+
+
+def build_weekly_model(study: Study, found: Findings, progress: Progress) -> WeeklyModel:
+    system, limits = study.system, study.limits
+    lda, days = limits.lda, daily_peaks(system.load, system.calendar)
+    counted_mw: float | None
+    if limits.capacity_table:
+        own = [given_capacity(levels) for _, levels in sorted(limits.capacity_table.summer.items())]
+        counted_mw = limits.counted_mw
+    else:
+        own = weekly_capacity(system, progress)
+        counted_mw = float(system.resources.units["mw"].sum()) + credited_mw(system.resources)
+        if system.maintenance:
+            found.tables["maintenance"] = system.maintenance.schedule.copy()
+    imports_mw = system.firm_mw + (lda.cetl_mw if lda else 0.0)
+    capacity = [with_imports(each, imports_mw) for each in own]
+
+    if lda:
+        peak_mw, peak_from = lda.noncoincident_peak_mw, "noncoincident_peak_mw"
+    elif limits.irm is None:
+        peak_mw, peak_from = _solved_peak_mw(capacity, days.weekdays, limits.place, found), "lole"
+    elif counted_mw:
+        peak_mw, peak_from = peak_at_margin_mw(counted_mw, limits.irm), "irm"
+    else:
+        raise InputError(f"{limits.place}: irm is a margin of the counted MW, and there are none. Add units.")
+    fractions_of_mw = lda.coincident_peak_mw if lda else peak_mw
+    margin = limits.irm if peak_from == "irm" else None if lda or not counted_mw else counted_mw / peak_mw - 1
+
+    _remark_on_load(study, found)
+    _remark_on_capacity(study, found)
+    found.tables["weeks"] = pd.DataFrame(
+        {
+            "week": np.arange(len(capacity)) + 1,
+            "first_day": system.calendar.date[system.calendar.week_bounds[:-1]].date,
+            "full_mw": [each.full_mw for each in capacity],
+            "mean_available_mw": [each.mean_mw for each in capacity],
+        }
+    )
+    summary = {
+        "area": "lda" if lda else "rto",
+        "peak_mw": peak_mw,
+        "peak_from": peak_from,
+        "fractions_of_mw": fractions_of_mw,
+        "counted_mw": counted_mw,
+        "irm": margin,
+        "firm_mw": system.firm_mw,
+        "cetl_mw": lda.cetl_mw if lda else None,
+    }
+    return WeeklyModel(capacity, imports_mw, days, peak_mw, fractions_of_mw, summary)
+
+
+def _solved_peak_mw(capacity: list[Capacity], weekdays: DailyPeaks, place: str, found: Findings) -> float:
+    search = ThresholdSearch(
+        lambda peak_mw: float(daily_lolp(capacity, weekdays, peak_mw).sum()), TARGET_LOLE_DAYS
+    )
+    peak_mw = search.largest_mw(100 * max(each.full_mw for each in capacity))
+    if not peak_mw:
+        raise InputError(
+            f"{place}: no peak gives an LOLE of {TARGET_LOLE_DAYS} days; with 1 MW it is {search.value_at(1.0):.3g}. "
+            "Check the resources and the load, or give irm."
+        )
+    mw, lole_days = search.curve(peak_mw, 0.05 * peak_mw)
+    found.curves["peak"] = LimitCurve(
+        CurveAxis("mw", "MW", "50/50 peak", mw),
+        CurveAxis("lole_days", "d", "LOLE on the daily load model", lole_days),
+        TARGET_LOLE_DAYS,
+        peak_mw,
+    )
+    return peak_mw
+
+
+def _remark_on_load(study: Study, found: Findings) -> None:
+    limits, calendar, load = study.limits, study.system.calendar, study.system.load
+    if not calendar.is_a_year:
+        found.warnings.append(
+            f"load: its hours, {calendar.span()}, are less than a year. Risk and calls on other days are not counted."
+        )
+    summer_mw = median_peak_mw(load.source, calendar, summer_only=True)
+    if summer_mw and summer_mw < load.source_peak_mw == median_peak_mw(
+        load.source, calendar, summer_only=False
+    ):
+        found.warnings.append(
+            f"load: the study's 50/50 peak, {load.source_peak_mw:,.0f} MW, is taken over all months, and PJM Manual 20 "
+            f"takes it from June to August. To follow the manual, set load.source_peak_mw = {summer_mw:.10g}."
+        )
+    if load.peak_mw != load.source_peak_mw:
+        found.notes.append("load.peak_mw does not set the peak here: the limits scale the load themselves.")
+    if limits.lda and limits.irm is not None:
+        found.warnings.append(f"{limits.place}: irm is not used, as an LDA's peak is noncoincident_peak_mw.")
+
+
+def _remark_on_capacity(study: Study, found: Findings) -> None:
+    system, limits = study.system, study.limits
+    resources = system.resources
+    if limits.lda and system.firm_mw > 0:
+        found.warnings.append(
+            f"{limits.place}: cetl_mw is added on top of the {system.firm_mw:,.0f} MW of resources.firm_mw. If those "
+            "are the same imports, set resources.firm_mw to 0."
+        )
+    if len(resources.demand):
+        found.notes.append(f"The demand table ({resources.demand['mw'].sum():,.0f} MW) is left out.")
+    if limits.capacity_table:
+        found.notes.append(
+            f"Capacity is that of {limits.capacity_table.place}. The resource tables, maintenance, temperature curves "
+            "and historical days play no part."
+        )
+        return
+    if limits.counted_mw is not None:
+        found.warnings.append(f"{limits.place}: counted_mw is not used without a capacity_table.")
+    if credited_mw(resources):
+        found.notes.append(
+            f"Variable resources, storage and combinations count as {credited_mw(resources):,.0f} MW firm. Their "
+            "profiles and MWh play no part."
+        )
+    variable = resources.variable
+    past_limit = (
+        variable["mw"] * np.fmax(variable["summer_credit"], variable["winter_credit"]) > variable["limit_mw"]
+    )
+    if past_limit.any():
+        found.warnings.append(
+            f"{variable.place}: the credits of {listing(list(variable['name'][past_limit]))} come to more than "
+            "limit_mw, which the limits do not apply. Lower the credits."
+        )
+    for model, what in ((system.curves, "temperature curves"), (system.history, "historical days")):
+        if model:
+            found.warnings.append(
+                f"outages: the {what} play no part in the limits. Each unit is out at its own eford."
+            )
+    if candidates := [part.name for part in system.offered.part_mw if part.candidate]:
+        found.notes.append(f"The candidates of {listing(candidates)} are left out.")

@@ -1,0 +1,1 @@
+"""Market settlement of Price Responsive Demand (PRD) and Demand Resources (DR), side by side."""

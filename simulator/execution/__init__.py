@@ -1,0 +1,1 @@
+"""Threads, worker processes and Dask, behind the one interface in `executor.py`."""

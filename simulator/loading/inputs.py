@@ -1,0 +1,138 @@
+"""Fetches a study's tables and series, from files or from memory, and records what was read."""
+
+import hashlib
+import os
+from collections.abc import Mapping, Sequence
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from simulator.common.errors import InputError, Problems, suggest
+from simulator.common.safe_files import file_sha256
+from simulator.loading.input_cache import InputCache
+from simulator.loading.settings.keys import TableFile
+from simulator.readers.document import Document
+from simulator.readers.files import read_table
+from simulator.readers.series import Series, SeriesOptions, read_series, series_from_memory
+from simulator.system.columns import Column
+from simulator.system.table import Table, parse_table
+
+
+class Inputs:
+    """`memory` holds DataFrames and xarray objects by the dotted key of the file that they stand in for."""
+
+    def __init__(
+        self,
+        document: Document,
+        folder: Path,
+        timezone: str,
+        memory: Mapping[str, Any],
+        cache: InputCache | None = None,
+    ) -> None:
+        self.document = document
+        self.problems = Problems()
+        self.notes: list[str] = []
+        self.hashes: dict[str, str] = {}
+        self._folder, self._timezone, self._memory = folder, timezone, memory
+        self._asked: set[str] = set()
+        self._cache = cache or InputCache()
+
+    def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
+        self._asked.add(key)
+        return key in self._memory or (options is not None and options.file is not None)
+
+    def series(
+        self,
+        key: str,
+        options: SeriesOptions | None,
+        *,
+        keep_gaps: bool = False,
+        units: Sequence[str] = ("MW",),
+    ) -> Series:
+        """`units` are those that its values may be converted to."""
+        options = options or SeriesOptions()
+        if not self.has(key, options):
+            raise InputError(f'{self.locate(key)}: names no file. Under [{key}], add file = "...".')
+        if self._in_memory(key, options):
+            data = self._memory[key]
+            series = series_from_memory(data, options, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
+            self._record_frame(key, series.frame)
+        else:
+            how = options.model_dump_json(include=set(SeriesOptions.model_fields))
+            series = self._cache.get(
+                (key, how, self._folder, self._timezone, keep_gaps),
+                partial(
+                    read_series, options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps
+                ),
+                lambda series: 8 * (series.frame.size + 4 * len(series.frame)),
+            )
+        for column, (unit, converted_to) in series.converted.items():
+            if converted_to not in units:
+                raise InputError(
+                    f"{series.place}, column {column}: it would be read in {unit}, which is no unit of {key}. If the "
+                    f'values are in {units[0]}, set {key}.unit = "{units[0]}".'
+                )
+        for path in series.files:
+            self.record_file(path)
+        self.notes.append(f"{key}: {' '.join(series.notes)}")
+        self.problems.warnings.extend(series.warnings)
+        return series
+
+    def table(self, key: str, source: TableFile | None, columns: Sequence[Column]) -> Table:
+        if self._in_memory(key, source) or source is None:
+            frame = self._memory[key]
+            if not isinstance(frame, pd.DataFrame):
+                raise InputError(f"{key}: a {type(frame).__name__} is no table. Give a pandas DataFrame.")
+            if frame.index.name is not None and frame.index.name not in frame.columns:
+                frame = frame.reset_index()
+            self._record_frame(key, frame.astype(str))
+            return parse_table(frame, columns, key, self.problems)
+        path = self._folder / source.file.replace("\\", "/")
+        table, found = self._cache.get(
+            (key, source, path),
+            partial(_read_table, path, source, columns),
+            lambda read: 1000 * (1 + len(read[0])),
+        )
+        self.record_file(path)
+        self.problems.errors.extend(found.errors)
+        self.problems.warnings.extend(found.warnings)
+        return table
+
+    def refuse_unused_data(self) -> None:
+        for key in sorted(self._memory.keys() - self._asked):
+            self.problems.add(
+                f"data: nothing in this study reads {key!r}. {suggest(key, sorted(self._asked))}"
+            )
+
+    def locate(self, key: str) -> str:
+        return self.document.locate(*key.split("."))
+
+    def record_file(self, path: Path) -> None:
+        try:
+            name = Path(os.path.relpath(path, self._folder)).as_posix()
+        except ValueError:  # On Windows, another drive.
+            name = path.as_posix()
+        self.hashes[name] = self._cache.get(("hash", path), partial(file_sha256, path))
+
+    def _record_frame(self, key: str, frame: pd.DataFrame) -> None:
+        digest = hashlib.sha256(repr(list(frame.columns)).encode())
+        digest.update(pd.util.hash_pandas_object(frame).to_numpy().tobytes())
+        self.hashes[f"<{key}>"] = digest.hexdigest()
+
+    def _in_memory(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
+        if key in self._memory and options is not None and options.file is not None:
+            raise InputError(f"{key} is given both as data and as the file {options.file!r}. Drop one.")
+        return key in self._memory
+
+
+def _read_table(path: Path, source: TableFile, columns: Sequence[Column]) -> tuple[Table, Problems]:
+    names = [column.name for column in columns]
+    numeric = [column.name for column in columns if column.kind in ("number", "rate")]
+    raw = read_table(
+        path, names, numeric, sheet=source.sheet, decimal=source.decimal, encoding=source.encoding
+    )
+    problems = Problems()
+    problems.warnings.extend(raw.warnings)
+    return parse_table(raw.frame, columns, raw.place, problems), problems

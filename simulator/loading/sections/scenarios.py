@@ -1,0 +1,146 @@
+"""From hourly series to load scenarios, and to the profiles that go with them."""
+
+import math
+from typing import Protocol
+
+import numpy as np
+
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, Problems, listing, suggest
+from simulator.common.names import find, fold
+from simulator.common.size_limits import MAX_SCENARIO_HOURS, MAX_SCENARIOS
+from simulator.loading.inputs import Inputs
+from simulator.loading.settings.study import Settings
+from simulator.readers.series import Series
+from simulator.system.calendar import MEAN_YEAR_HOURS, YEAR_HOURS, Calendar
+from simulator.system.scenarios import Load, ScenarioSeries, median_peak_mw
+
+
+def check_size(place: str, scenarios: int, hours: int) -> None:
+    if scenarios > MAX_SCENARIOS or scenarios * hours > MAX_SCENARIO_HOURS:
+        raise InputError(
+            f"{place}: {scenarios:,} scenarios of {hours:,} hours are past the limits of {MAX_SCENARIOS:,} "
+            f"scenarios and {MAX_SCENARIO_HOURS:,} hours in all. Split the study."
+        )
+
+
+class Scenarios(Protocol):
+    """A study's scenarios, and the way to lay another series on them."""
+
+    names: tuple[str, ...]
+    weather_years: tuple[str, ...]
+    calendar: Calendar
+    load: ScenarioSeries
+
+    def align(self, series: Series) -> ScenarioSeries: ...
+
+
+class ColumnScenarios:
+    """Scenarios given as columns: the load's hours are the calendar, and its columns the scenarios."""
+
+    def __init__(self, load: Series, settings: Settings, problems: Problems) -> None:
+        self._problems, self._load_place = problems, load.place
+        self.names: tuple[str, ...] = tuple(load.frame.columns)
+        self.weather_years = self.names
+        self.calendar = Calendar(load.frame.index[0], len(load.frame), settings.study.zone)
+        check_size(load.place, len(self.names), self.calendar.hours)
+        if len({fold(name) for name in self.names}) < len(self.names):
+            raise InputError(f"{load.place}: two columns differ only in letter case or spacing. Rename one.")
+        self.load = ScenarioSeries(np.array(load.frame.to_numpy().T, order="C"), np.arange(len(self.names)))
+
+        year = settings.study.first_year
+        outside = 0 if year is None else int((self.calendar.delivery_year != year).sum())
+        if outside:
+            problems.warn(
+                f"{load.place}: {outside:,} of its hours ({self.calendar.span()}) are outside the delivery "
+                f"year {settings.study.delivery_year}. Its rules are applied to the load's own dates."
+            )
+        if self.calendar.hours > YEAR_HOURS[-1]:
+            problems.warn(
+                f"{load.place}: it spans {self.calendar.hours / MEAN_YEAR_HOURS:.1f} years, and results are "
+                "totals over that whole span, not figures a year. To make scenarios of its years, "
+                "add [weather]."
+            )
+
+    def align(self, series: Series) -> ScenarioSeries:
+        """`series` on the calendar: one column for all scenarios, or one named for each."""
+        frame, calendar = series.frame, self.calendar
+        first = int(frame.index.get_indexer(calendar.time[:1])[0])
+        if first < 0 or first + calendar.hours > len(frame):
+            raise InputError(
+                f"{series.locate(0 if first < 0 else len(frame) - 1)}: its hours, "
+                f"{Calendar(frame.index[0], len(frame), calendar.timezone).span()}, do not line up with those "
+                f"of {self._load_place}, {calendar.span()}. Give every hour of the load, or check "
+                "`timezone` and `stamp`."
+            )
+        if len(frame) > calendar.hours:
+            unused = len(frame) - calendar.hours
+            self._problems.warn(f"{series.place}: {unused:,} hours outside those of the load are not used.")
+        columns = self._columns(series)
+        used = list(dict.fromkeys(columns))
+        values = np.array(frame[used].to_numpy()[first : first + calendar.hours].T, order="C")
+        return ScenarioSeries(values, np.array([used.index(column) for column in columns]))
+
+    def _columns(self, series: Series) -> list[str]:
+        """The column that each scenario takes."""
+        headers = {fold(header): header for header in series.frame.columns}
+        if len(headers) == 1:
+            (header,) = headers.values()
+            if len(self.names) > 1 and find(header, self.names):
+                self._problems.warn(f"{series.place}: its one column, {header!r}, is used for all scenarios.")
+            return [header] * len(self.names)
+        missing = [name for name in self.names if fold(name) not in headers]
+        if missing:
+            raise InputError(
+                f"{series.place}: no column is named for the scenario {listing(missing)}; it has "
+                f"{listing(list(headers.values()))}. Add one for each, or set `column` to the one for all."
+            )
+        columns = [headers.pop(fold(name)) for name in self.names]
+        if headers:
+            spare = listing(list(headers.values()))
+            self._problems.warn(f"{series.place}: the columns {spare} name no scenario, and are not used.")
+        return columns
+
+
+def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
+    section, summer_only = settings.load, settings.study.delivery_year is not None
+    source_peak_mw = section.source_peak_mw
+    if source_peak_mw is None:
+        source_peak_mw = median_peak_mw(scenarios.load, scenarios.calendar, summer_only=summer_only)
+    if source_peak_mw is None:
+        raise InputError(
+            f"{inputs.locate('load')}: the load ({scenarios.calendar.span()}) has no hour from 1 June to "
+            "31 August to take the 50/50 peak from. Set load.source_peak_mw."
+        )
+    if source_peak_mw < 1e-6 or not scenarios.load.values.any():
+        raise InputError(f"{inputs.locate('load')}: the load's peak is 0 MW. Check its file and `column`.")
+    weights = _weights(scenarios, settings, inputs)
+    peak_mw = section.peak_mw or source_peak_mw
+    return Load(
+        scenarios.names,
+        scenarios.weather_years,
+        weights,
+        scenarios.load,
+        source_peak_mw,
+        peak_mw,
+        section.uncertainty,
+    )
+
+
+def _weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Floats:
+    """A weather year's weight goes to each of its rotations that has none of its own."""
+    given = {fold(name): weight for name, weight in settings.load.weights.items()}
+    if len(given) < len(settings.load.weights):
+        inputs.problems.add(
+            f"{inputs.locate('load.weights')}: a scenario is named twice, in two spellings. Keep one."
+        )
+    known = {fold(name) for name in scenarios.names}
+    for name in settings.load.weights:
+        if fold(name) not in known:
+            place = inputs.document.locate("load", "weights", name)
+            inputs.problems.add(f"{place}: there is no scenario {name!r}. {suggest(name, scenarios.names)}")
+    pairs = zip(scenarios.names, scenarios.weather_years, strict=True)
+    weights = np.array([given.get(fold(name), given.get(fold(year), 1.0)) for name, year in pairs])
+    if not weights.any():
+        raise InputError(f"{inputs.locate('load.weights')}: every weight is 0. Give a scenario one above 0.")
+    return weights / math.fsum(weights)

@@ -1,0 +1,159 @@
+"""Scenarios made from long histories: weather years, detrended and rotated."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from simulator.common.arrays import Floats, runs
+from simulator.common.errors import InputError, listing
+from simulator.loading.inputs import Inputs
+from simulator.loading.sections.scenarios import check_size
+from simulator.loading.settings.study import Settings, WeatherSection
+from simulator.readers.series import Series
+from simulator.system.calendar import Calendar, delivery_year_label
+from simulator.system.scenarios import ScenarioSeries
+from simulator.weather.week_pattern import estimate_pattern
+from simulator.weather.years import base_load_mw, scenario_name, source_hours
+
+_SUSPECT_STEP = 1.15
+_HOUR = pd.Timedelta(hours=1)
+
+
+class WeatherYears:
+    """The delivery years that every series covers, each at every rotation. `series` is by study key."""
+
+    def __init__(
+        self, series: Mapping[str, Series], weather: WeatherSection, settings: Settings, inputs: Inputs
+    ) -> None:
+        self._inputs, self._weather = inputs, weather
+        if settings.study.first_year is None:
+            raise InputError(
+                f"{inputs.locate('weather')}: weather years are laid on the study's delivery year, and it has "
+                'none. Under [study], add delivery_year = "2027/28" or the like.'
+            )
+        self.calendar = Calendar.of_delivery_year(settings.study.first_year, settings.study.zone)
+        _check_single_columns(series)
+        years = self._choose_years(series)
+        self._hours = {year: source_hours(year, self.calendar) for year in years}
+
+        shifts = range(-weather.rotations, weather.rotations + 1)
+        check_size(inputs.locate("weather"), len(years) * len(shifts), self.calendar.hours)
+        self.names = tuple(scenario_name(year, shift) for year in years for shift in shifts)
+        self.weather_years = tuple(str(year) for year in years for _ in shifts)
+        self._row = np.repeat(np.arange(len(years)), len(shifts))
+        self._shift_hours = np.tile(24 * np.array(shifts), len(years))
+        inputs.notes.append(
+            f"weather: the years from {listing(years, 40)} are laid on {settings.study.delivery_year}"
+            + (
+                f", each shifted by -{weather.rotations} to +{weather.rotations} days."
+                if weather.rotations
+                else "."
+            )
+        )
+        self.load = self._load(series["load"])
+
+    def align(self, series: Series) -> ScenarioSeries:
+        return ScenarioSeries(self._cut(series.frame.iloc[:, 0]), self._row, self._shift_hours)
+
+    def _cut(self, history: pd.Series) -> Floats:
+        return np.array([history.reindex(hours).to_numpy() for hours in self._hours.values()])
+
+    def _load(self, series: Series) -> ScenarioSeries:
+        history = series.frame.iloc[:, 0]
+        growth = self._growth(series)
+        if not self._weather.rotations:
+            return ScenarioSeries(self._cut(history) * growth, self._row)
+        past = Calendar(history.index[0], len(history), self.calendar.timezone)
+        pattern = estimate_pattern(history.to_numpy(), past)
+        factors = pattern.factors(self.calendar)
+        sunday = factors[self.calendar.weekday == 6].mean() / factors[self.calendar.weekday == 2].mean()
+        self._inputs.notes.append(
+            f"weather: weekdays and holidays stay with the calendar; a Sunday's load is {sunday:.1%} of a Wednesday's."
+        )
+        plain_days = self._cut(history / pattern.factors(past)) * growth
+        return ScenarioSeries(plain_days, self._row, self._shift_hours, factors)
+
+    def _growth(self, series: Series) -> Floats:
+        """The factor on each year's load, as a column."""
+        years = list(self._hours)
+        levels = np.array([base_load_mw(year) for year in self._cut(series.frame.iloc[:, 0])])
+        if not self._weather.detrend:
+            return np.ones((len(years), 1))
+        if not levels.all():
+            raise InputError(
+                f"{series.place}: the load of {delivery_year_label(years[int(levels.argmin())])} is zero for weeks, "
+                "so its growth cannot be told. Leave the year out of weather.years, or set weather.detrend = false."
+            )
+        factors = levels[-1] / levels
+        shown = ", ".join(f"{year} by {factor:.3f}" for year, factor in zip(years, factors, strict=True))
+        self._inputs.notes.append(f"weather: load is brought to the level of {years[-1]}: {shown}.")
+        for step in np.flatnonzero(np.abs(np.diff(np.log(levels)) / np.diff(years)) > np.log(_SUSPECT_STEP)):
+            self._inputs.problems.warn(
+                f"{series.place}: base load changes by {levels[step + 1] / levels[step] - 1:+.0%} from {years[step]} "
+                f"to {years[step + 1]}. If the area changed within a year, leave that year out of weather.years."
+            )
+        return factors[:, None]
+
+    def _choose_years(self, series: Mapping[str, Series]) -> list[int]:
+        inputs, asked, load = self._inputs, self._weather.years, series["load"].frame
+        touched = Calendar(load.index[0], len(load), self.calendar.timezone).delivery_year
+        candidates = range(touched[0], touched[-1] + 1) if asked == "all" else sorted(set(asked))
+        lacks = {year: self._lack(year, series) for year in candidates}
+        reasons = {
+            year: f"{delivery_year_label(year)} is incomplete: {why}" for year, why in lacks.items() if why
+        }
+        place = inputs.locate("weather.years")
+        if reasons and asked != "all":
+            raise InputError(
+                f"{place}: {reason} You can also take it out of the list." for reason in reasons.values()
+            )
+        if len(reasons) == len(lacks):
+            raise InputError(
+                [f"{place}: no year from June to May is whole in every series.", *reasons.values()]
+            )
+        for reason in reasons.values():
+            inputs.problems.warn(f"Left out of the weather years, {reason}")
+        return [year for year in lacks if year not in reasons]
+
+    def _lack(self, year: int, series: Mapping[str, Series]) -> str | None:
+        """Why a year cannot be used, if it cannot."""
+        calendar = Calendar.of_delivery_year(year, self.calendar.timezone)
+        for key, one in series.items():
+            history = one.frame.iloc[:, 0]
+            missing = np.isnan(history.reindex(calendar.time).to_numpy())
+            if not missing.any():
+                continue
+            first, last = history.first_valid_index(), history.last_valid_index()
+            if calendar.time[0] < first or calendar.time[-1] > last:
+                span = Calendar(first, (last - first) // _HOUR + 1, calendar.timezone).span()
+                return f"{key} ({one.place}) runs from {span}, and lacks {missing.sum():,} of its hours."
+            if (first - calendar.start) % _HOUR:
+                return (
+                    f"the hours of {key} ({one.place}) do not begin on the hour in {calendar.timezone}. Check "
+                    f"{key}.timezone and study.timezone."
+                )
+            # A gap is filled whole or not at all, so what it has in the next year counts too.
+            offset = (calendar.start - history.index[0]) // _HOUR
+            gaps = runs(history.isna().to_numpy())
+            longest = max(hours for start, hours in gaps if -hours < start - offset < calendar.hours)
+            return (
+                f"{key} ({one.place}) lacks {missing.sum():,} of its hours, the first at "
+                f"{calendar.label(int(missing.argmax()))}. To fill them, set {key}.fill_gaps_hours = {longest}."
+            )
+        return None
+
+
+def _check_single_columns(series: Mapping[str, Series]) -> None:
+    problems = [
+        f"{one.place}: with [weather], {key} is one long history, but this has the columns "
+        f"{listing(list(one.frame.columns))}. Set {key}.column to one of them."
+        for key, one in series.items()
+        if one.frame.shape[1] > 1
+    ] + [
+        f"{one.place}: {key} has no value at all. Check {key}.column and {key}.valid_range."
+        for key, one in series.items()
+        if one.frame.isna().all(axis=None)
+    ]
+    if problems:
+        raise InputError(problems)

@@ -1,0 +1,284 @@
+"""The keys of a study file."""
+
+import re
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from simulator.common.names import find
+from simulator.common.size_limits import MAX_MW, MAX_YEARS
+from simulator.loading.settings.accreditation import AccreditationSection
+from simulator.loading.settings.keys import (
+    PJM_TIMEZONE,
+    AnyCase,
+    Fraction,
+    Number,
+    PeakMegawatts,
+    Section,
+    TableFile,
+    Whole,
+    lowered,
+    whole,
+)
+from simulator.loading.settings.limits import LimitsSection
+from simulator.readers.series import SeriesOptions
+from simulator.readers.series.zone_names import check_zone, find_zone
+from simulator.system.calendar import delivery_year_label
+from simulator.system.columns import RESOURCE_TABLES
+from simulator.system.products import MAX_WINTER_FACTOR, CallDays, Factor
+from simulator.system.study import StoragePolicy
+
+STUDY_FORMAT = 1
+
+
+def _count_or(*words: str, least: int) -> BeforeValidator:
+    """For a key that takes a whole number or a word: one error for a mistake, where a union gives two."""
+
+    def check(value: Any) -> Any:
+        value = whole(lowered(value))
+        if value in words or (type(value) is int and least <= value <= MAX_YEARS):
+            return value
+        raise ValueError(f"must be a whole number from {least}, or {' or '.join(map(repr, words))}")
+
+    return BeforeValidator(check)
+
+
+class StudySection(Section):
+    name: str | None = Field(None, description="Shown with the results. Default: the file's name.")
+    delivery_year: str | None = Field(None, description='Such as `"2027/28"`. Selects PJM\'s rules.')
+    timezone: str | None = Field(
+        None,
+        description=f"Of days and clock hours. Default: `{PJM_TIMEZONE}` with a delivery year, else UTC.",
+    )
+    draws: Whole = Field(100, ge=1, le=MAX_YEARS, description="Sampled years for each load scenario.")
+    seed: Whole = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
+
+    @field_validator("delivery_year")
+    @classmethod
+    def _two_years(cls, value: str | None) -> str | None:
+        if value is None:
+            return None
+        years = re.fullmatch(r"\s*((?:19|20|21)\d\d)\s*[/-]\s*(?:19|20|21)?(\d\d)\s*", value)
+        if years is None or (int(years[1]) + 1) % 100 != int(years[2]):
+            raise ValueError('must be two consecutive years, such as "2027/28"')
+        return delivery_year_label(int(years[1]))
+
+    @field_validator("timezone")
+    @classmethod
+    def _known_zone(cls, value: str | None) -> str | None:
+        return None if value is None else str(find_zone(check_zone(value)))
+
+    @property
+    def first_year(self) -> int | None:
+        return None if self.delivery_year is None else int(self.delivery_year[:4])
+
+    @property
+    def zone(self) -> str:
+        return self.timezone or (PJM_TIMEZONE if self.delivery_year else "UTC")
+
+
+class LoadSection(SeriesOptions):
+    source_peak_mw: PeakMegawatts | None = Field(
+        None,
+        description="The 50/50 peak that the file stands for. Default: the median of the scenarios' peaks, "
+        "from June to August with a delivery year.",
+    )
+    peak_mw: PeakMegawatts | None = Field(
+        None, description="Scale every hour so that the 50/50 peak is this."
+    )
+    uncertainty: Annotated[Fraction, Field(lt=1 / 3)] = Field(
+        0.0, description="Standard deviation of load forecast error, as a fraction."
+    )
+    weights: dict[str, Annotated[Number, Field(ge=0, le=1e100)]] = Field(
+        default_factory=dict,
+        description="Relative weights by scenario, or by weather year. One not named weighs 1.",
+    )
+
+
+def _all_or_years(value: Any) -> Any:
+    years = [value] if type(value) is int else lowered(value)
+    listed = (
+        isinstance(years, list)
+        and years
+        and all(type(year) is int and 1800 <= year <= 2200 for year in years)
+    )
+    if years != "all" and not listed:
+        raise ValueError('must be "all", or years such as [2021, 2022]')
+    return years
+
+
+class WeatherSection(Section):
+    """Makes the series long histories, which are cut into delivery years and laid on the study's."""
+
+    years: Annotated[list[int] | Literal["all"], BeforeValidator(_all_or_years)] = Field(
+        "all", description="The years in which the delivery years to use begin."
+    )
+    rotations: Whole = Field(
+        6, ge=0, le=182, description="Each year is shifted by up to this many days each way."
+    )
+    detrend: bool = Field(True, strict=True, description="Bring each year's load to the level of the latest.")
+
+
+class HistorySection(SeriesOptions):
+    index: str | SeriesOptions | None = Field(
+        None,
+        description="The history's own weather index, a temperature as `[temperature]` is: the name of one of its "
+        "columns (default: `index`, `temperature` or the like), or a series.",
+    )
+    least_days: Whole = Field(10, ge=1, description="A bin with fewer historical days joins a neighbour.")
+
+    @field_validator("index", mode="before")
+    @classmethod
+    def _name_or_series(cls, value: Any) -> Any:
+        return SeriesOptions.model_validate(value) if isinstance(value, dict) else value
+
+
+class OutagesSection(Section):
+    temperature_curves: TableFile | None = Field(None, description="Outage rates by class and temperature.")
+    history: HistorySection | None = Field(
+        None,
+        description="Hourly availability per MW, a column for each class of units or variable resources.",
+    )
+
+
+class MaintenanceSection(Section):
+    schedule: TableFile | None = Field(None, description="Planned outages, by unit or by class and week.")
+    date_order: Annotated[Literal["mdy", "dmy"], AnyCase] | None = Field(
+        None, description="How to read a date like 01/02/2028, where no row settles it."
+    )
+
+
+class ResourcesSection(Section):
+    units: TableFile | None = Field(None, description="Generating units, with forced outages.")
+    variable: TableFile | None = Field(
+        None, description="Wind, solar and other output that follows a profile."
+    )
+    storage: TableFile | None = Field(None, description="Limited-duration resources.")
+    combination: TableFile | None = Field(None, description="A generator and storage behind one limit.")
+    demand: TableFile | None = Field(None, description="Demand resources.")
+    firm_mw: Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)] = Field(
+        0.0, description="Always available: imports, or an LDA's CETL. Negative for a firm export."
+    )
+
+    @property
+    def files(self) -> dict[str, TableFile | None]:
+        return {kind: getattr(self, kind) for kind in RESOURCE_TABLES}
+
+
+class DemandResponseSection(Section):
+    winter_factors: list[Annotated[Number, Field(ge=0, le=MAX_WINTER_FACTOR)]] | None = Field(
+        None,
+        min_length=24,
+        max_length=24,
+        description="F in each clock hour of November to April, from the hour beginning at midnight.",
+    )
+    registrations: TableFile | None = Field(
+        None, description="With `metered`, gives the winter factors in place of `winter_factors`."
+    )
+    metered: SeriesOptions | None = Field(None, description="Metered MW, a column for each registration.")
+
+
+class WindowSection(Section):
+    months: list[Annotated[Whole, Field(ge=1, le=12)]] = Field(
+        list(range(1, 13)), min_length=1, description="Months, 1 to 12."
+    )
+    hours: tuple[Whole, Whole] = Field((0, 24), description="`[10, 22]` is the hours beginning 10 to 21.")
+
+    @field_validator("hours")
+    @classmethod
+    def _within_a_day(cls, value: tuple[int, int]) -> tuple[int, int]:
+        if not 0 <= value[0] < value[1] <= 24:
+            raise ValueError("must be [opens, closes] within 0 to 24; over midnight, give two windows")
+        return value
+
+
+class ProductSection(Section):
+    """A key left out keeps the built-in product's value. A new product starts with no window and no limit."""
+
+    windows: list[WindowSection] | None = Field(
+        None, description="Such as `[{ months = [6, 7, 8, 9], hours = [12, 20] }]`."
+    )
+    days: Annotated[CallDays, AnyCase] | None = Field(
+        None, description="`working-days` are weekdays but NERC holidays."
+    )
+    calls: Annotated[int | Literal["any"], _count_or("any", least=0)] | None = Field(
+        None, description="Calls over the study's calendar."
+    )
+    call_hours: Annotated[int | Literal["any"], _count_or("any", least=1)] | None = Field(
+        None, description="Hours that a call lasts."
+    )
+    factor: Annotated[Factor, AnyCase] | None = Field(
+        None, description="F: load over the 50/50 peak; that in summer and `winter_factors` in winter; or 1."
+    )
+
+
+class DispatchSection(Section):
+    order: list[Annotated[Literal["demand", "storage"], AnyCase]] = Field(
+        ["demand", "storage"], description="Which meets a shortfall first."
+    )
+    storage_policy: Annotated[StoragePolicy, AnyCase] = Field(
+        "duration",
+        description="Longest duration first, or level the hours of output that each resource has left.",
+    )
+
+    @field_validator("order")
+    @classmethod
+    def _each_once(cls, value: list[str]) -> list[str]:
+        if sorted(value) != ["demand", "storage"]:
+            raise ValueError('must be ["demand", "storage"] or ["storage", "demand"]')
+        return value
+
+
+class OutputSection(Section):
+    hourly: Annotated[int | Literal["all", "none"], _count_or("all", "none", least=0)] = Field(
+        20, description="Keep every hourly state of this many of the worst years."
+    )
+    window_threshold: Annotated[Fraction, Field(gt=0)] = Field(
+        0.01, description="The LOLP from which an hour counts toward performance windows."
+    )
+
+
+class Settings(Section):
+    """A whole study file."""
+
+    format: Whole = Field(STUDY_FORMAT, description="The version of the file's format.")
+    study: StudySection = StudySection()
+    load: LoadSection = Field(LoadSection(), description="A time column, then MW for each load scenario.")
+    profiles: dict[str, SeriesOptions] = Field(
+        default_factory=dict,
+        description="Output per MW: one column for all scenarios, or one named for each.",
+    )
+    temperature: SeriesOptions | None = Field(None, description="Air temperature, for the outage models.")
+    weather: WeatherSection | None = None
+    resources: ResourcesSection = ResourcesSection()
+    outages: OutagesSection = OutagesSection()
+    maintenance: MaintenanceSection = MaintenanceSection()
+    scale: dict[str, Annotated[Number, Field(ge=0, le=1e6)]] = Field(
+        default_factory=dict, description="Multiplies the MW and MWh of a class."
+    )
+    demand_response: DemandResponseSection = DemandResponseSection()
+    products: dict[str, ProductSection] = Field(
+        default_factory=dict, description="Changes a demand product, or adds one."
+    )
+    dispatch: DispatchSection = DispatchSection()
+    output: OutputSection = OutputSection()
+    accreditation: AccreditationSection = AccreditationSection()
+    limits: LimitsSection = LimitsSection()
+
+    @field_validator("format")
+    @classmethod
+    def _known_format(cls, value: int) -> int:
+        if value != STUDY_FORMAT:
+            raise ValueError(
+                f"is not a format that this version reads; write {STUDY_FORMAT}, or upgrade rasim"
+            )
+        return value
+
+    def scale_of(self, resource_class: str) -> float:
+        name = find(resource_class, self.scale)
+        return 1.0 if name is None else self.scale[name]
+
+    def resolved(self, name: str) -> Self:
+        """With the defaults that depend on other keys, or on the file's name, filled in."""
+        study = self.study.model_copy(update={"name": self.study.name or name, "timezone": self.study.zone})
+        return self.model_copy(update={"study": study})

@@ -1,0 +1,109 @@
+"""Putting a study together, from a file or from data in memory."""
+
+import copy
+from collections.abc import Mapping, Sequence
+from os import PathLike
+from pathlib import Path
+from typing import Any
+
+from simulator.common.errors import InputError, emit
+from simulator.common.size_limits import MAX_YEARS
+from simulator.loading.input_cache import InputCache
+from simulator.loading.inputs import Inputs
+from simulator.loading.sections.accreditation import read_accreditation
+from simulator.loading.sections.limits import read_limits
+from simulator.loading.sections.system import read_system
+from simulator.loading.settings.study import Settings
+from simulator.readers.document import Document, Overrides, plain, read_document
+from simulator.system.study import Study
+
+
+def load_study(path: str | PathLike[str], overrides: Overrides | None = None) -> Study:
+    """Read and validate a study file and everything that it names.
+
+    `overrides` act as if they stood in the file: `{"load.peak_mw": 165000}`, or `["load.peak_mw=165000"]`.
+    Raises `InputError` with every error found. What is doubtful but usable is a `StudyWarning`.
+    """
+    study = read_study(Path(path), [overrides], InputCache())
+    emit(study.warnings)
+    return study
+
+
+def read_study(path: Path, layers: Sequence[Overrides | None], cache: InputCache) -> Study:
+    """With each layer of overrides over the last, reading only what is not in the cache."""
+    cache.next_study()
+    document = copy.deepcopy(cache.get(("study", path), lambda: read_document(path)))
+    for overrides in layers:
+        document.override(overrides)
+    return _assemble(document, path, {}, cache)
+
+
+def build_study(
+    load: Any,
+    *,
+    units: Any = None,
+    variable: Any = None,
+    storage: Any = None,
+    combination: Any = None,
+    demand: Any = None,
+    profiles: Mapping[str, Any] | None = None,
+    data: Mapping[str, Any] | None = None,
+    settings: Overrides | None = None,
+) -> Study:
+    """Make a study from data in memory, with the checks that files get.
+
+    `load` and each of `profiles` is a DataFrame, Series, DataArray or Dataset by hour beginning. The tables
+    are DataFrames with the files' columns. `data` holds any other series or table, by the study key that would
+    name its file: `{"temperature": series, "outages.temperature_curves": frame}`. `settings` holds any study
+    keys, dotted or nested: `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
+    """
+    tables = {"units": units, "variable": variable, "storage": storage, "combination": combination}
+    memory = {f"resources.{kind}": table for kind, table in {**tables, "demand": demand}.items()}
+    memory |= {"load": load} | {f"profiles.{name}": series for name, series in (profiles or {}).items()}
+    memory |= data or {}
+    document = Document("settings", {})
+    document.override(settings)
+    if isinstance(named := document.values.setdefault("profiles", {}), dict):
+        document.values["profiles"] = plain({name: {} for name in profiles or {}}) | named
+    study = _assemble(
+        document, None, {key: item for key, item in memory.items() if item is not None}, InputCache()
+    )
+    emit(study.warnings)
+    return study
+
+
+def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any], cache: InputCache) -> Study:
+    settings = document.validate(Settings).resolved(path.stem if path else "study")
+    inputs = Inputs(document, path.parent if path else Path(), settings.study.zone, memory, cache)
+    inputs.problems.warnings.extend(document.warnings)
+    if path:
+        inputs.record_file(path)
+    with inputs.problems.caught():
+        system = read_system(settings, inputs)
+        accreditation = read_accreditation(settings, system.offered, inputs)
+        limits = read_limits(settings.limits, system.calendar, inputs)
+        inputs.refuse_unused_data()
+        years = settings.study.draws * len(system.load.names)
+        if years > MAX_YEARS:
+            raise InputError(
+                f"{inputs.locate('study.draws')}: {years:,} years in all are past the limit of {MAX_YEARS:,}. "
+                f"Give at most {MAX_YEARS // len(system.load.names):,} draws."
+            )
+    inputs.problems.stop_if_any()
+
+    resolved = settings.model_dump(mode="json", exclude_none=True)
+    resolved["load"] |= {"source_peak_mw": system.load.source_peak_mw, "peak_mw": system.load.peak_mw}
+    return Study(
+        name=settings.study.name or "",
+        system=system,
+        draws=settings.study.draws,
+        seed=settings.study.seed,
+        hourly_years=0 if settings.output.hourly == "none" else settings.output.hourly,
+        window_threshold=settings.output.window_threshold,
+        accreditation=accreditation,
+        limits=limits,
+        settings=resolved,
+        inputs=inputs.hashes,
+        notes=tuple(inputs.notes),
+        warnings=tuple(dict.fromkeys(inputs.problems.warnings)),
+    )

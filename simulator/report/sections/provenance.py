@@ -1,0 +1,134 @@
+"""Has it converged, and what exactly was run?"""
+
+import math
+from collections.abc import Iterator
+
+from simulator.common.formatting import count, dotted_settings, number, setting_text
+from simulator.report.blocks import Block, Picture, TableBlock, first_of
+from simulator.report.charts.convergence import convergence
+from simulator.report.intervals import Z
+from simulator.report.stored import StoredResult
+from simulator.report.wording import Summary, day, joined, sample
+from simulator.results.metrics import METRICS
+
+_GOOD_PRECISION = 0.05
+"""Of LOLE, as the half-width of its 95% interval."""
+_SHOWN_CLASSES = 100
+_KINDS = {
+    "units": "Generating units",
+    "variable": "Variable",
+    "combination": "Hybrid or pond",
+    "demand": "Demand response",
+}
+
+
+def blocks(stored: StoredResult) -> Iterator[Block]:
+    summary = stored.summary
+    if stored.is_simulated:
+        yield from _convergence(stored)
+    if "fleet" in summary:
+        yield _fleet(summary)
+    if stored.is_simulated or stored.command == "exact":
+        yield TableBlock("Assumptions", [], list(_assumptions(stored)), 2)
+    software = [f"{name} {version}" for name, version in summary.get("software", {}).items()]
+    made = [["Command", stored.command], ["Versions", ", ".join([f"rasim {summary['version']}", *software])]]
+    if summary.get("draws"):
+        made += [["Draws", f"{summary['draws']:,} for each scenario"], ["Seed", str(summary["seed"])]]
+    yield TableBlock("How it was made", [], made, 2)
+    if inputs := summary.get("inputs"):
+        yield TableBlock("Input files", ["File", "SHA-256"], list(inputs.items()), 2, is_literal=True)
+    if settings := summary.get("study"):
+        rows = [[key, setting_text(value)] for key, value in dotted_settings(settings)]
+        yield TableBlock("Every setting, with defaults filled in", ["Key", "Value"], rows, 2, is_literal=True)
+
+
+def _convergence(stored: StoredResult) -> Iterator[Block]:
+    summary, year = stored.summary, sample(stored.summary)
+    if not summary.get("is_random", True):
+        yield "Nothing in this system is left to chance, so every draw is the same and the figures are exact."
+        return
+    said = (
+        f"Of {count(summary['scenarios'] * summary['draws'], f'simulated {year}')}, "
+        f"{summary['years_with_loss']:,} lost load."
+    )
+    lole, eue = (summary["metrics"][name] for name in ("lole_days", "eue_mwh"))
+    if lole["std_error"] and eue["std_error"]:
+        widths = [Z * each["std_error"] / each["value"] for each in (lole, eue)]
+        said += (
+            f" LOLE is known to about ±{number(100 * widths[0], 2)}% and EUE to "
+            f"±{number(100 * widths[1], 2)}%, with 95% confidence."
+        )
+        if widths[0] > _GOOD_PRECISION:
+            draws = math.ceil(float(f"{summary['draws'] * (widths[0] / _GOOD_PRECISION) ** 2:.2g}"))
+            said += f" About {draws:,} draws for each scenario would bring LOLE to ±{_GOOD_PRECISION:.0%}."
+    if precision := summary.get("precision"):
+        said += (
+            f" The run aimed at a relative standard error of {100 * precision['target']:g}% in "
+            f"{METRICS[precision['metric']].label}, and {'reached' if precision['reached'] else 'did not reach'} it."
+        )
+    yield said
+    if summary["years_with_loss"] and summary["draws"] > 2:
+        caption = (
+            "A run has converged when the line has levelled off and the band is narrow enough for "
+            "the decision at hand."
+        )
+        yield Picture("The estimates as draws were added", convergence(stored), caption)
+
+
+def _fleet(summary: Summary) -> TableBlock:
+    classes, installed_mw = summary["fleet"]["classes"], summary["fleet"]["installed_mw"]
+    rows = [
+        [
+            *(
+                row["class"],
+                _KINDS.get(row["table"], row["table"].capitalize()),
+                f"{row['count']:,}",
+                number(row["mw"]),
+            ),
+            number(row["mwh"]) if "mwh" in row else "",
+            f"{row['eford']:.1%}" if "eford" in row else "",
+        ]
+        for row in classes[:_SHOWN_CLASSES]
+    ]
+    rows.append(["All", "", f"{sum(row['count'] for row in classes):,}", number(installed_mw), "", ""])
+    caption = (
+        f"Installed capacity is {installed_mw / summary['peak_mw']:.1%} of the 50/50 peak. EFORd is the equivalent "
+        "forced outage rate, as the tables give it. "
+        f"{first_of(len(classes), _SHOWN_CLASSES, 'classes', 'summary.json')}"
+    )
+    return TableBlock("The fleet", ["Class", "Kind", "Resources", "MW", "MWh", "EFORd"], rows, 2, caption)
+
+
+def _assumptions(stored: StoredResult) -> Iterator[list[str]]:
+    summary, calendar, settings = stored.summary, stored.calendar, stored.summary["study"]
+    span = f"{day(calendar.local[0])} to {day(calendar.local[-1])}"
+    yield ["Calendar", f"{span}: {count(calendar.hours, 'hour')}, in the time zone {calendar.timezone}"]
+    weather = len(set(stored.dataset["weather_year"].values))
+    source = f" from {count(weather, 'weather year')}" * (weather != summary["scenarios"])
+    weights = ", with unequal weights" * bool(stored.dataset["weight"].values.std() > 1e-12)
+    yield ["Weather", f"{count(summary['scenarios'], 'load scenario')}{source}{weights}"]
+    yield ["50/50 peak", f"{number(summary['peak_mw'], 6)} MW: the peak load that half of the scenarios pass"]
+    error = settings["load"]["uncertainty"]
+    yield ["Load forecast error", f"A standard deviation of {100 * error:g}%" if error else "None"]
+    models = {"temperature_curves": "at rates that follow the temperature", "history": "by historical days"}
+    special = [words for key, words in models.items() if settings["outages"].get(key)]
+    outages = "Independent of each other and of the weather"
+    yield [
+        "Forced outages",
+        f"For the classes covered, {joined(special)}; otherwise independent" if special else outages,
+    ]
+    yield ["Maintenance", "Planned, as in maintenance.csv" if stored.has("maintenance") else "None"]
+    yield [
+        "Firm capacity, such as imports",
+        f"{number(settings['resources']['firm_mw'], 6)} MW. There is no transmission model",
+    ]
+    if stored.is_simulated:
+        order = ", then ".join(settings["dispatch"]["order"]).replace("demand", "demand response")
+        policy = {
+            "duration": "the longest-duration storage first",
+            "time-to-go": "storage levelled by its remaining hours",
+        }
+        yield [
+            "Meeting a shortfall",
+            f"{order.capitalize()}, with {policy[settings['dispatch']['storage_policy']]} and no foresight",
+        ]

@@ -1,0 +1,121 @@
+"""The variable resources' adjustments under the study's windows, and under the fixed ones beside them."""
+
+from dataclasses import asdict, dataclass, field
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, Problems, listing
+from simulator.studies.accredit.performance import (
+    MISO_PEAKS,
+    WindowHours,
+    choose_years,
+    mean_output_mw,
+    peak_windows,
+    performance,
+    pjm_summer_windows,
+)
+from simulator.system.accreditation import Accreditation, WindowRule
+from simulator.system.calendar import Calendar
+from simulator.system.study import Study
+from simulator.system.table import Table
+
+
+@dataclass(frozen=True, eq=False)
+class Adjustments:
+    values: Floats
+    findings: dict[str, Any] = field(default_factory=dict)
+    tables: dict[str, pd.DataFrame] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+
+
+def has_history(study: Study) -> bool:
+    terms = study.accreditation
+    return bool(len(study.system.resources.variable) and (terms.output or terms.backcast))
+
+
+def check_history(study: Study) -> None:
+    """Refuse, before anything is simulated, a history that cannot give the adjustments."""
+    terms, variable = study.accreditation, study.system.resources.variable
+    if has_history(study):
+        if terms.load is None and terms.windows != "pjm-summer":
+            raise InputError(
+                "accreditation.load is needed to place the windows, and the study has none. Add the series "
+                '[accreditation.load], or set accreditation.windows = "pjm-summer".'
+            )
+        choose_years(terms, study.system.calendar.timezone)
+        return
+    classes, counts = np.unique(variable["class"], return_counts=True)
+    shared = list(variable["name"][np.isin(variable["class"], classes[counts > 1])])
+    if shared:
+        raise InputError(
+            f"{variable.place}: {listing(shared)} share a class, and have neither metered output nor a backcast to "
+            "tell them apart. Add the series [accreditation.output] or [accreditation.backcast], and "
+            "[accreditation.load]."
+        )
+
+
+def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
+    """`from_run` are the windows that the simulation found, if it found any."""
+    terms, variable = study.accreditation, study.system.resources.variable
+    if not has_history(study):
+        note = (
+            "With no [accreditation.output], a variable resource alone in its class has an adjustment of 1."
+        )
+        return Adjustments(np.ones(len(variable)), warnings=[note] * bool(len(variable)))
+
+    rules: dict[str, WindowRule | None] = {"pjm-summer": None}
+    if terms.load:
+        own = {"given": terms.windows} if isinstance(terms.windows, WindowRule) else {"model": from_run}
+        rules = {name: rule for name, rule in own.items() if rule} | rules | {"miso-peaks": MISO_PEAKS}
+    chosen = "given" if isinstance(terms.windows, WindowRule) else terms.windows
+    years, warnings = choose_years(terms, study.system.calendar.timezone), []
+    compared = pd.DataFrame({"class": variable["class"]}, pd.Index(variable["name"], name="name"))
+    listed = []
+    for name, rule in rules.items():
+        problems = Problems()
+        windows = {year: _windows(rule, terms, calendar) for year, calendar in years.items()}
+        output_mw = [
+            mean_output_mw(terms, list(variable["name"]), years[year], each, problems)
+            for year, each in windows.items()
+        ]
+        if name == chosen:
+            problems.stop_if_any()
+        elif problems.errors:
+            warnings.append(f"The {name} windows are not shown: {problems.errors[0]}")
+            continue
+        found = performance(np.array(output_mw), variable, terms.recency)
+        for estimate, values in found._asdict().items():
+            compared[f"{name}_{estimate}"] = values
+        listed += [_row(name, year, years[year], window) for year, each in windows.items() for window in each]
+
+    warnings += _idle_classes(variable, compared[f"{chosen}_output_per_mw"].to_numpy())
+    rule = rules[chosen]
+    findings = {"windows_used": {"name": chosen, **(asdict(rule) if rule else {}), "years": list(years)}}
+    tables = {"adjustments": compared, "windows_used": pd.DataFrame(listed)}
+    return Adjustments(compared[f"{chosen}_adjustment"].to_numpy(), findings, tables, warnings)
+
+
+def _windows(rule: WindowRule | None, terms: Accreditation, calendar: Calendar) -> list[WindowHours]:
+    if rule is None or terms.load is None:
+        return pjm_summer_windows(calendar)
+    return peak_windows(rule, terms.load.frame.iloc[:, 0].reindex(calendar.time).to_numpy(), calendar)
+
+
+def _row(name: str, year: int, calendar: Calendar, window: WindowHours) -> dict[str, Any]:
+    return {
+        "windows": name,
+        "year": year,
+        "date": f"{calendar.date[window.first]:%Y-%m-%d}",
+        "first_hour_ending": int(calendar.hour_ending[window.first]),
+        "last_hour_ending": int(calendar.hour_ending[window.end - 1]),
+    }
+
+
+def _idle_classes(variable: Table, output_per_mw: Floats) -> list[str]:
+    idle = sorted(set(variable["class"]) - set(variable["class"][output_per_mw > 0]))
+    return [
+        f"{listing(idle)} gave nothing in the windows, so each of its resources has an adjustment of 1."
+    ] * bool(idle)

@@ -1,0 +1,1 @@
+"""Class ratings by effective load-carrying capability (ELCC)."""

@@ -1,0 +1,200 @@
+"""Class ratings by effective load-carrying capability."""
+
+import math
+from collections.abc import Sequence
+from os import PathLike
+from typing import Literal
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simulator.common.errors import InputError, listing, suggest
+from simulator.common.names import find
+from simulator.common.progress import Progress, silent
+from simulator.execution.executor import job_count
+from simulator.results.dataset import labelled
+from simulator.results.formats import by_label
+from simulator.results.result import Result
+from simulator.studies.elcc.methods import METHODS
+from simulator.studies.elcc.ratings import Rating, lumpy_classes, whole_class_rating
+from simulator.studies.elcc.reference_system import ReferenceSystem, check_step, make_reference_system
+from simulator.studies.paired_estimates import PairedEstimate, influence_variables, measure, summary_entries
+from simulator.studies.precision import Attempt, Precision
+from simulator.studies.sampled_years import SampledYears
+from simulator.studies.solve import ReliabilityCriterion, reserve_margin
+from simulator.studies.steps import check_output, warn_and_save
+from simulator.system.resources import ClassPart, Resources
+from simulator.system.study import Study, require_study
+
+_COLUMNS = {
+    "value": ("1", "the class's rating, per installed MW"),
+    "std_error": ("1", "standard error of the rating"),
+    "installed_mw": ("MW", "the class's installed capacity"),
+    "mw": ("MW", "what the whole class is worth"),
+    "mw_std_error": ("MW", "standard error of that"),
+}
+
+
+def check_elcc_options(study: Study, classes: Sequence[str] | None = None, step_mw: float = 100.0) -> None:
+    check_step(step_mw)
+    _chosen_parts(study.system.offered, classes)
+
+
+def elcc(
+    study: Study,
+    *,
+    method: Literal["marginal", "average", "efc"] = "marginal",
+    classes: str | Sequence[str] | None = None,
+    step_mw: float = 100.0,
+    solve: bool = False,
+    metric: str = "lole_days",
+    target: float = 0.1,
+    precision: float | None = None,
+    max_draws: int | None = None,
+    jobs: int | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """Rate `classes` (default: all, candidates too) against perfect capacity, with common random numbers.
+
+    `marginal` compares the fall in EUE from `step_mw` more of each. `average` and `efc` value a whole class at
+    a constant `metric`. `solve` first moves the peak until `metric` meets `target`, and adds the reserve
+    margin, the pool factor and the FPR. The ratings are in `tables["ratings"]`. `precision` is that of `metric`
+    in the system that the classes are rated in.
+    """
+    require_study(study)
+    criterion, jobs, offered = ReliabilityCriterion(metric, target), job_count(jobs), study.system.offered
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. {suggest(method, list(METHODS))}")
+    asked, warnings = _chosen_parts(offered, [classes] if isinstance(classes, str) else classes)
+    built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
+    parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []
+    wanted = Precision(precision, metric, max_draws)
+    if target != ReliabilityCriterion.target and not solve:
+        warnings.append(
+            "The target is not used: the classes are rated at the study's own peak. To move it, solve."
+        )
+    elif metric != ReliabilityCriterion.metric and not solve and precision is None and method == "marginal":
+        warnings.append(f"The metric {metric} is not used: marginal ratings are by EUE.")
+    if step_mw != 100 and method != "marginal":
+        warnings.append(f"The step is not used: the method {method} rates whole classes.")
+    check_output(study, out)
+
+    def attempt(trial: Study) -> Attempt[ReferenceSystem]:
+        base = make_reference_system(trial, parts, step_mw, criterion if solve else None, jobs, progress)
+        if precision is None:
+            return Attempt(base, None, None, 0)
+        estimate, with_loss = measure(base.sampled, base.variant, metric)
+        return Attempt(base, estimate.value, estimate.error(base.sampled), with_loss)
+
+    base, _, findings, more = wanted.reach(study, attempt)
+    warnings += more
+    if method == "marginal":
+        ratings, more = base.marginal_ratings(parts, step_mw)
+        warnings += [*more, *lumpy_classes(offered, asked)]
+    else:
+        ratings = _whole_class_ratings(base, asked, method, metric, progress, warnings)
+
+    shown = {part: ratings[part] for part in asked if part in ratings}
+    table, pool = _ratings_table(shown, offered), {}
+    findings["method"] = method
+    findings |= {"step_mw": step_mw} if method == "marginal" else {"metric": metric}
+    findings["ratings"] = by_label(table)
+    if base.solution and ratings.keys() >= set(built):
+        pool = _pool(base.sampled, base.solution.mw, {part: ratings[part].estimate for part in built})
+    findings |= summary_entries(pool, base.sampled)
+    variables = {
+        f"rating{'' if name == 'value' else f'_{name}'}": labelled(
+            "class", table[name].to_numpy(float), *about
+        )
+        for name, about in _COLUMNS.items()
+        if name in table
+    }
+    moves = np.array([rating.estimate.years for rating in shown.values()])
+    variables["influence_rating"] = labelled(
+        ("class", "scenario", "draw"), moves, "1", "how each year moves rating"
+    )
+    labels = {"class": labelled("class", table.index.to_numpy(str), "1", "resource class")}
+    result = base.result("elcc").extended(
+        findings, xr.Dataset(variables, labels).merge(influence_variables(pool)), {"ratings": table}, warnings
+    )
+    return warn_and_save(result, study, out, progress)
+
+
+def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list[ClassPart], list[str]]:
+    classes, part_mw = offered.classes, offered.part_mw
+    unknown = [
+        f"There is no class {name!r}. {suggest(name, classes)}"
+        for name in names or ()
+        if not find(name, classes)
+    ]
+    if unknown:
+        raise InputError(unknown)
+    chosen = [part for part in part_mw if not names or find(part.name, names)]
+    rated = [part for part in chosen if part_mw[part] > 0]
+    empty = sorted({part.name for part in chosen} - {part.name for part in rated})
+    note = (
+        f"With 0 MW, {listing(empty)} cannot be rated. To rate a class that has nothing built, give it a row "
+        "with some MW and candidate = true."
+    )
+    if not rated:
+        raise InputError(note)
+    return rated, [note] * bool(empty)
+
+
+def _whole_class_ratings(
+    base: ReferenceSystem,
+    parts: Sequence[ClassPart],
+    method: str,
+    metric: str,
+    progress: Progress,
+    warnings: list[str],
+) -> dict[ClassPart, Rating]:
+    """A class that cannot be rated is left out with a warning, unless none can be."""
+    ratings, problems = {}, []
+    for done, part in enumerate(parts, start=1):
+        sampled = SampledYears(base.sampled.study, [part], base.sampled.jobs, progress, without=part)
+        try:
+            ratings[part], more = whole_class_rating(sampled, base.variant, part, method, metric)
+            warnings += more
+        except InputError as error:
+            problems += error.errors
+        progress("Rating classes", done, len(parts))
+    if not ratings:
+        raise InputError(problems)
+    warnings += problems
+    return ratings
+
+
+def _ratings_table(ratings: dict[ClassPart, Rating], offered: Resources) -> pd.DataFrame:
+    part_mw = offered.part_mw
+    rows = {
+        f"{part.name} (candidate)"
+        if part.candidate and part_mw.get(ClassPart(part.name), 0) > 0
+        else part.name: {
+            "value": rating.estimate.value,
+            "std_error": math.nan if rating.std_error is None else rating.std_error,
+            "installed_mw": part_mw[part],
+            "candidate": part.candidate,
+            **rating.more,
+        }
+        for part, rating in ratings.items()
+    }
+    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("class")
+
+
+def _pool(
+    sampled: SampledYears, peak_mw: PairedEstimate, ratings: dict[ClassPart, PairedEstimate]
+) -> dict[str, PairedEstimate]:
+    """The pool's accredited MW over its installed MW, and the forecast pool requirement."""
+    resources = sampled.study.system.resources
+    shares = np.array([resources.part_mw[part] for part in ratings]) / resources.installed_mw
+    pairs = list(zip(shares, ratings.values(), strict=True))
+    pool = PairedEstimate(
+        float(sum(share * each.value for share, each in pairs)),
+        np.sum([share * each.years for share, each in pairs], axis=0),
+    )
+    irm = reserve_margin(sampled.study, peak_mw)
+    fpr = PairedEstimate((1 + irm.value) * pool.value, pool.value * irm.years + (1 + irm.value) * pool.years)
+    return {"pool_factor": pool, "fpr": fpr}

@@ -1,0 +1,209 @@
+"""What a class is worth in perfect capacity: at the margin, on average, or as its firm equivalent."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, listing
+from simulator.results.estimates import mean
+from simulator.results.metrics import METRICS
+from simulator.studies.paired_estimates import PairedEstimate, check_enough, measure
+from simulator.studies.sampled_years import SampledYears, Variant
+from simulator.studies.search import OutOfReach, SearchAxis, TargetSearch
+from simulator.system.resources import ClassPart, Resources
+from simulator.system.study import System
+
+_TOLERANCE = 1e-4
+"""Of the class's MW."""
+_LEAST_AT_STAKE = 0.25
+"""A class that gave little or nothing in the years drawn may yet give something in another."""
+_SLOPE_YEARS = 400
+_SHORT_FIX = ", or a higher peak: --solve moves it to the target"
+
+
+@dataclass(frozen=True, eq=False)
+class Rating:
+    """`estimate` is per installed MW."""
+
+    estimate: PairedEstimate
+    std_error: float | None
+    more: dict[str, Any] = field(default_factory=dict)
+
+
+def increments(
+    sampled: SampledYears, base: Variant, parts: Sequence[ClassPart], step_mw: float
+) -> list[Variant]:
+    """Each part with `step_mw` more, in proportion to its rows. Candidates have none to begin with."""
+    part_mw = sampled.study.system.offered.part_mw
+    return [replace(base, part=part, size=(not part.candidate) + step_mw / part_mw[part]) for part in parts]
+
+
+def marginal_ratings(
+    sampled: SampledYears,
+    base: Variant,
+    parts: Sequence[ClassPart],
+    step_mw: float,
+    solved_peak: PairedEstimate | None = None,
+) -> tuple[dict[ClassPart, Rating], list[str]]:
+    """The fall in EUE from `step_mw` more of each part, over the fall from as much perfect capacity.
+
+    If the base's peak was solved for on these draws, its error moves the ratings too.
+    """
+    before, perfect, *after = eue_years = _eue_years(sampled, base, parts, step_mw)
+    perfect_fall = before - perfect
+    with_loss = int(np.count_nonzero(before[sampled.weights > 0]))
+    warnings = check_enough(with_loss, sampled, f"at a peak of {base.peak_mw:,.0f} MW", _SHORT_FIX)
+    divisor = mean(perfect_fall, sampled.weights)
+    if divisor <= 0:
+        raise InputError(
+            f"{step_mw:g} MW of perfect capacity do not lower EUE, so nothing can be rated. Raise the step."
+        )
+    if mean(perfect, sampled.weights) < 0.1 * mean(before, sampled.weights):
+        warnings.append(
+            f"{step_mw:g} MW of perfect capacity take away over nine tenths of EUE, so these ratings are not "
+            "marginal, and come out near 1. Lower the step."
+        )
+
+    # What one more year in which a class failed would do. The years' spread cannot show a kind of year that is
+    # too rare to have been drawn, such as one in which long storage runs out, so no error is less than this.
+    shares = sampled.weights[:, None] * perfect_fall / (divisor * sampled.study.draws)
+    one_year = float((shares**2).sum())
+    values = [mean(before - years, sampled.weights) / divisor for years in after]
+    slopes, peak_years = np.zeros(len(parts)), np.zeros_like(before)
+    if solved_peak and (span_mw := 3 * (solved_peak.error(sampled) or 0.0)):
+        # A slope need only be rough, so some of the draws will do.
+        some = min(math.ceil(sampled.study.draws * _SLOPE_YEARS / with_loss), sampled.study.draws)
+        higher = _eue_years(sampled, replace(base, peak_mw=base.peak_mw + span_mw), parts, step_mw, some)
+        here, there = (_plain_ratings(each, sampled.weights) for each in (eue_years[..., :some], higher))
+        slopes, peak_years = np.nan_to_num(there - here) / span_mw, solved_peak.years
+    ratings = {}
+    for part, years, value, slope in zip(parts, after, values, slopes, strict=True):
+        estimate = PairedEstimate(
+            value, (before - years - value * perfect_fall) / divisor + slope * peak_years
+        )
+        error = estimate.error(sampled)
+        if error is not None and sampled.study.system.is_random:
+            error = max(
+                error, one_year * max(value, _LEAST_AT_STAKE) * _share_at_stake(sampled.study.system, part)
+            )
+        ratings[part] = Rating(estimate, error)
+    return ratings, warnings
+
+
+def lumpy_classes(offered: Resources, parts: Sequence[ClassPart]) -> list[str]:
+    units, part_mw = offered.units, offered.part_mw
+    can_fail = units["mw"] * (units["eford"] > 0)
+    lumpy = [
+        part.name
+        for part in parts
+        if not part.candidate and can_fail[part.rows(units)].max(initial=0) > 0.1 * part_mw[part] * (1 + 1e-9)
+    ]
+    if not lumpy:
+        return []
+    return [
+        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever those units are, so "
+        "it rates below a new, independent unit. To rate one of those, add a row with candidate = true."
+    ]
+
+
+def _eue_years(
+    sampled: SampledYears,
+    base: Variant,
+    parts: Sequence[ClassPart],
+    step_mw: float,
+    some: int | None = None,
+) -> Floats:
+    """Of the base, of that with more perfect capacity, and of that with more of each part."""
+    return sampled.totals(
+        [base, base.with_firm(step_mw), *increments(sampled, base, parts, step_mw)], "eue_mwh", some
+    )
+
+
+def _plain_ratings(eue_years: Floats, weights: Floats) -> Floats:
+    before, perfect, *after = (mean(years, weights) for years in eue_years)
+    return (before - np.array(after)) / (before - perfect or np.nan)
+
+
+def _share_at_stake(system: System, part: ClassPart) -> float:
+    """How much of a part one odd year can take: all of it, or the root of 1/n where n units fail independently."""
+    if part.name in system.historical_classes:
+        return 1.0
+    units, mw = system.offered.units, system.offered.part_mw[part]
+    unit_mw = units["mw"][part.rows(units)]
+    return math.sqrt(max(unit_mw.max(initial=0), mw - unit_mw.sum()) / mw)
+
+
+def whole_class_rating(
+    sampled: SampledYears, base: Variant, part: ClassPart, method: str, metric: str
+) -> tuple[Rating, list[str]]:
+    """`average`: the constant load that the part lets the system add, at the metric that it has without it.
+
+    `efc`: the perfect capacity that gives the system without the part the metric that it has with it.
+    """
+    mw = sampled.study.system.offered.part_mw[part]
+    whole, without = (replace(base, part=part, size=size) for size in (1.0, 0.0))
+    held, moved, sign = (without, whole, 1) if method == "average" else (whole, without, -1)
+    sampled.expect([whole.with_firm(-mw if method == "average" else -0.01 * mw)])
+    level, with_loss = measure(sampled, held, metric)
+    where = f"{'without' if held is without else 'with'} the class {part.name!r}"
+    warnings = check_enough(with_loss, sampled, where, _SHORT_FIX)
+    hours = sampled.study.system.calendar.hours
+    if METRICS[metric].merges and measure(sampled, held, "lolh_hours")[0].value > hours / 2:
+        raise InputError(
+            f"Most hours are short {where}, and there events merge instead of rising with load, so the class "
+            "cannot be rated by them. Use the metric eue_mwh."
+        )
+
+    # Stress is load added to the whole system, or minus the firm MW added to the one without the part.
+    reach = 4 * mw + 0.01 * base.peak_mw
+    axis = SearchAxis(
+        lambda stress: moved.with_firm(-stress), max(sign * mw, 0.0), mw, -reach, reach, _TOLERANCE * mw
+    )
+    try:
+        search = TargetSearch(sampled, axis, metric, level.value).run(look_ahead=False)
+        spare_mw = _spare_mw(sampled, held, axis, metric, level.value) if METRICS[metric].is_count else 0.0
+    except OutOfReach as beyond:
+        raise InputError(
+            f"{metric} is {level.value:.4g} {where}, and {abs(beyond.end.firm_mw - base.firm_mw):,.0f} MW either "
+            "way do not move it past that, so the class cannot be rated by it. Use the metric eue_mwh."
+        ) from None
+    difference = PairedEstimate(0.0, level.years - search.estimate.years)
+    slope = search.slope(difference.error(sampled) or 0.0)
+    # Where a whole step is on the level, the search ends at its far end, which the held system reaches as well.
+    stress = search.stress - spare_mw * math.isclose(search.estimate.value, level.value)
+    # A class that adds nothing leaves the search a hair to either side of 0.
+    rated_mw = 0.0 if abs(stress) <= axis.tolerance else sign * stress
+    estimate = PairedEstimate(rated_mw / mw, sign * search.influence(level.years) / mw)
+    error = estimate.error(sampled)
+    if error is not None and sampled.study.system.is_random:
+        # A count cannot tell apart two systems that differ by less than one of its steps.
+        one_year = level.value / with_loss / slope / mw if METRICS[metric].is_count else 0.0
+        error = float(np.hypot(error, one_year))
+    if spare_mw > max(0.05 * mw, 3 * (error or 0.0) * mw):
+        warnings.append(
+            f"{metric} moves in steps: {where}, {spare_mw:,.4g} MW more load do not change it, so the rating is "
+            "coarse. The metric eue_mwh has no steps."
+        )
+    more = {
+        "mw": rated_mw,
+        "mw_std_error": None if error is None else error * mw,
+        "level": level.value,
+        "level_std_error": level.error(sampled),
+    }
+    return Rating(estimate, error, more), warnings
+
+
+def _spare_mw(sampled: SampledYears, held: Variant, axis: SearchAxis, metric: str, level: float) -> float:
+    """The load that the held system can add before a count rises."""
+    own = replace(
+        axis,
+        variant=lambda stress: held.with_firm(-stress),
+        start=0.0,
+        step=100 * axis.tolerance,
+        highest=max(axis.highest, held.peak_mw),
+    )
+    return TargetSearch(sampled, own, metric, level).run(look_ahead=False).stress

@@ -1,0 +1,63 @@
+"""The system that classes are rated in, with the years that are sampled for it."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from simulator.common.errors import InputError
+from simulator.common.progress import Progress
+from simulator.common.size_limits import MAX_MW
+from simulator.results.result import Result
+from simulator.results.run_result import run_result
+from simulator.studies.elcc.ratings import Rating, increments, marginal_ratings
+from simulator.studies.sampled_years import SampledYears, Variant
+from simulator.studies.solve import ReliabilityCriterion, Solution, find_solution, study_at
+from simulator.system.resources import ClassPart
+from simulator.system.study import Study
+
+_LEAST_STEP_MW = 1e-3
+
+
+@dataclass(frozen=True, eq=False)
+class ReferenceSystem:
+    """The study's own system, or that at the solved peak."""
+
+    sampled: SampledYears
+    variant: Variant
+    solution: Solution | None
+
+    def marginal_ratings(
+        self, parts: Sequence[ClassPart], step_mw: float
+    ) -> tuple[dict[ClassPart, Rating], list[str]]:
+        solved_peak = self.solution.mw if self.solution else None
+        return marginal_ratings(self.sampled, self.variant, parts, step_mw, solved_peak)
+
+    def result(self, command: str) -> Result:
+        """A run of it, without hourly states."""
+        study = replace(study_at(self.sampled.study, self.variant), hourly_years=0)
+        result = run_result(study, self.sampled.tally(self.variant), command)
+        return self.solution.added_to(result) if self.solution else result
+
+
+def make_reference_system(
+    study: Study,
+    parts: Sequence[ClassPart],
+    step_mw: float,
+    criterion: ReliabilityCriterion | None,
+    jobs: int,
+    progress: Progress,
+) -> ReferenceSystem:
+    """The years are sampled once, for the solve and for an increment of each of `parts`."""
+    check_step(step_mw)
+    sampled, variant = SampledYears(study, parts, jobs, progress), Variant.of(study.system)
+    # Only what the increments need to charge their storage is known yet, and a tiny peak claims nothing else.
+    sampled.expect(
+        increments(sampled, replace(variant, peak_mw=1e-9), parts, step_mw)
+        or [replace(variant, peak_mw=1e-9)]
+    )
+    solution = find_solution(sampled, criterion) if criterion else None
+    return ReferenceSystem(sampled, solution.variant if solution else variant, solution)
+
+
+def check_step(step_mw: float) -> None:
+    if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
+        raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")

@@ -1,0 +1,90 @@
+"""Reliability indices with no sampling, for systems in which no hour depends on another."""
+
+from os import PathLike
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from simulator.analytic.hourly_risk import hourly_risk
+from simulator.analytic.outage_table import MAX_POINTS, grid_step_mw
+from simulator.common.errors import InputError, listing
+from simulator.common.progress import Progress, silent
+from simulator.results.dataset import labelled, scenario_coordinates
+from simulator.results.provenance import attributes, heading, input_tables, provenance
+from simulator.results.result import Result
+from simulator.studies.steps import check_output, warn_and_save
+from simulator.system.study import Study, System, require_study
+
+
+def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent) -> Result:
+    """`lole_peak_hour_days`, `lolh_hours` and `eue_mwh` by convolution. With `out`, the folder is written too.
+
+    Raises `InputError` for a study with storage or call limits, whose hours depend on earlier ones.
+    """
+    require_study(study)
+    system = study.system
+    _refuse_chronology(system)
+    check_output(study, out)
+    derate_mw = np.nan_to_num(system.resources.units["derate_mw"])
+    ratings = system.ratings.mw
+    # Curves need a table for each temperature, so they get a coarser grid.
+    most_points = MAX_POINTS / 10 if system.curves else MAX_POINTS
+    step_mw, on_grid = grid_step_mw(np.append(ratings, derate_mw), ratings.sum(axis=0).max(), most_points)
+    lolp, eue_mwh, peak_hour_lolp = hourly_risk(system, step_mw, progress)
+
+    by_scenario = pd.DataFrame(
+        {
+            "lole_peak_hour_days": peak_hour_lolp.sum(axis=1),
+            "lolh_hours": lolp.sum(axis=1),
+            "eue_mwh": eue_mwh.sum(axis=1),
+        },
+        pd.Index(system.load.names, name="scenario"),
+    )
+    summary = {
+        **heading("exact", study),
+        "draws": None,
+        "metrics": {
+            name: {"value": float(system.load.weights @ values), "std_error": 0.0}
+            for name, values in by_scenario.items()
+        },
+        "grid_step_mw": step_mw,
+        "all_on_grid": on_grid,
+        "warnings": list(study.warnings),
+        **provenance(study),
+    }
+    variables = {
+        "lolp": labelled(("scenario", "time"), lolp, "1", "loss-of-load probability"),
+        "eue_mwh": labelled(("scenario", "time"), eue_mwh, "MWh", "expected unserved energy"),
+    }
+    dataset = xr.Dataset(variables, scenario_coordinates(system), attributes(study))
+    result = Result(summary, dataset, {"by_scenario": by_scenario, **input_tables(study)})
+    return warn_and_save(result, study, out, progress)
+
+
+def _refuse_chronology(system: System) -> None:
+    resources, problems = system.resources, []
+    for table, power in ((resources.storage, "mw"), (resources.combination, "storage_mw")):
+        storage = table.select((table[power] > 0) & (table["mwh"] > 0))
+        if len(storage):
+            problems.append(
+                f"{storage.locate(0)}: what {listing(list(storage['name']), 3)} can give depends on earlier hours, "
+                "which a convolution does not know. Use `rasim run`, or take the table out of the study."
+            )
+    limited = [name for name, product in system.products_in_use.items() if product.has_limits]
+    demand = resources.demand.select(
+        np.isin(resources.demand["product"], limited) & (resources.demand["mw"] > 0)
+    )
+    if len(demand):
+        problems.append(
+            f"{demand.locate(0)}: the product {listing(sorted(set(demand['product'])))} has limits on its calls, "
+            "so it depends on earlier hours, which a convolution does not know. Use `rasim run`, or take the "
+            "rows out of the study."
+        )
+    if system.history:
+        problems.append(
+            "outages.history: a historical day ties its classes and its hours together, which a convolution of "
+            "independent units does not know. Use `rasim run`, or take [outages.history] out of the study."
+        )
+    if problems:
+        raise InputError(problems)

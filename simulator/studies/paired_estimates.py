@@ -1,0 +1,90 @@
+"""Figures from paired years. Each carries how every year moves it, so errors follow through any formula."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, suggest
+from simulator.results.dataset import labelled
+from simulator.results.estimates import FEW_YEARS, mean, std_error
+from simulator.results.metrics import METRICS, SOLVED
+from simulator.studies.precision import TooFewDraws
+from simulator.studies.sampled_years import SampledYears, Variant
+
+LEAST_YEARS = 5
+"""With fewer years that lose load, no answer is given."""
+_GOOD_YEARS = 100
+
+
+@dataclass(frozen=True, eq=False)
+class PairedEstimate:
+    """To first order, `value` differs from the truth by the weighted mean of `years`, by (scenario, draw)."""
+
+    value: float
+    years: Floats
+
+    def error(self, sampled: SampledYears) -> float | None:
+        return std_error(self.years, sampled.weights) if sampled.study.system.is_random else 0.0
+
+
+def summary_entries(
+    estimates: Mapping[str, PairedEstimate], sampled: SampledYears
+) -> dict[str, float | None]:
+    """Each figure and its standard error, as a summary has them."""
+    pairs = (
+        ((name, estimate.value), (f"{name}_std_error", estimate.error(sampled)))
+        for name, estimate in estimates.items()
+    )
+    return dict(item for pair in pairs for item in pair)
+
+
+def influence_variables(estimates: Mapping[str, PairedEstimate]) -> xr.Dataset:
+    """To be stored, so that a figure can later be paired with that of another case."""
+    return xr.Dataset(
+        {
+            f"influence_{name}": labelled(
+                ("scenario", "draw"),
+                estimate.years,
+                SOLVED[name].netcdf_unit,
+                f"how each year moves {name}",
+            )
+            for name, estimate in estimates.items()
+        }
+    )
+
+
+def check_metric(metric: str) -> None:
+    rising = [name for name, declared in METRICS.items() if declared.per is None]
+    if metric not in rising:
+        raise InputError(f"{metric!r} is not a metric that rises with load. {suggest(metric, rising)}")
+
+
+def measure(sampled: SampledYears, variant: Variant, metric: str) -> tuple[PairedEstimate, int]:
+    """A metric of a variant, and the number of years that add to it."""
+    declared, load = METRICS[metric], sampled.study.system.load
+    totals = sampled.totals([variant], declared.total)[0]
+    count = int(np.count_nonzero(totals[sampled.weights > 0]))
+    energy_mwh = load.energy_mwh * variant.peak_mw / load.peak_mw
+    cutoff, years = declared.influence({declared.total: totals}, sampled.weights, energy_mwh)
+    return PairedEstimate(cutoff + mean(years, sampled.weights), years), count
+
+
+def check_enough(years_with_loss: int, sampled: SampledYears, where: str, fix: str = "") -> list[str]:
+    """Refuse an answer that would rest on a handful of years, and warn of one that rests on few."""
+    total, random = sampled.study.draws * int((sampled.weights > 0).sum()), sampled.study.system.is_random
+    if years_with_loss == 0:
+        more = f"Use {100 * sampled.study.draws:,} draws or more" if random else "Raise load.peak_mw"
+        raise TooFewDraws(
+            f"No load is lost {where} in {total:,} simulated years, so there is no answer. {more}{fix}."
+        )
+    if years_with_loss >= FEW_YEARS or not random:
+        return []
+    found = f"Only {years_with_loss} of {total:,} simulated years lose load {where}"
+    advice = f"About {math.ceil(_GOOD_YEARS * sampled.study.draws / years_with_loss):,} draws would do{fix}."
+    if years_with_loss < LEAST_YEARS:
+        raise TooFewDraws(f"{found}, which is too few for an answer. {advice}")
+    return [f"{found}, so the answer and its standard error are rough. {advice}"]

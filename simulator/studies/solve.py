@@ -1,0 +1,195 @@
+"""The peak, or the firm MW, at which a system just meets a reliability target."""
+
+import math
+from dataclasses import dataclass, replace
+from os import PathLike
+from typing import Any, Literal
+
+import pandas as pd
+import xarray as xr
+
+from simulator.common.errors import InputError
+from simulator.common.progress import Progress, silent
+from simulator.execution.executor import job_count
+from simulator.results.metrics import METRICS
+from simulator.results.result import Result
+from simulator.results.run_result import run_result
+from simulator.studies.paired_estimates import (
+    PairedEstimate,
+    check_enough,
+    check_metric,
+    influence_variables,
+    summary_entries,
+)
+from simulator.studies.precision import Attempt, Precision
+from simulator.studies.sampled_years import SampledYears, Variant
+from simulator.studies.search import OutOfReach, SearchAxis, TargetSearch
+from simulator.studies.steps import check_output, warn_and_save
+from simulator.system.study import Study, System, require_study
+
+TOLERANCE = 1e-4
+"""Of the peak."""
+
+
+@dataclass(frozen=True)
+class ReliabilityCriterion:
+    metric: str = "lole_days"
+    target: float = 0.1
+
+    def __post_init__(self) -> None:
+        check_metric(self.metric)
+        if not 0 <= self.target < math.inf:
+            raise InputError(f"The target is {self.target:g}. Give a figure above 0, such as 0.1.")
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    variant: Variant
+    mw: PairedEstimate
+    """The peak, or the firm MW."""
+    findings: dict[str, Any]
+    influences: xr.Dataset
+    curve: pd.DataFrame
+    warnings: list[str]
+    metric: PairedEstimate
+    years_with_loss: int
+
+    def added_to(self, run: Result) -> Result:
+        return run.extended(self.findings, self.influences, {"search": self.curve}, self.warnings)
+
+
+def solve(
+    study: Study,
+    *,
+    solve_for: Literal["peak", "firm"] = "peak",
+    metric: str = "lole_days",
+    target: float = 0.1,
+    precision: float | None = None,
+    max_draws: int | None = None,
+    jobs: int | None = None,
+    out: str | PathLike[str] | None = None,
+    progress: Progress = silent,
+) -> Result:
+    """The highest 50/50 peak, or the least `firm_mw`, at which `metric` is at most `target`.
+
+    The result is that of a run at that point, with the answer in its summary and the points tried in
+    `tables["search"]`. Raises `InputError` if the target is out of reach, or the draws too few. With
+    `precision`, draws are added until the relative standard error of `metric` there is that small.
+    """
+    require_study(study)
+    criterion, jobs = ReliabilityCriterion(metric, target), job_count(jobs)
+    if solve_for not in ("peak", "firm"):
+        raise InputError(f"Cannot solve for {solve_for!r}. Choose 'peak' or 'firm'.")
+    wanted = Precision(precision, metric, max_draws)
+    check_output(study, out, most_draws=wanted.most_draws(study))
+
+    def attempt(trial: Study) -> Attempt[tuple[SampledYears, Solution]]:
+        sampled = SampledYears(trial, [], jobs, progress)
+        found = find_solution(sampled, criterion, solve_for)
+        return Attempt(
+            (sampled, found), found.metric.value, found.metric.error(sampled), found.years_with_loss
+        )
+
+    (sampled, solution), _, findings, warnings = wanted.reach(study, attempt)
+    result = run_result(study_at(sampled.study, solution.variant), sampled.tally(solution.variant), "solve")
+    result = solution.added_to(result.extended(findings, warnings=warnings))
+    return warn_and_save(result, study, out, progress)
+
+
+def study_at(study: Study, variant: Variant) -> Study:
+    """The study as it would be with the variant's peak and firm MW written into it."""
+    settings = dict(study.settings)
+    settings["load"] = settings["load"] | {"peak_mw": variant.peak_mw}
+    settings["resources"] = settings["resources"] | {"firm_mw": variant.firm_mw}
+    return replace(study, system=variant.applied_to(study.system), settings=settings)
+
+
+def find_solution(
+    sampled: SampledYears, criterion: ReliabilityCriterion, solve_for: str = "peak"
+) -> Solution:
+    system = sampled.study.system
+    check_reachable(system, criterion)
+    axis = _peak_axis(system) if solve_for == "peak" else _firm_axis(system)
+    try:
+        search = TargetSearch(sampled, axis, criterion.metric, criterion.target).run()
+    except OutOfReach as reach:
+        at = (
+            f"a peak of {reach.end.peak_mw:,.6g} MW"
+            if solve_for == "peak"
+            else f"{reach.end.firm_mw:,.6g} firm MW"
+        )
+        fix = "Lower the target." if reach.always_met else "Raise the target, or add resources."
+        if reach.always_met and METRICS[criterion.metric].merges:
+            fix = "Events merge where most hours are short: start from a lower peak, or use lole_days."
+        raise InputError(
+            f"The target of {criterion.target:g} is out of reach: even at {at}, "
+            f"{criterion.metric} is {reach.value:.4g}. {fix}"
+        ) from None
+    warnings = check_enough(search.years_with_loss, sampled, "at the target", ", or a looser target")
+
+    # A year that adds to the metric lowers the stress that the system can take.
+    variant = axis.variant(search.stress)
+    stress_years = search.influence()
+    findings: dict[str, Any] = {
+        "solved_for": solve_for,
+        "metric": criterion.metric,
+        "target": criterion.target,
+    }
+    if solve_for == "firm":
+        mw = PairedEstimate(variant.firm_mw, -stress_years)
+        estimates = {"firm_mw": mw}
+    else:
+        mw = PairedEstimate(variant.peak_mw, variant.peak_mw * stress_years)
+        estimates = {"peak_mw": mw, "irm": reserve_margin(sampled.study, mw)}
+        findings |= {"installed_mw": system.resources.installed_mw, "cbot": sampled.study.accreditation.cbot}
+    findings |= summary_entries(estimates, sampled)
+    influences = influence_variables(estimates)
+    return Solution(
+        variant, mw, findings, influences, search.curve(), warnings, search.estimate, search.years_with_loss
+    )
+
+
+def reserve_margin(study: Study, peak_mw: PairedEstimate) -> PairedEstimate:
+    """The installed reserve margin: installed MW over the peak, less 1 and the capacity benefit of ties."""
+    cover = study.system.resources.installed_mw / peak_mw.value
+    return PairedEstimate(cover - 1 - study.accreditation.cbot, -cover / peak_mw.value * peak_mw.years)
+
+
+def check_reachable(system: System, criterion: ReliabilityCriterion) -> None:
+    if criterion.target == 0 and system.is_random:
+        raise InputError(
+            "A target of 0 is out of reach: more draws would always find a loss. Give one above 0."
+        )
+    most = METRICS[criterion.metric].most(system.calendar)
+    if criterion.target >= most:
+        raise InputError(
+            f"The target of {criterion.target:g} is out of reach: {criterion.metric} cannot pass {most:g}. Lower it."
+        )
+
+
+def _peak_axis(system: System) -> SearchAxis:
+    """The logarithm of the peak. Peaks have seven digits, so that the one printed is the one that was run."""
+    peak_mw, supply_mw = system.load.peak_mw, system.resources.installed_mw + abs(system.firm_mw)
+    return SearchAxis(
+        lambda stress: Variant(float(f"{math.exp(stress):.7g}"), system.firm_mw),
+        start=math.log(peak_mw),
+        step=0.01,
+        lowest=math.log(1e-3 * min(peak_mw, supply_mw or peak_mw)),
+        highest=math.log(100 * max(peak_mw, supply_mw)),
+        tolerance=0.98 * TOLERANCE,
+    )
+
+
+def _firm_axis(system: System) -> SearchAxis:
+    """Firm MW taken away."""
+    load = system.load
+    most_load_mw = 2 * max(float(load.mw(scenario).max()) for scenario in range(len(load.names)))
+    places = 7 - math.ceil(math.log10(load.peak_mw))
+    return SearchAxis(
+        lambda stress: Variant(load.peak_mw, round(-stress, places) + 0.0),
+        start=-system.firm_mw,
+        step=0.01 * load.peak_mw,
+        lowest=-max(most_load_mw, system.firm_mw),
+        highest=10 * (system.resources.installed_mw + most_load_mw) + abs(system.firm_mw),
+        tolerance=0.98 * TOLERANCE * load.peak_mw,
+    )
