@@ -22,6 +22,7 @@ if TYPE_CHECKING:
     from simulator.loading.study import build_study, load_study
     from simulator.readers.hourly_file import read_series
     from simulator.report.page import write_report
+    from simulator.results.reading import load_result
     from simulator.results.result import Result
     from simulator.studies.accredit.accredit import accredit
     from simulator.studies.check import check
@@ -48,6 +49,7 @@ __all__ = [
     "exact",
     "init",
     "limited_dr",
+    "load_result",
     "load_study",
     "plan_batch",
     "read_series",
@@ -70,6 +72,7 @@ _HOMES = {
     "loading.study": ("build_study", "load_study"),
     "readers.hourly_file": ("read_series",),
     "report.page": ("write_report",),
+    "results.reading": ("load_result",),
     "results.result": ("Result",),
     "studies.accredit.accredit": ("accredit",),
     "studies.elcc.elcc": ("elcc",),

@@ -6,6 +6,9 @@ from pathlib import Path
 
 __version__ = "0.1.0"
 
+RELEASED_BUILDS = ("0.1.0+e290093d59",)
+"""The `build` of each earlier release. `tests/released` holds this one to their simulated years."""
+
 
 @cache
 def build() -> str:

@@ -16,13 +16,23 @@ import filelock
 from simulator.common.errors import InputError, StudyWarning
 from simulator.common.formatting import dotted_settings, setting_text
 from simulator.common.safe_files import file_sha256, flush_folder
-from simulator.results.folder import REPORT, SUMMARY, put_in_place, read_summary, recover
+from simulator.results.folder import (
+    BATCH_DATASET,
+    BATCH_SUMMARY,
+    BATCH_TABLE,
+    REPORT,
+    SUMMARY,
+    put_in_place,
+    read_summary,
+    recover,
+)
 from simulator.results.formats import write_json
 from simulator.results.result import DATASET
 from simulator.system.study import Study
+from simulator.version import RELEASED_BUILDS
 
 WORK = ".work"
-TABLES = ("batch.csv", "batch.nc", "batch.json", REPORT)
+TABLES = (BATCH_TABLE, BATCH_DATASET, BATCH_SUMMARY, REPORT)
 
 _LONGEST_NAME = 80
 _RESERVED = re.compile(r"|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?|.*\.earlier-\w+", re.IGNORECASE)
@@ -76,6 +86,8 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
         if not (folder / name).is_file() or (folder / name).stat().st_size != size:
             return f"its {name} is missing or has been changed"
     had = summary["case"]["recipe"]
+    if had["program"] in RELEASED_BUILDS:
+        had = had | {"program": wanted["program"]}
     changes = [
         f"the {key} was {had[key]} and is {wanted[key]}"
         for key in ("program", "command")
@@ -109,7 +121,7 @@ def check_folder(folder: Path) -> None:
     if (
         folder.exists()
         and any(folder.iterdir())
-        and not any((folder / name).exists() for name in (WORK, "batch.json"))
+        and not any((folder / name).exists() for name in (WORK, BATCH_SUMMARY))
     ):
         raise InputError(f"{folder} holds other files and no earlier batch. Name a new or empty folder.")
 

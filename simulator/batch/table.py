@@ -19,10 +19,11 @@ from simulator.common.formatting import setting_text
 from simulator.common.safe_files import atomic_file
 from simulator.execution.executor import Executor
 from simulator.results.dataset import labelled
-from simulator.results.folder import REPORT, read_summary
+from simulator.results.folder import BATCH_DATASET, BATCH_SUMMARY, BATCH_TABLE, REPORT, read_summary
 from simulator.results.formats import records, write_csv, write_json, write_netcdf
 from simulator.results.metrics import METRICS
 from simulator.results.provenance import RESULT_FORMAT
+from simulator.results.reading import batch_table
 from simulator.results.result import Result
 from simulator.version import __version__
 
@@ -103,13 +104,9 @@ def batch_result(
     suffixes = list(_SUFFIXES)
     numbers = [name + suffix for pair in (suffixes[:2], suffixes[2:]) for name in figures for suffix in pair]
     last = ["draws", *["precision_reached"] * ("precision" in batch.options), "folder", "error"]
-    table = pd.DataFrame(rows, columns=["case", "status", *keys, *numbers, *last], dtype=object).set_index(
-        "case"
-    )
-    table[numbers], table["draws"] = table[numbers].astype(float), table["draws"].astype("Int64")
+    cells = pd.DataFrame(rows, columns=["case", "status", *keys, *numbers, *last], dtype=object)
     for key in keys:
-        table[key] = _key_column([case.keys.get(key) for case in batch.cases], table.index)
-
+        cells[key] = _key_column([case.keys.get(key) for case in batch.cases], cells.index)
     record = {
         "version": __version__,
         "seed": first.get("seed"),
@@ -127,14 +124,15 @@ def batch_result(
         "grid_keys": list(batch.grid_keys),
         "figures": list(figures),
         "failed": len(failures),
-        "cases": records(table.reset_index()),
+        "cases": records(cells),
         "case_runs": runs,
         "warnings": warnings,
         "case_warnings": said,
         **record,
     }
+    table = batch_table(summary)
     result = Result(summary, _dataset(table, summary, record), {"batch": table})
-    summary["files"] = ["batch.json", "batch.nc", "batch.csv"]
+    summary["files"] = [BATCH_SUMMARY, BATCH_DATASET, BATCH_TABLE]
     return result
 
 
@@ -181,11 +179,11 @@ def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[st
 def write_tables(result: Result, folder: Path) -> None:
     (folder / REPORT).unlink(missing_ok=True)  # Even with no case run, the baseline may have changed.
     try:
-        with atomic_file(folder / "batch.csv") as path:
+        with atomic_file(folder / BATCH_TABLE) as path:
             write_csv(result.tables["batch"], path)
-        with atomic_file(folder / "batch.nc") as path, netcdf_failure_as_os_error():
+        with atomic_file(folder / BATCH_DATASET) as path, netcdf_failure_as_os_error():
             write_netcdf(result.dataset, path)
-        with atomic_file(folder / "batch.json") as path:
+        with atomic_file(folder / BATCH_SUMMARY) as path:
             write_json(result.summary, path)
     except (OSError, InputError) as error:
         # At this point even a place that cannot be written is no bad input.

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -58,8 +59,9 @@ def overrides(settings: list[str] | None, draws: int | None, seed: int | None) -
     return [*(settings or []), *(f"{key}={value}" for key, value in keys.items() if value is not None)]
 
 
-def open_study(path: Path, settings: list[str] | None, draws: int | None, seed: int | None) -> "Study":
-    return simulator.load_study(path, overrides(settings, draws, seed))
+def open_study(path: Path, keys: list[str]) -> "Study":
+    """A command changes no setting later, so the files that were read need not stay in memory."""
+    return replace(simulator.load_study(path, keys), _rebuild=None)
 
 
 def carry_out(
@@ -74,7 +76,7 @@ def carry_out(
 ) -> None:
     """Read a study, do the work into its result folder, and `show` the summary, or print it as JSON."""
     began, folder = time.perf_counter(), out or Path("outputs") / study_file.stem
-    study = simulator.load_study(study_file, keys)
+    study = open_study(study_file, keys)
     with progress_display() as progress:
         result = work(study, out=folder, progress=progress, **options)
     page = try_report(result, folder) if report else None

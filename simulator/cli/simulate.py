@@ -62,7 +62,7 @@ def check(
     no_report: UnusedNoReport = False,
 ) -> None:
     """Read and validate a study, and show what was read."""
-    overview = simulator.check(open_study(study, settings, draws, seed))
+    overview = simulator.check(open_study(study, overrides(settings, draws, seed)))
     (print_json if as_json else summaries.print_check)(overview)
 
 
@@ -107,7 +107,7 @@ def replay(
     no_report: UnusedNoReport = False,
 ) -> None:
     """Write every hourly state of one simulated year."""
-    year = simulator.replay(open_study(study, settings, draws, seed), scenario, draw, out=out)
+    year = simulator.replay(open_study(study, overrides(settings, draws, seed)), scenario, draw, out=out)
     totals = summaries.replay_totals(year)
     if as_json:
         print_json(totals)

@@ -36,6 +36,14 @@ def plus_minus(estimate: Mapping[str, Any]) -> str:
     return value if error == "-" else f"{value} \N{PLUS-MINUS SIGN} {error}"
 
 
+def with_error(figures: Mapping[str, Any], name: str, times: float = 1) -> str:
+    """`plus_minus`, of a figure that has `<name>_std_error` beside it."""
+    value, error = (
+        None if each is None else each * times for each in (figures[name], figures[f"{name}_std_error"])
+    )
+    return plus_minus({"value": value, "std_error": error})
+
+
 def count(amount: int, thing: str) -> str:
     return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
 

@@ -2,6 +2,7 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable
+from pathlib import Path
 from typing import Any, NamedTuple, TypeVar
 
 from simulator.common.errors import InputError
@@ -18,7 +19,9 @@ class NotCached(Exception):
 class _CachedInput(NamedTuple):
     item: Any
     size_bytes: int
-    last_study: int
+    last_study: int = 0
+    stamps: tuple[tuple[Path, object], ...] = ()
+    """Each file that it was read from, with the `_stamp` that the file had."""
 
 
 class InputCache:
@@ -38,16 +41,22 @@ class InputCache:
         self.used = []
 
     def get(
-        self, key: Hashable, read: Callable[[], Item], size: Callable[[Item], int] = lambda _: 200
+        self,
+        key: Hashable,
+        read: Callable[[], Item],
+        files: Callable[[Item], Iterable[Path]],
+        size: Callable[[Item], int] = lambda _: 200,
     ) -> Item:
         if key not in self._entries:
             if not self._reads:
                 raise NotCached(key)
             try:
                 item = read()
-                entry = _CachedInput(item, size(item), 0)
+                entry = _CachedInput(
+                    item, size(item), stamps=tuple((path, _stamp(path)) for path in files(item))
+                )
             except InputError as error:  # A bad file, too, is read only once.
-                entry = _CachedInput(InputError(error.errors), 200, 0)
+                entry = _CachedInput(InputError(error.errors), 200)
             self._entries[key] = entry
             self._bytes += entry.size_bytes
         entry = self._entries[key] = self._entries.pop(key)._replace(last_study=self._study)
@@ -64,3 +73,19 @@ class InputCache:
         cache = InputCache(reads=False)
         cache._entries.update((key, self._entries[key]) for key in keys)
         return cache
+
+    def unchanged(self) -> "InputCache":
+        """A new cache with what the latest study used, less any file that has changed. A file that is gone has not."""
+        cache = InputCache()
+        for key in self.used:
+            if all(_stamp(path) in (stamp, None) for path, stamp in self._entries[key].stamps):
+                cache._entries[key] = self._entries[key]
+        return cache
+
+
+def _stamp(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns

@@ -3,6 +3,7 @@
 import hashlib
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -62,10 +63,11 @@ class Inputs:
         else:
             how = options.model_dump_json(include=set(SeriesOptions.model_fields))
             series = self._cache.get(
-                (key, how, self._folder, self._timezone, keep_gaps),
+                (key, how, self._folder.absolute(), self._timezone, keep_gaps),
                 partial(
-                    read_series, options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps
+                    _read_series, options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps
                 ),
+                lambda series: series.files,
                 lambda series: 8 * (series.frame.size + 4 * len(series.frame)),
             )
         for column, (unit, converted_to) in series.converted.items():
@@ -91,8 +93,9 @@ class Inputs:
             return parse_table(frame, columns, key, self.problems)
         path = self._folder / source.file.replace("\\", "/")
         table, found = self._cache.get(
-            (key, source, path),
+            (key, source, path.absolute()),
             partial(_read_table, path, source, columns),
+            lambda _: [path.absolute()],
             lambda read: 1000 * (1 + len(read[0])),
         )
         self.record_file(path)
@@ -114,7 +117,8 @@ class Inputs:
             name = Path(os.path.relpath(path, self._folder)).as_posix()
         except ValueError:  # On Windows, another drive.
             name = path.as_posix()
-        self.hashes[name] = self._cache.get(("hash", path), partial(file_sha256, path))
+        path = path.absolute()
+        self.hashes[name] = self._cache.get(("hash", path), partial(file_sha256, path), lambda _: [path])
 
     def _record_frame(self, key: str, frame: pd.DataFrame) -> None:
         digest = hashlib.sha256(repr(list(frame.columns)).encode())
@@ -125,6 +129,12 @@ class Inputs:
         if key in self._memory and options is not None and options.file is not None:
             raise InputError(f"{key} is given both as data and as the file {options.file!r}. Drop one.")
         return key in self._memory
+
+
+def _read_series(options: SeriesOptions, folder: Path, **how: Any) -> Series:
+    """With paths that still hold when the working folder has changed."""
+    series = read_series(options, folder, **how)
+    return replace(series, files=tuple(path.absolute() for path in series.files))
 
 
 def _read_table(path: Path, source: TableFile, columns: Sequence[Column]) -> tuple[Table, Problems]:

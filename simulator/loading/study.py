@@ -2,6 +2,7 @@
 
 import copy
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -14,7 +15,7 @@ from simulator.loading.sections.accreditation import read_accreditation
 from simulator.loading.sections.limits import read_limits
 from simulator.loading.sections.system import read_system
 from simulator.loading.settings.study import Settings
-from simulator.readers.document import Document, Overrides, plain, read_document
+from simulator.readers.document import Document, Overrides, parse_overrides, plain, read_document
 from simulator.system.study import Study
 
 
@@ -24,18 +25,18 @@ def load_study(path: str | PathLike[str], overrides: Overrides | None = None) ->
     `overrides` act as if they stood in the file: `{"load.peak_mw": 165000}`, or `["load.peak_mw=165000"]`.
     Raises `InputError` with every error found. What is doubtful but usable is a `StudyWarning`.
     """
-    study = read_study(Path(path), [overrides], InputCache())
-    emit(study.warnings)
-    return study
+    return _StudySource(Path(path), Path.cwd(), (), {}).build(overrides, InputCache())
 
 
 def read_study(path: Path, layers: Sequence[Overrides | None], cache: InputCache) -> Study:
     """With each layer of overrides over the last, reading only what is not in the cache."""
     cache.next_study()
-    document = copy.deepcopy(cache.get(("study", path), lambda: read_document(path)))
+    document = copy.deepcopy(
+        cache.get(("study", path.absolute()), lambda: read_document(path), lambda _: [path.absolute()])
+    )
     for overrides in layers:
         document.override(overrides)
-    return _assemble(document, path, {}, cache)
+    return _assemble(document, path, path.parent, {}, cache)
 
 
 def build_study(
@@ -61,20 +62,57 @@ def build_study(
     memory = {f"resources.{kind}": table for kind, table in {**tables, "demand": demand}.items()}
     memory |= {"load": load} | {f"profiles.{name}": series for name, series in (profiles or {}).items()}
     memory |= data or {}
-    document = Document("settings", {})
-    document.override(settings)
-    if isinstance(named := document.values.setdefault("profiles", {}), dict):
-        document.values["profiles"] = plain({name: {} for name in profiles or {}}) | named
-    study = _assemble(
-        document, None, {key: item for key, item in memory.items() if item is not None}, InputCache()
-    )
-    emit(study.warnings)
-    return study
+    memory = {key: copy.deepcopy(item) for key, item in memory.items() if item is not None}
+    return _StudySource(None, Path.cwd(), (), memory).build(settings, InputCache())
 
 
-def _assemble(document: Document, path: Path | None, memory: Mapping[str, Any], cache: InputCache) -> Study:
+@dataclass(frozen=True, eq=False)
+class _StudySource:
+    """All that a study was built from, so that `Study.with_settings` can build it again."""
+
+    path: Path | None
+    working_folder: Path
+    layers: tuple[Mapping[str, Any], ...]
+    memory: Mapping[str, Any]
+    cache: InputCache = field(default_factory=InputCache)
+
+    def build(self, overrides: Overrides | None, cache: InputCache, earlier: Study | None = None) -> Study:
+        layers = (*self.layers, plain(parse_overrides(overrides)))
+        folder = Path() if Path.cwd() == self.working_folder else self.working_folder
+        if self.path:
+            study = read_study(folder / self.path, layers, cache)
+        else:
+            study = _assemble(self._document(layers), None, folder, self.memory, cache)
+        changed = [
+            f"{name} has changed since the study was loaded, and was read again."
+            for name, digest in study.inputs.items()
+            if earlier and earlier.inputs.get(name, digest) != digest and not name.startswith("<")
+        ]
+        emit([*changed, *(each for each in study.warnings if not earlier or each not in earlier.warnings)])
+        return replace(study, _rebuild=replace(self, layers=layers, cache=cache))
+
+    def __call__(self, study: Study, overrides: Overrides) -> Study:
+        return self.build(overrides, self.cache.unchanged(), study)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """What was read stays behind, since it is large and need not be what another machine's files hold."""
+        return _StudySource, (self.path, self.working_folder, self.layers, self.memory)
+
+    def _document(self, layers: Sequence[Overrides]) -> Document:
+        document = Document("settings", {})
+        for overrides in layers:
+            document.override(overrides)
+        given = [key.removeprefix("profiles.") for key in self.memory if key.startswith("profiles.")]
+        if isinstance(named := document.values.setdefault("profiles", {}), dict):
+            document.values["profiles"] = {name: {} for name in given} | named
+        return document
+
+
+def _assemble(
+    document: Document, path: Path | None, folder: Path, memory: Mapping[str, Any], cache: InputCache
+) -> Study:
     settings = document.validate(Settings).resolved(path.stem if path else "study")
-    inputs = Inputs(document, path.parent if path else Path(), settings.study.zone, memory, cache)
+    inputs = Inputs(document, folder, settings.study.zone, memory, cache)
     inputs.problems.warnings.extend(document.warnings)
     if path:
         inputs.record_file(path)

@@ -5,10 +5,10 @@ from typing import Any
 
 import pandas as pd
 
-from simulator.common.formatting import count, number, value_and_error
+from simulator.common.formatting import number, value_and_error
 from simulator.report.intervals import interval
 from simulator.results.metrics import METRICS
-from simulator.system.calendar import YEAR_HOURS
+from simulator.system.calendar import YEAR_HOURS, period_words
 
 Summary = Mapping[str, Any]
 
@@ -19,8 +19,7 @@ MONTHS = (
 
 
 def period(summary: Summary) -> str:
-    """What a mean is taken over. A calendar need not be a year."""
-    return "a year" if summary["hours"] in YEAR_HOURS else f"in {count(summary['hours'], 'hour')}"
+    return period_words(summary["hours"])
 
 
 def sample(summary: Summary) -> str:

@@ -13,6 +13,7 @@ from simulator.common.safe_files import flush_folder, flush_names, hidden_siblin
 from simulator.results.provenance import RESULT_FORMAT
 
 SUMMARY = "summary.json"
+BATCH_SUMMARY, BATCH_DATASET, BATCH_TABLE = "batch.json", "batch.nc", "batch.csv"
 REPORT = "report.html"
 """Made from a result once that is in place, so no summary lists it. It goes when its result does."""
 

@@ -1,6 +1,7 @@
-"""Writing JSON, CSV and NetCDF."""
+"""Writing JSON, CSV and NetCDF, and reading the CSV back."""
 
 import json
+from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
@@ -30,6 +31,16 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
         table = table.reset_index()
     columns = {_as_text(name): _column_as_text(column) for name, column in table.items()}
     pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+
+
+def read_csv(path: Path, text_columns: Iterable[str]) -> pd.DataFrame:
+    """Undo `write_csv`, with every number to its last bit."""
+    text = dict.fromkeys(text_columns, str)
+    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    for name in text.keys() & set(table):
+        guarded = {cell: cell[1:] for cell in table[name].dropna().unique() if _as_text(cell[1:]) == cell}
+        table[name] = table[name].replace(guarded) if guarded else table[name]
+    return table
 
 
 def _as_text(cell: Any) -> Any:

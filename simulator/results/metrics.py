@@ -1,7 +1,7 @@
 """The reliability metrics, each declared once. Runs, searches, batches, reports and the terminal follow from these."""
 
 import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -162,6 +162,13 @@ SOLVED = {
 }
 RATING = "rating."
 """In a batch's table, a class's rating is in the column of this name followed by the class's."""
+
+
+def leading_figures(figures: Sequence[str]) -> list[str]:
+    """Of a batch's figures, the one or two that a brief table shows."""
+    solved = [name for name in ("peak_mw", "firm_mw", "fpr") if name in figures]
+    ratings = [name for name in figures if name.startswith(RATING)]
+    return [*solved, *ratings, "lole_days", "eue_mwh"][: 1 if solved and not ratings else 2]
 
 
 def metrics(totals: Totals, weights: Floats, energy_mwh: float) -> dict[str, dict[str, Any]]:

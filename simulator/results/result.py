@@ -10,11 +10,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from simulator.common.errors import InputError
 from simulator.common.progress import Progress, silent
 from simulator.results.dataset import BREAKDOWNS, breakdown_table, event_table
-from simulator.results.folder import SUMMARY, atomic_folder, read_summary
+from simulator.results.folder import SUMMARY, atomic_folder
 from simulator.results.formats import write_csv, write_json, write_netcdf
+from simulator.results.overview import metrics_table, result_overview
 from simulator.results.windows import PerformanceWindows
 
 DATASET = "results.nc"
@@ -54,10 +54,20 @@ class Result:
         dataset = self.dataset if variables is None else self.dataset.assign(variables.data_vars)
         return Result(summary, dataset, {**(tables or {}), **self.tables}, self._large_files)
 
+    @property
+    def metrics(self) -> pd.DataFrame:
+        """The reliability metrics, indexed by name, with the columns `value`, `std_error` and `unit`.
+
+        What could not be estimated is NaN. A batch's are indexed by case and name, and a result that has no
+        metrics, such as that of `limited_dr`, gives an empty table.
+        """
+        return metrics_table(self.summary)
+
     def __repr__(self) -> str:
-        return (
-            f"<Result of {self.summary['command']} for {self.summary['name']!r}: tables {list(self.tables)}>"
-        )
+        return result_overview(self.summary, list(self.tables)).text()
+
+    def _repr_html_(self) -> str:
+        return result_overview(self.summary, list(self.tables)).html()
 
     def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> None:
         """Write the result folder, whole or not at all."""
@@ -80,13 +90,3 @@ def run_tables(dataset: xr.Dataset, found: PerformanceWindows) -> dict[str, pd.D
         **found.tables,
         **{f"by_{axis}": breakdown_table(dataset, axis) for axis in BREAKDOWNS},
     }
-
-
-def read_result(folder: Path) -> tuple[dict[str, Any], xr.Dataset]:
-    summary = read_summary(folder)
-    if summary is None:
-        raise InputError(f"{folder} holds no readable {SUMMARY}. Name a folder that rasim wrote results to.")
-    try:
-        return summary, xr.load_dataset(folder / DATASET, engine="netcdf4")
-    except (OSError, RuntimeError, ValueError) as error:
-        raise InputError(f"{folder / DATASET}: cannot be read ({error}). Run the study again.") from None

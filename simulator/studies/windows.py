@@ -5,7 +5,8 @@ from pathlib import Path
 
 from simulator.common.errors import InputError, emit
 from simulator.results.formats import records
-from simulator.results.result import Result, read_result
+from simulator.results.reading import find_summary, read_dataset
+from simulator.results.result import Result
 from simulator.results.windows import find_windows
 
 
@@ -19,9 +20,8 @@ def windows(
 
     With `out`, they are written to a folder of their own.
     """
-    run, dataset = (
-        (result.summary, result.dataset) if isinstance(result, Result) else read_result(Path(result))
-    )
+    run = result.summary if isinstance(result, Result) else find_summary(Path(result))
+    dataset = result.dataset if isinstance(result, Result) else read_dataset(Path(result))
     if "year_events" not in dataset:
         where = "This" if isinstance(result, Result) else str(result)
         raise InputError(f"{where} is a result of `{run['command']}`. Windows need one of `rasim run`.")

@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 from pandas.tseries import holiday
 
+from simulator.common.formatting import count
+
 SEASONS = ("summer", "winter")
 WINTER_MONTHS = (11, 12, 1, 2, 3, 4)
 SUMMER_MONTHS = (5, 6, 7, 8, 9, 10)
@@ -31,6 +33,11 @@ _NERC_HOLIDAYS = (
 def delivery_year_label(year: int) -> str:
     """`2027/28` for the delivery year that begins in 2027."""
     return f"{year}/{(year + 1) % 100:02d}"
+
+
+def period_words(hours: int) -> str:
+    """What a mean is taken over. A calendar need not be a year."""
+    return "a year" if hours in YEAR_HOURS else f"in {count(hours, 'hour')}"
 
 
 def _zone(name: str) -> tzinfo:

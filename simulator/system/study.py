@@ -1,20 +1,23 @@
 """A system, and a study of it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
+from simulator.common.display import Overview
+from simulator.common.formatting import count, number
 from simulator.system.accreditation import Accreditation
 from simulator.system.calendar import Calendar
 from simulator.system.limits import Limits
 from simulator.system.outages import Maintenance, OutageHistory, TemperatureCurves
 from simulator.system.products import Product
-from simulator.system.resources import Resources
+from simulator.system.resources import Resources, fleet_by_class
 from simulator.system.scenarios import Load, ScenarioSeries
 from simulator.system.units import chain, seasonal_ratings
 
@@ -104,10 +107,48 @@ class Study:
     notes: tuple[str, ...]
     """How the inputs were understood."""
     warnings: tuple[str, ...]
+    _rebuild: "Callable[[Study, Any], Study] | None" = None
+    """Given by whatever built the study, which alone knows its files."""
+
+    def with_settings(self, settings: Mapping[str, Any] | Iterable[str]) -> "Study":
+        """A study with other settings, which gets all the checks that this one got."""
+        if self._rebuild is None:
+            raise TypeError("Only a study from simulator.load_study or simulator.build_study can be changed.")
+        return self._rebuild(self, settings)
+
+    @property
+    def tables(self) -> dict[str, pd.DataFrame]:
+        """Copies of the five resource tables, indexed by name: `units`, `variable`, `storage`, `combination`, `demand`.
+
+        They include candidates, have their defaults filled in, and are multiplied by `[scale]`. `build_study` takes
+        them as they are.
+        """
+        return {
+            kind: table.to_frame().set_index("name") for kind, table in self.system.offered.tables.items()
+        }
 
     def __repr__(self) -> str:
-        scenarios, hours = len(self.system.load.names), self.system.calendar.hours
-        return f"<Study {self.name!r}: {scenarios} scenarios of {hours} hours, {self.draws} draws each>"
+        return self._overview().text()
+
+    def _repr_html_(self) -> str:
+        return self._overview().html()
+
+    def _overview(self) -> Overview:
+        system, load = self.system, self.system.load
+        rows = [
+            (row["class"], row["table"], f"{row['count']:,}", number(row["mw"]))
+            for row in fleet_by_class(system.resources)
+        ]
+        firm = f", and {system.firm_mw:,.0f} MW firm" if system.firm_mw else ""
+        parts = [
+            f"{count(len(load.names), 'scenario')} x {count(self.draws, 'draw')} (seed {self.seed})",
+            f"{count(system.calendar.hours, 'hour')} in {system.calendar.timezone}, {system.calendar.span()}",
+            f"50/50 peak {load.peak_mw:,.0f} MW; {system.resources.installed_mw:,.0f} MW installed{firm}",
+            pd.DataFrame(rows, columns=["class", "table", "resources", "mw"]).set_index("class"),
+        ]
+        if self.warnings:
+            parts.append(f"{count(len(self.warnings), 'warning')}. The first: {self.warnings[0]}")
+        return Overview(f"Study: {self.name}", parts)
 
 
 def require_study(given: object) -> None:

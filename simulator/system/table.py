@@ -41,6 +41,10 @@ class Table:
     def with_columns(self, changed: Mapping[str, NDArray[Any]]) -> "Table":
         return replace(self, columns={**self.columns, **changed})
 
+    def to_frame(self) -> pd.DataFrame:
+        """A copy, in which a limit that is not set is NaN, as a blank cell is."""
+        return pd.DataFrame(dict(self.columns), copy=True).replace(np.inf, np.nan)
+
     def locate(self, position: int) -> str:
         return f"{self.place}, row {self.rows[position]}"
 

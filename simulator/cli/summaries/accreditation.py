@@ -2,15 +2,10 @@
 
 from simulator.cli.summaries.simulate import print_heading, print_risk
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import number, plus_minus, value_and_error
+from simulator.common.formatting import number, plus_minus, value_and_error, with_error
 from simulator.studies.elcc.methods import METHODS
 
 _SHOWN_RESOURCES = 30
-
-
-def _with_error(figures: Summary, name: str, times: float = 1) -> str:
-    error = figures[f"{name}_std_error"]
-    return plus_minus({"value": figures[name] * times, "std_error": None if error is None else error * times})
 
 
 def _print_base(summary: Summary) -> None:
@@ -32,13 +27,13 @@ def _print_base(summary: Summary) -> None:
     if "irm" in summary:
         ties = f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else ""
         print(
-            f"Installed reserve margin: {_with_error(summary, 'irm', 100)} % "
+            f"Installed reserve margin: {with_error(summary, 'irm', 100)} % "
             f"({summary['installed_mw']:,.0f} MW installed{ties})"
         )
     if "fpr" in summary:
         print(
-            f"Pool factor: {_with_error(summary, 'pool_factor')}; forecast pool requirement: "
-            f"{_with_error(summary, 'fpr')}"
+            f"Pool factor: {with_error(summary, 'pool_factor')}; forecast pool requirement: "
+            f"{with_error(summary, 'fpr')}"
         )
 
 
@@ -62,7 +57,7 @@ def print_elcc(summary: Summary) -> None:
             name + " (candidate)" * (row["candidate"] and not name.endswith("(candidate)")),
             number(row["installed_mw"]),
             *_rating(row, summary["ratings"]),
-            *([] if marginal else [_with_error(row, "mw"), _with_error(row, "level")]),
+            *([] if marginal else [with_error(row, "mw"), with_error(row, "level")]),
         ]
         for name, row in sorted(summary["ratings"].items(), key=lambda item: -item[1]["value"])
     ]

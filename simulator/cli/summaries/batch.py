@@ -1,7 +1,7 @@
 """What `batch` prints."""
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number, plus_minus
+from simulator.common.formatting import count, number, with_error
 
 _SHOWN_CASES = 60
 
@@ -43,12 +43,9 @@ def print_plan(plan: Summary) -> None:
 
 
 def print_batch(summary: Summary) -> None:
-    solved = [name for name in ("peak_mw", "firm_mw", "fpr") if name in summary["figures"]]
-    ratings = [name for name in summary["figures"] if name.startswith("rating.")]
-    shown = [*solved, *ratings, "lole_days", "eue_mwh"][: 1 if solved and not ratings else 2]
+    from simulator.results.metrics import leading_figures
 
-    def cell(case: Summary, name: str) -> str:
-        return plus_minus({"value": case[name], "std_error": case[f"{name}_std_error"]})
+    shown = leading_figures(summary["figures"])
 
     rows = []
     for case in summary["cases"][:_SHOWN_CASES]:
@@ -56,8 +53,8 @@ def print_batch(summary: Summary) -> None:
             text
             for name in shown
             for text in (
-                cell(case, name),
-                "baseline" if case["case"] == summary["baseline"] else cell(case, f"{name}_difference"),
+                with_error(case, name),
+                "baseline" if case["case"] == summary["baseline"] else with_error(case, f"{name}_difference"),
             )
         ]
         rows.append([case["case"], *(figures if case["status"] == "ok" else ["failed"])])

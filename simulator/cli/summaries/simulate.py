@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number, plus_minus, value_and_error
+from simulator.common.formatting import count, number, plus_minus, value_and_error, with_error
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -51,10 +51,10 @@ def print_check(overview: Summary) -> None:
 
 
 def print_heading(summary: Summary) -> None:
+    from simulator.results.overview import size_words
+
     print(summary["name"])
-    draws = f" x {count(summary['draws'], 'draw')} (seed {summary['seed']})" if summary["draws"] else ""
-    size = f"{count(summary['scenarios'], 'scenario')} of {count(summary['hours'], 'hour')}{draws}"
-    print(f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW")
+    print(size_words(summary))
     if precision := summary.get("precision"):
         state = "reached" if precision["reached"] else "NOT reached"
         print(f"Precision of {precision['target']:g} in {precision['metric']}: {state}")
@@ -62,7 +62,7 @@ def print_heading(summary: Summary) -> None:
 
 def print_metrics(summary: Summary) -> None:
     from simulator.results.metrics import METRICS
-    from simulator.system.calendar import YEAR_HOURS
+    from simulator.system.calendar import period_words
 
     spread = {name: sd for name, sd in summary.get("between_weather_years", {}).items() if sd is not None}
     rows = [
@@ -71,7 +71,7 @@ def print_metrics(summary: Summary) -> None:
         + ([number(spread[name], 2) if name in spread else ""] if spread else [])
         for name, metric in summary["metrics"].items()
     ]
-    span = "a year" if summary["hours"] in YEAR_HOURS else f"in {count(summary['hours'], 'hour')}"
+    span = period_words(summary["hours"])
     headers = ["Metric", "Unit", f"Mean {span}", "Std error"] + ["SD between weather years"] * bool(spread)
     print_table("", headers, rows, left=2)
 
@@ -121,17 +121,11 @@ def replay_totals(year: "xr.Dataset") -> dict[str, Any]:
     }
 
 
-def _window_figure(windows: Summary, name: str) -> str:
-    return plus_minus({"value": windows[name], "std_error": windows[f"{name}_std_error"]})
-
-
 def _windows_line(windows: Summary) -> str:
     start = f"Performance windows (LOLP of {windows['threshold']:g} or more):"
     if windows["hours"] is None:
         return f"{start} none."
-    return (
-        f"{start} {_window_figure(windows, 'per_year')} a year, of {_window_figure(windows, 'hours')} hours."
-    )
+    return f"{start} {with_error(windows, 'per_year')} a year, of {with_error(windows, 'hours')} hours."
 
 
 def print_windows(summary: Summary) -> None:
@@ -141,7 +135,7 @@ def print_windows(summary: Summary) -> None:
     rows = [
         [
             f"{row['threshold']:g}",
-            *(_window_figure(row, name) for name in ("per_year", "hours")),
+            *(with_error(row, name) for name in ("per_year", "hours")),
             "" if row["enough_draws"] else "too few draws",
         ]
         for row in summary["thresholds"]
