@@ -11,36 +11,39 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 
 RTS79 = Path(__file__).parents[1] / "inputs" / "rts79"
-STORE_HOURS = (8, 6, 4, 2)
+STORAGE_HOURS = (8, 6, 4, 2)
 """Unequal and longest first, so that "in the order given" and "longest first" are the same order."""
 EFFICIENCY = 0.85
 
 
-class Store(NamedTuple):
+class StorageResource(NamedTuple):
     mw: float
     mwh: float
 
 
 @dataclass(frozen=True, eq=False)
 class Case:
-    """Two-state units and stores against one load, of whole days from midnight."""
+    """Two-state units and storage against one load, of whole days from midnight."""
 
     mw: Floats
     eford: Floats
     mttr_hours: Floats
     load_mw: Floats
-    stores: tuple[Store, ...] = ()
+    storage: tuple[StorageResource, ...] = ()
 
     @property
     def name(self) -> str:
-        return f"{len(self.mw):,} units, {len(self.stores) or 'no'} stores"
+        storage = f"{len(self.storage)} storage resources" if self.storage else "no storage"
+        return f"{len(self.mw):,} units, {storage}"
 
     @property
     def time(self) -> NDArray[np.datetime64]:
         return np.datetime64("2018-01-01", "ns") + np.arange(len(self.load_mw)) * np.timedelta64(1, "h")
 
-    def with_stores(self, each_mw: float) -> Self:
-        return replace(self, stores=tuple(Store(each_mw, each_mw * hours) for hours in STORE_HOURS))
+    def with_storage(self, each_mw: float) -> Self:
+        return replace(
+            self, storage=tuple(StorageResource(each_mw, each_mw * hours) for hours in STORAGE_HOURS)
+        )
 
     def with_independent_hours(self) -> Self:
         """At this repair time a unit is as likely to be out whether or not it was out the hour before."""

@@ -21,6 +21,7 @@ def plot_scaling(rows: Sequence[Row], path: Path) -> None:
         in_proportion = [last.value * size / sizes[-1] for size in sizes]
         axes.loglog(sizes, in_proportion, "--", color="0.6", label="in proportion")
         axes.loglog(sizes, [row.value for row in own], "o-", color="#0072B2", label="measured")
-        axes.set(title=group, xlabel=last.name.split()[-1], ylabel="seconds")
+        axes.set_title(group, fontsize="medium")
+        axes.set(xlabel=last.name.split(maxsplit=1)[-1], ylabel="seconds")
     figure.axes[0].legend(frameon=False)
     figure.savefig(path, dpi=110)

@@ -44,7 +44,7 @@ GEN_ADEQUACY = Contender(
     "gen-adequacy",
     "gen_adequacy",
     needs="gen_adequacy",
-    note="gen-adequacy has rasim's outage model and no storage, so it sits out the systems with stores. "
+    note="gen-adequacy has rasim's outage model and no storage, so it sits out the systems with storage. "
     "Identical units are grouped.",
     years=lambda case: 80_000 // (len(case.mw) + 20),
     has_storage=False,
@@ -54,11 +54,11 @@ ASSETRA = Contender(
     "assetra",
     needs="assetra",
     note="assetra draws each hour independently, so its outages do not last. That leaves LOLH and EUE "
-    "without storage as they are, but changes LOLE and what stores can do; for those it is checked against "
-    "rasim with repair times that make hours independent too. It charges stores one after another where "
-    "rasim shares a small surplus, which matters too rarely to show here. Its chunk size is lowered from the "
-    "default, which makes it faster and smaller.",
-    years=lambda case: 4 + 6000 // (len(case.mw) + 60 * len(case.stores)),
+    "without storage as they are, but changes LOLE and what storage can do; for those it is checked against "
+    "rasim with repair times that make hours independent too. It charges storage resources one after "
+    "another where rasim shares a small surplus, which matters too rarely to show here. Its chunk size is "
+    "lowered from the default, which makes it faster and smaller.",
+    years=lambda case: 4 + 6000 // (len(case.mw) + 60 * len(case.storage)),
     independent_hours=True,
 )
 HOURLY_LOOP = Contender(

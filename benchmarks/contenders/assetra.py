@@ -1,5 +1,5 @@
 # mypy: disable-error-code="import-not-found, import-untyped"
-"""assetra: it draws for every unit and hour with numpy, and dispatches stores in Python."""
+"""assetra: it draws for every unit and hour with numpy, and dispatches storage in Python."""
 
 import itertools
 import warnings
@@ -33,8 +33,8 @@ def prepare(case: Case) -> Simulate:
         if (mw, eford) not in alike:
             alike[mw, eford] = ones * mw, ones * eford
         builder.add_unit(units.StochasticUnit(next(ids), mw, *alike[mw, eford]))
-    for mw, mwh in case.stores:
-        # Half of its losses fall on discharging, so it must hold more to deliver the same.
+    for mw, mwh in case.storage:
+        # Half of its losses fall on discharging, so it needs more energy capacity to deliver the same.
         builder.add_unit(units.StorageUnit(next(ids), mw, mw, mw, mwh / EFFICIENCY**0.5, EFFICIENCY))
     system = builder.build()
 

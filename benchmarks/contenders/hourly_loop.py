@@ -43,26 +43,26 @@ def _sample_year(states: Words, mw: Floats, chances: Words, available_mw: Floats
 
 
 @njit(cache=True)
-def _dispatch_year(margins_mw: Floats, store_mw: Floats, store_mwh: Floats, efficiency: float) -> Floats:
-    stored_mwh, wanted_mw = store_mwh.copy(), np.zeros(len(store_mw))
+def _dispatch_year(margins_mw: Floats, storage_mw: Floats, storage_mwh: Floats, efficiency: float) -> Floats:
+    stored_mwh, wanted_mw = storage_mwh.copy(), np.zeros(len(storage_mw))
     days, hours, unserved_mwh, last_day = 0.0, 0.0, 0.0, -1
     for hour, margin_mw in enumerate(margins_mw):
         if margin_mw < 0:
-            for store in range(len(store_mw)):
-                given_mw = min(-margin_mw, store_mw[store], stored_mwh[store])
-                stored_mwh[store] -= given_mw
+            for i in range(len(storage_mw)):
+                given_mw = min(-margin_mw, storage_mw[i], stored_mwh[i])
+                stored_mwh[i] -= given_mw
                 margin_mw += given_mw
             if margin_mw < -NEGLIGIBLE_MW:
                 days += hour // 24 != last_day
                 hours, unserved_mwh, last_day = hours + 1, unserved_mwh - margin_mw, hour // 24
         else:
             total_mw = 0.0
-            for store in range(len(store_mw)):
-                wanted_mw[store] = min(store_mw[store], (store_mwh[store] - stored_mwh[store]) / efficiency)
-                total_mw += wanted_mw[store]
+            for i in range(len(storage_mw)):
+                wanted_mw[i] = min(storage_mw[i], (storage_mwh[i] - stored_mwh[i]) / efficiency)
+                total_mw += wanted_mw[i]
             if total_mw > 0:
-                for store in range(len(store_mw)):
-                    stored_mwh[store] += wanted_mw[store] * min(1.0, margin_mw / total_mw) * efficiency
+                for i in range(len(storage_mw)):
+                    stored_mwh[i] += wanted_mw[i] * min(1.0, margin_mw / total_mw) * efficiency
     return np.array([days, hours, unserved_mwh])
 
 
@@ -70,7 +70,7 @@ def prepare(case: Case) -> Simulate:
     repair = 1 / case.mttr_hours
     failure = repair * case.eford / (1 - case.eford)
     chances = (np.array([case.eford, failure, 1 - repair]) * 2.0**63).astype(np.uint64)
-    store_mw, store_mwh = np.array(case.stores, float).reshape(-1, 2).T.copy()
+    storage_mw, storage_mwh = np.array(case.storage, float).reshape(-1, 2).T.copy()
 
     def simulate(years: int, seed: int, jobs: int) -> Floats:
         sample, available_mw = np.empty((years, 3)), np.empty(len(case.load_mw))
@@ -78,7 +78,7 @@ def prepare(case: Case) -> Simulate:
         for year in range(years):
             states = rng.integers(2**64, size=(2, len(case.mw)), dtype=np.uint64)
             _sample_year(states, case.mw, chances, available_mw)
-            sample[year] = _dispatch_year(available_mw - case.load_mw, store_mw, store_mwh, EFFICIENCY)
+            sample[year] = _dispatch_year(available_mw - case.load_mw, storage_mw, storage_mwh, EFFICIENCY)
         return sample
 
     return simulate

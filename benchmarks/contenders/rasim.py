@@ -15,17 +15,18 @@ from benchmarks.contenders import Simulate
 def study_of(case: Case, load: pd.DataFrame | None = None) -> simulator.Study:
     """`load` takes the place of the case's own."""
     units = pd.DataFrame({"mw": case.mw, "eford": case.eford, "mttr_hours": case.mttr_hours})
-    stores = pd.DataFrame(case.stores, columns=["mw", "mwh"]).assign(efficiency=EFFICIENCY)
+    storage = pd.DataFrame(case.storage, columns=["mw", "mwh"]).assign(efficiency=EFFICIENCY)
+    storage["name"] = [f"storage {number}" for number in storage.index]
     return simulator.build_study(
         pd.Series(case.load_mw, case.time, name="load") if load is None else load,
         units=units.assign(name=[f"unit {number}" for number in units.index]),
-        storage=stores.assign(name=[f"store {number}" for number in stores.index]) if case.stores else None,
+        storage=storage if case.storage else None,
     )
 
 
 def exact_metrics(case: Case) -> dict[str, float]:
-    """None with stores, whose hours depend on earlier ones."""
-    metrics = {} if case.stores else simulator.exact(study_of(case)).summary["metrics"]
+    """None with storage, whose hours depend on earlier ones."""
+    metrics = {} if case.storage else simulator.exact(study_of(case)).summary["metrics"]
     return {name: metric["value"] for name, metric in metrics.items()}
 
 

@@ -12,19 +12,19 @@ from benchmarks.measurements import Finding, Options, Row, Target
 from benchmarks.timing import best_seconds
 
 LARGE_TARGETS = {GEN_ADEQUACY: Target("at least", 150), ASSETRA: Target("at least", 1800)}
-"""Of rasim's speed over theirs on one core, on the large system with no stores."""
+"""Of rasim's speed over theirs on one core, on the large system with no storage."""
 SMALL_TARGETS = {ASSETRA: Target("at least", 1000)}
-"""Likewise on RTS-79 with stores."""
+"""Likewise on RTS-79 with storage."""
 PRECISION = 0.01
 
 
 def measure(options: Options) -> Iterator[Finding]:
     contenders = [RASIM, *(peer for peer in PEERS if peer.installed)]
     small, large = rts79(), large_rts79()
-    cases = [(small, {}), (small.with_stores(25), {} if options.quick else SMALL_TARGETS)]
-    cases += [] if options.quick else [(large, LARGE_TARGETS), (large.with_stores(150), {})]
+    cases = [(small, {}), (small.with_storage(25), {} if options.quick else SMALL_TARGETS)]
+    cases += [] if options.quick else [(large, LARGE_TARGETS), (large.with_storage(150), {})]
     for case, targets in cases:
-        able = [each for each in contenders if each.has_storage or not case.stores]
+        able = [each for each in contenders if each.has_storage or not case.storage]
         yield from _race(case, able, options, targets)
 
     yield (

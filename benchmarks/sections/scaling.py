@@ -1,4 +1,4 @@
-"""How time and memory grow with the units, the stores, the scenarios and the draws."""
+"""How time and memory grow with the units, the storage resources, the scenarios and the draws."""
 
 import tracemalloc
 from collections.abc import Callable, Iterator
@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 
 import simulator
-from benchmarks.cases import STORE_HOURS, Store, large_rts79
+from benchmarks.cases import STORAGE_HOURS, StorageResource, large_rts79
 from benchmarks.contenders.rasim import study_of
 from benchmarks.measurements import Finding, Options, Row
 from benchmarks.timing import best_seconds
@@ -20,10 +20,13 @@ def _units(count: int, draws: int) -> simulator.Study:
     return replace(study_of(large_rts79(count // 32)), draws=draws)
 
 
-def _stores(count: int, draws: int) -> simulator.Study:
+def _storage(count: int, draws: int) -> simulator.Study:
     """The same storage in all, in more and smaller pieces."""
-    stores = tuple(Store(600 / count, 600 / count * STORE_HOURS[i % len(STORE_HOURS)]) for i in range(count))
-    return replace(study_of(replace(large_rts79(), stores=stores)), draws=draws)
+    storage = tuple(
+        StorageResource(600 / count, 600 / count * STORAGE_HOURS[i % len(STORAGE_HOURS)])
+        for i in range(count)
+    )
+    return replace(study_of(replace(large_rts79(), storage=storage)), draws=draws)
 
 
 def _scenarios(count: int, draws: int) -> simulator.Study:
@@ -38,14 +41,14 @@ def _draws(count: int, _: int) -> simulator.Study:
 
 SERIES: dict[str, tuple[Callable[[int, int], simulator.Study], tuple[int, ...]]] = {
     "units": (_units, (128, 1280, 12_800)),
-    "stores": (_stores, (10, 100, 1000)),
+    "storage resources": (_storage, (10, 100, 1000)),
     "scenarios": (_scenarios, (4, 40, 400)),
     "draws": (_draws, (200, 2000, 20_000)),
 }
 
 
 def measure(options: Options) -> Iterator[Finding]:
-    simulator.run(_stores(2, 2))
+    simulator.run(_storage(2, 2))
     for what, (make, sizes) in SERIES.items():
         studies = {
             size: make(size, 10 if options.quick else 1000) for size in sizes[: 2 if options.quick else 3]

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 from benchmarks import agreement
-from benchmarks.cases import Case, Store, rts79
+from benchmarks.cases import Case, StorageResource, rts79
 from benchmarks.contenders import hourly_loop, rasim
 from benchmarks.measurements import BenchmarkError
 
@@ -30,14 +30,14 @@ def test_the_loop_agrees_with_convolution_and_rasim(case, reference):
     assert agreement.check("loop", loop_years(case), reference, rasim.exact_metrics(case)) > 0
 
 
-def test_the_loop_agrees_with_rasim_on_stores(case):
-    case = case.with_stores(50)
+def test_the_loop_agrees_with_rasim_on_storage(case):
+    case = case.with_storage(50)
     assert agreement.check("loop", loop_years(case), rasim.prepare(case)(2000, 1, 1), {}) > 0
 
 
 def test_the_loop_dispatches_as_rasim_does_where_nothing_is_random():
     load_mw = np.random.default_rng(1).uniform(70, 135, 24 * 20)
-    case = Case(np.array([100.0]), np.array([0.0]), np.array([10.0]), load_mw).with_stores(6)
+    case = Case(np.array([100.0]), np.array([0.0]), np.array([10.0]), load_mw).with_storage(6)
     sample = loop_years(case, 2)
     assert sample.all()
     np.testing.assert_allclose(sample, rasim.prepare(case)(2, 1, 1))
@@ -49,7 +49,7 @@ def test_a_case_worked_by_hand():
     case = Case(np.array([100.0]), np.array([0.0]), np.array([10.0]), load_mw)
     assert agreement.year_totals(100 - load_mw[None]).tolist() == [[2, 4, 40]]
     assert loop_years(case, 1).tolist() == [[2, 4, 40]]
-    assert loop_years(replace(case, stores=(Store(10, 25),)), 1).tolist() == [[1, 2, 15]]
+    assert loop_years(replace(case, storage=(StorageResource(10, 25),)), 1).tolist() == [[1, 2, 15]]
 
 
 def test_a_wrong_outage_rate_fails(case, reference):
