@@ -1,10 +1,17 @@
 """Monte Carlo resource adequacy simulation by PJM's rules.
 
->>> study = simulator.load_study("study.toml", {"study.draws": 1000})
->>> simulator.run(study).summary["metrics"]["lole_days"]
-
 The names in `__all__` are the public interface. So are `simulator.demand` and `simulator.report`; the other
 subpackages may change between versions.
+
+Examples
+--------
+Estimate the loss-of-load expectation (LOLE) of the IEEE Reliability Test System, in days a year:
+
+>>> import simulator
+>>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+>>> result = simulator.run(study)
+>>> round(result.summary["metrics"]["lole_days"]["value"], 3)
+1.535
 """
 
 import importlib

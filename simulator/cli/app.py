@@ -54,7 +54,29 @@ def _rasim(
 
 
 def script() -> None:
-    """`main` in a process of its own, which spares the garbage collector the libraries that it imports."""
+    """Run the `rasim` command on `sys.argv`, in a process of its own.
+
+    This is the entry point of the installed command. It is `main` with the garbage collector set to skip the
+    imported libraries. That setting lasts for the whole process, so call `main` from other programs.
+
+    Returns
+    -------
+    None
+        It ends by raising `SystemExit`, even on success.
+
+    Raises
+    ------
+    SystemExit
+        With the same exit status as `main`.
+
+    Examples
+    --------
+    >>> import subprocess
+    >>> import sys
+    >>> program = "from simulator.cli import script; script()"
+    >>> subprocess.run([sys.executable, "-c", program, "--version"], capture_output=True).returncode
+    0
+    """
     gc.set_threshold(100_000)
     try:
         main()
@@ -63,6 +85,37 @@ def script() -> None:
 
 
 def main(arguments: list[str] | None = None) -> None:
+    """Run the `rasim` command in this process.
+
+    Parameters
+    ----------
+    arguments : list of str, optional
+        The command line, without the program's name. The default is `sys.argv[1:]`.
+
+    Returns
+    -------
+    None
+        It ends by raising `SystemExit`, even on success.
+
+    Raises
+    ------
+    SystemExit
+        With status 0 for success, 2 for bad input, 1 for another failure such as a full disk, and 130 after
+        Ctrl-C.
+
+    Examples
+    --------
+    >>> import contextlib
+    >>> import io
+    >>> import json
+    >>> import simulator
+    >>> from simulator.cli import main
+    >>> path = simulator.init("rts", "rts79")
+    >>> with contextlib.redirect_stdout(io.StringIO()) as printed, contextlib.suppress(SystemExit):
+    ...     main(["check", str(path), "--json"])
+    >>> json.loads(printed.getvalue())["installed_mw"]
+    3405.0
+    """
     try:
         with messages_to_stderr():
             app(arguments, prog_name="rasim")

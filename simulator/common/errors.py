@@ -11,7 +11,29 @@ SHOWN_PER_CAUSE = 10
 
 
 class InputError(ValueError):
-    """Input that cannot be used. `errors` holds a message for each thing to fix, and `faults` is the same list."""
+    """Raised for input that cannot be used.
+
+    Parameters
+    ----------
+    faults : str or iterable of str
+        The error message, or several.
+
+    Attributes
+    ----------
+    errors : list of str
+        A message for each thing to fix.
+    faults : list of str
+        The same list as `errors`.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> try:
+    ...     simulator.init("rts", "rts97")
+    ... except simulator.InputError as error:
+    ...     print(error.errors)
+    ["There is no example 'rts97'. Did you mean 'rts79'?"]
+    """
 
     def __init__(self, faults: str | Iterable[str]) -> None:
         self.errors = self.faults = [faults] if isinstance(faults, str) else list(faults)
@@ -22,7 +44,22 @@ class InputError(ValueError):
 
 
 class StudyWarning(UserWarning):
-    """Something that did not stop the work, but that the modeler should know."""
+    """The warning category for anything that did not stop the work, but that the modeler should know.
+
+    Examples
+    --------
+    Turn these warnings into errors, here for a run with too few draws:
+
+    >>> import warnings
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 100})
+    >>> with warnings.catch_warnings(action="error", category=simulator.StudyWarning):
+    ...     try:
+    ...         result = simulator.run(study)
+    ...     except simulator.StudyWarning as warning:
+    ...         print("draws" in str(warning))
+    True
+    """
 
 
 class Problems:

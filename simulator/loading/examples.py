@@ -40,9 +40,35 @@ def example_commands(example: str) -> tuple[str, ...]:
 
 
 def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
-    """Write a working, commented study and its data into `folder`, and return the study file's path.
+    """Write a working, commented example study and its data into a folder.
 
-    Nothing is overwritten.
+    Parameters
+    ----------
+    folder : str or path-like
+        Where to write the files. It is created if necessary, and nothing in it is overwritten.
+    example : str, default "synthetic-pjm"
+        "synthetic-pjm", "rts79" or "winter-factors" for `run`; "limited-dr" for `limited_dr`; "base-capacity"
+        for `base_capacity`; "demand-side" or "demand-side-table" for `demand_side`; or "peak-and-storage" for
+        `run_batch`.
+
+    Returns
+    -------
+    pathlib.Path
+        The path of `study.toml`, or of `batch.toml` if the example is a batch.
+
+    Raises
+    ------
+    InputError
+        If there is no such example, one of its files exists already, or the folder cannot be written.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> path = simulator.init("rts", "rts79")
+    >>> path.as_posix()
+    'rts/study.toml'
+    >>> sorted(file.name for file in path.parent.iterdir())
+    ['load.csv', 'study.toml', 'units.csv', 'units_derated.csv']
     """
     if example not in example_names():
         raise InputError(f"There is no example {example!r}. {suggest(example, example_names())}")

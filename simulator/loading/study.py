@@ -20,10 +20,34 @@ from simulator.system.study import Study
 
 
 def load_study(path: str | PathLike[str], overrides: Overrides | None = None) -> Study:
-    """Read and validate a study file and everything that it names.
+    """Read and validate a study file and every file that it names.
 
-    `overrides` act as if they stood in the file: `{"load.peak_mw": 165000}`, or `["load.peak_mw=165000"]`.
-    Raises `InputError` with every error found. What is doubtful but usable is a `StudyWarning`.
+    Input that is doubtful but usable gives a `StudyWarning`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The study's TOML file. The paths in it are relative to its folder.
+    overrides : mapping or iterable of str, optional
+        Study keys that act as if they were in the file: `{"load.peak_mw": 165000}`,
+        `{"load": {"peak_mw": 165000}}` or `["load.peak_mw=165000"]`. A value of None removes the key.
+
+    Returns
+    -------
+    Study
+        The validated study.
+
+    Raises
+    ------
+    InputError
+        With every error that was found.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> study.name, study.draws
+    ('IEEE RTS-79', 1000)
     """
     return _StudySource(Path(path), Path.cwd(), (), {}).build(overrides, InputCache())
 
@@ -51,12 +75,53 @@ def build_study(
     data: Mapping[str, Any] | None = None,
     settings: Overrides | None = None,
 ) -> Study:
-    """Make a study from data in memory, with the checks that files get.
+    """Build a study from data in memory, with the same checks as for files.
 
-    `load` and each of `profiles` is a DataFrame, Series, DataArray or Dataset by hour beginning. The tables
-    are DataFrames with the files' columns. `data` holds any other series or table, by the study key that would
-    name its file: `{"temperature": series, "outages.temperature_curves": frame}`. `settings` holds any study
-    keys, dotted or nested: `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
+    The tables have the same columns as the files that they replace. The data is copied, so later changes to it
+    do not affect the study.
+
+    Parameters
+    ----------
+    load : pandas.DataFrame, pandas.Series, xarray.DataArray or xarray.Dataset
+        Hourly load in MW, indexed by hour beginning, with a column for each scenario.
+    units : pandas.DataFrame, optional
+        Generating units.
+    variable : pandas.DataFrame, optional
+        Variable resources, such as wind and solar.
+    storage : pandas.DataFrame, optional
+        Storage resources.
+    combination : pandas.DataFrame, optional
+        Combination resources, such as solar-battery hybrids.
+    demand : pandas.DataFrame, optional
+        Demand resources.
+    profiles : mapping, optional
+        Hourly output per installed MW, by profile name. Each takes the same forms as `load`.
+    data : mapping, optional
+        Any other series or table, by the study key that would name its file:
+        `{"temperature": series, "outages.temperature_curves": frame}`.
+    settings : mapping or iterable of str, optional
+        Any study keys, dotted or nested: `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
+
+    Returns
+    -------
+    Study
+        The validated study.
+
+    Raises
+    ------
+    InputError
+        With every error that was found.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import simulator
+    >>> hours = pd.date_range("2027-07-01", periods=744, freq="h")
+    >>> load = pd.DataFrame({"mild": 150.0, "hot": 190.0}, hours)
+    >>> units = pd.DataFrame({"name": ["A", "B", "C"], "mw": 100, "eford": 0.05, "mttr_hours": 24})
+    >>> study = simulator.build_study(load, units=units, settings={"study.draws": 1000})
+    >>> round(simulator.exact(study).summary["metrics"]["lolh_hours"]["value"], 3)
+    5.394
     """
     tables = {"units": units, "variable": variable, "storage": storage, "combination": combination}
     memory = {f"resources.{kind}": table for kind, table in {**tables, "demand": demand}.items()}

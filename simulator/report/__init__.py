@@ -1,9 +1,18 @@
 """The HTML report, and its figures for notebooks. The names in `__all__` are public.
 
-Each figure takes a `Result` or a result folder, and returns a matplotlib `Figure`:
+Each figure function takes a `Result` or a result folder, and returns a matplotlib `Figure`. If there is nothing
+to draw, as when no load was lost, the figure holds a sentence that says so. A result of the wrong kind raises
+`InputError`.
 
+Examples
+--------
+>>> import simulator
 >>> from simulator import report
->>> report.risk_heat_map("outputs/study").savefig("risk.png", dpi=200)
+>>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+>>> result = simulator.run(study, out="results")
+>>> report.risk_heat_map(result).savefig("risk.png", dpi=200)
+>>> report.write_report("results").as_posix()
+'results/report.html'
 """
 
 from simulator.report.charts.accreditation import (

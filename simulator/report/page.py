@@ -16,9 +16,32 @@ from simulator.results.folder import REPORT
 
 
 def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -> Path:
-    """Write the report of a `Result`, or of the folder of a result, a batch or a case, and return its path.
+    """Write a result's report as one self-contained HTML file.
 
-    `out` is an .html file, or a folder for report.html. The default is the result's own folder.
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result, or the folder of a result, a batch or one of its cases.
+    out : str or path-like, optional
+        An `.html` file, or a folder for `report.html`. The default is the result's own folder, so a `Result`
+        in memory needs `out`.
+
+    Returns
+    -------
+    pathlib.Path
+        The file that was written.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no result, or a `Result` is given without `out`.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> result = simulator.exact(simulator.load_study(simulator.init("rts", "rts79")))
+    >>> simulator.write_report(result, "rts.html").name
+    'rts.html'
     """
     stored = StoredResult(result)
     path = stored.folder if out is None else Path(out)

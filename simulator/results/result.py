@@ -24,7 +24,33 @@ Writer = Callable[[Path, Progress], None]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Result:
-    """`summary` is what `summary.json` holds, `dataset` what `results.nc` holds, and `tables` the CSV files."""
+    """The result of a command, with the same content as its result folder.
+
+    Get one from a function such as `run`, or from `load_result`.
+
+    Attributes
+    ----------
+    summary : dict
+        The content of `summary.json`: the main figures, the warnings and a record of the inputs.
+    dataset : xarray.Dataset
+        The content of `results.nc`. Each variable has its unit in its attributes.
+    tables : mapping of pandas.DataFrame
+        The CSV files, by name without the suffix.
+    metrics : pandas.DataFrame
+        The reliability metrics, indexed by name, with the columns `value`, `std_error` and `unit`.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> result = simulator.run(study)
+    >>> round(float(result.metrics.loc["lole_days", "value"]), 3)
+    1.535
+    >>> result.dataset["lolp"].dims
+    ('scenario', 'time')
+    >>> result.tables["by_season"].index.tolist()
+    ['summer', 'winter']
+    """
 
     summary: dict[str, Any]
     dataset: xr.Dataset
@@ -47,7 +73,31 @@ class Result:
         tables: Mapping[str, pd.DataFrame] | None = None,
         warnings: Sequence[str] = (),
     ) -> "Result":
-        """With what a study on top of this run found. Its keys come first, after the heading."""
+        """Return a copy of the result with the findings of a further analysis added.
+
+        Parameters
+        ----------
+        findings : mapping
+            Entries for `summary`. They come first, after its heading, and replace entries of the same name.
+        variables : xarray.Dataset, optional
+            Variables to add to `dataset`.
+        tables : mapping of pandas.DataFrame, optional
+            Tables to add, by name. An existing table of the same name is kept.
+        warnings : sequence of str, optional
+            Messages to add to the summary's warnings.
+
+        Returns
+        -------
+        Result
+            The extended result.
+
+        Examples
+        --------
+        >>> import simulator
+        >>> result = simulator.exact(simulator.load_study(simulator.init("rts", "rts79")))
+        >>> result.extended({"voll_per_mwh": 9000}).summary["voll_per_mwh"]
+        9000
+        """
         heading = dict(takewhile(lambda item: item[0] != "metrics", self.summary.items()))
         rest = {key: value for key, value in self.summary.items() if key not in findings}
         summary = {**heading, **findings, **rest, "warnings": [*self.summary["warnings"], *warnings]}
@@ -70,13 +120,55 @@ class Result:
         return result_overview(self.summary, list(self.tables)).html()
 
     def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> None:
-        """Write the result folder, whole or not at all."""
+        """Write the result folder, whole or not at all.
+
+        An earlier result of the same command is replaced, and one of another command is moved to
+        `<folder>.earlier-<command>`. Other files beside a result are kept. `write_report` adds the HTML report.
+
+        Parameters
+        ----------
+        folder : str or path-like
+            The folder to write. It is created if necessary.
+        progress : callable, optional
+            Called as `progress(task, done, total)` as the work advances.
+
+        Raises
+        ------
+        InputError
+            If the folder cannot be written, or holds only files that are not a result.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import simulator
+        >>> result = simulator.exact(simulator.load_study(simulator.init("rts", "rts79")))
+        >>> result.save("results")
+        >>> sorted(file.name for file in Path("results").iterdir())
+        ['by_scenario.csv', 'results.nc', 'summary.json']
+        """
         with atomic_folder(Path(folder), self.summary["command"]) as partial:
             self.write_data(partial, progress)
             write_json(self.summary, partial / SUMMARY)
 
     def write_data(self, folder: Path, progress: Progress = silent) -> None:
-        """Write all but the summary into a folder that is not yet in its place."""
+        """Write every file but `summary.json`, without the safeguards of `save`.
+
+        Parameters
+        ----------
+        folder : pathlib.Path
+            An existing folder.
+        progress : callable, optional
+            Called as `progress(task, done, total)` as the work advances.
+
+        Examples
+        --------
+        >>> from pathlib import Path
+        >>> import simulator
+        >>> result = simulator.exact(simulator.load_study(simulator.init("rts", "rts79")))
+        >>> result.write_data(Path())
+        >>> Path("results.nc").exists(), Path("summary.json").exists()
+        (True, False)
+        """
         write_netcdf(self.dataset, folder / DATASET)
         for name, table in self.tables.items():
             write_csv(table, folder / f"{name}.csv")

@@ -8,7 +8,27 @@ from simulator.system.study import Study, require_study
 
 
 def check(study: Study) -> dict[str, Any]:
-    """Summarise a study without simulating it: calendar, load, fleet, and how its files were understood."""
+    """Summarise a study's calendar, load and fleet without simulating it.
+
+    Parameters
+    ----------
+    study : Study
+        A study from `load_study` or `build_study`.
+
+    Returns
+    -------
+    dict
+        Figures to check against the source data, with the unit in each key's name. They include `hours`,
+        `scenarios`, the 50/50 `peak_mw`, `energy_mwh`, `installed_mw` and the fleet by class in `classes`.
+        `notes` says how the files were interpreted, and `warnings` what was doubtful in them.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> found = simulator.check(simulator.load_study(simulator.init("rts", "rts79")))
+    >>> found["hours"], found["peak_mw"], found["installed_mw"]
+    (8736, 2850.0, 3405.0)
+    """
     require_study(study)
     system = study.system
     calendar, load = system.calendar, system.load

@@ -18,9 +18,37 @@ from simulator.system.study import Study, System, require_study
 
 
 def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent) -> Result:
-    """`lole_peak_hour_days`, `lolh_hours` and `eue_mwh` by convolution. With `out`, the folder is written too.
+    """Calculate reliability indices by convolution, with no sampling error.
 
-    Raises `InputError` for a study with storage or call limits, whose hours depend on earlier ones.
+    The indices are the loss-of-load expectation at the daily peak (`lole_peak_hour_days`), the loss-of-load
+    hours (`lolh_hours`) and the expected unserved energy (`eue_mwh`).
+
+    Parameters
+    ----------
+    study : Study
+        A study in which no hour depends on earlier ones.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `metrics` has the three indices, in days, hours and MWh over the study's calendar. `dataset` has the
+        loss-of-load probability `lolp` and `eue_mwh` by scenario and hour.
+
+    Raises
+    ------
+    InputError
+        If the study has storage, demand resources with call limits, or historical outage days.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> result = simulator.exact(simulator.load_study(simulator.init("rts", "rts79")))
+    >>> result.metrics["value"].round(3).to_dict()
+    {'lole_peak_hour_days': 1.369, 'lolh_hours': 9.394, 'eue_mwh': 1176.298}
     """
     require_study(study)
     system = study.system

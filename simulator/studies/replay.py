@@ -17,7 +17,44 @@ from simulator.system.study import Study, require_study
 
 
 def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] | None = None) -> xr.Dataset:
-    """Every hourly state of one year: the very year that `run` has at this scenario and draw (from 0)."""
+    """Return every hourly state of one simulated year.
+
+    The year is identical to the one that `run` simulates for the same scenario and draw.
+
+    Parameters
+    ----------
+    study : Study
+        A study from `load_study` or `build_study`.
+    scenario : str
+        The name of the load scenario.
+    draw : int
+        The number of the draw, counting from 0.
+    out : str or path-like, optional
+        A NetCDF file (`.nc`) to write the year to.
+
+    Returns
+    -------
+    xarray.Dataset
+        By `time` (hour beginning in UTC): `load_mw`, `available_mw`, `outage_mw`, `maintenance_mw`,
+        `variable_mw`, `demand_response_mw` and `unserved_mw`. By storage or combination `resource` and `time`:
+        `output_mw`, and the state of charge at the end of the hour, `stored_mwh`.
+
+    Raises
+    ------
+    InputError
+        If there is no such scenario, the draw is negative or too large, or `out` is not named as NetCDF.
+
+    Examples
+    --------
+    Replay the year with the most unserved energy:
+
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> years_mwh = simulator.run(study).dataset["year_eue_mwh"].sel(scenario="rts")
+    >>> year = simulator.replay(study, "rts", int(years_mwh.idxmax("draw")))
+    >>> round(float(year["unserved_mw"].sum())), round(float(years_mwh.max()))
+    (43138, 43138)
+    """
     require_study(study)
     system = study.system
     index = system.load.index(str(scenario))

@@ -70,11 +70,52 @@ def solve(
     out: str | PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """The highest 50/50 peak, or the least `firm_mw`, at which `metric` is at most `target`.
+    """Find the peak load, or the firm capacity, at which a system just meets a reliability target.
 
-    The result is that of a run at that point, with the answer in its summary and the points tried in
-    `tables["search"]`. Raises `InputError` if the target is out of reach, or the draws too few. With
-    `precision`, draws are added until the relative standard error of `metric` there is that small.
+    The answer is the highest 50/50 peak, or the least `firm_mw`, at which `metric` is at most `target`. It is
+    found to 0.01% of the peak, with common random numbers at every point.
+
+    Parameters
+    ----------
+    study : Study
+        A study from `load_study` or `build_study`.
+    solve_for : {"peak", "firm"}, default "peak"
+        Whether to vary the 50/50 peak or the firm capacity.
+    metric : str, default "lole_days"
+        The metric of `target` and `precision`: any but "event_hours". The default is the loss-of-load
+        expectation (LOLE).
+    target : float, default 0.1
+        The most that `metric` may be at the solved point, in the metric's unit, such as days a year for LOLE.
+    precision : float, optional
+        Add draws until the relative standard error of `metric` at the answer is at most this fraction.
+    max_draws : int, optional
+        The most draws for each scenario that `precision` may use. The default gives a million years in all, or
+        is the study's own draws if those are more.
+    jobs : int, optional
+        The number of cores to use. The default is all of them.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        The result of a run at the answer. `summary` adds `peak_mw` and the installed reserve margin `irm` (a
+        fraction), or else `firm_mw`, each with its `_std_error`. `tables["search"]` has the points tried.
+
+    Raises
+    ------
+    InputError
+        If the target is out of reach, or too few of the simulated years lose load.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> summary = simulator.solve(study, target=0.1).summary
+    >>> round(summary["peak_mw"]), round(summary["irm"], 2)
+    (2477, 0.37)
     """
     require_study(study)
     criterion, jobs = ReliabilityCriterion(metric, target), job_count(jobs)

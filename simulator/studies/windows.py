@@ -16,9 +16,40 @@ def windows(
     *,
     out: str | PathLike[str] | None = None,
 ) -> Result:
-    """The performance windows of a run or of its folder, at the study's threshold or at another.
+    """Find the performance windows of a finished run, at any threshold.
 
-    With `out`, they are written to a folder of their own.
+    A performance window is a block of hours whose loss-of-load probability (LOLP) reaches the threshold.
+    Nothing is simulated again.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        The result of a run, or its folder.
+    threshold : float, optional
+        The hourly LOLP from which an hour counts, above 0 and at most 1. The default is the study's
+        `output.window_threshold`.
+    out : str or path-like, optional
+        A folder to write the windows to, other than the run's own.
+
+    Returns
+    -------
+    Result
+        `summary["windows"]` has `per_year`, the mean number of days with a window, and `hours`, the mean
+        length of a window. `tables["windows"]` lists the windows, and `tables["window_thresholds"]` compares
+        other thresholds.
+
+    Raises
+    ------
+    InputError
+        If the result has no simulated years, or the threshold is out of range.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> found = simulator.windows(simulator.run(study), threshold=0.03).summary["windows"]
+    >>> found["per_year"], round(found["hours"], 1)
+    (11.0, 3.6)
     """
     run = result.summary if isinstance(result, Result) else find_summary(Path(result))
     dataset = result.dataset if isinstance(result, Result) else read_dataset(Path(result))

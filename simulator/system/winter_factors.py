@@ -7,12 +7,37 @@ from simulator.common.arrays import Floats
 
 
 def winter_factors(mean_load_mw: ArrayLike, winter_fsl_mw: ArrayLike, nominated_mw: ArrayLike) -> Floats:
-    """F in each clock hour: the MW that the registrations can shed, for each MW nominated.
+    """Calculate the winter factor F of demand resources in each clock hour, from their registrations.
 
-    `mean_load_mw` is metered winter load by (clock hour, registration), and the others are by registration.
-    The aggregate, not each registration, is kept from going below 0.
+    F is the MW that the registrations can shed for each MW nominated. The floor at 0 applies to their
+    aggregate, not to each registration.
 
+    Parameters
+    ----------
+    mean_load_mw : array-like
+        Mean metered winter load in MW, with a row for each clock hour and a column for each registration.
+    winter_fsl_mw : array-like
+        Each registration's winter Firm Service Level, in MW.
+    nominated_mw : array-like
+        Each registration's nominated value, in MW.
+
+    Returns
+    -------
+    numpy.ndarray
+        F in each clock hour, in MW per nominated MW.
+
+    References
+    ----------
     Source: PJM Manual 20A, section 2.3.
+
+    Examples
+    --------
+    Two registrations in three clock hours:
+
+    >>> from simulator import demand
+    >>> mean_load_mw = [[8, 3], [16, 3], [20, 6]]
+    >>> demand.winter_factors(mean_load_mw, winter_fsl_mw=[5, 9], nominated_mw=[6, 4]).tolist()
+    [0.0, 0.5, 1.2]
     """
     capability_mw = np.asarray(mean_load_mw, float).sum(axis=1) - np.asarray(winter_fsl_mw, float).sum()
     return np.maximum(capability_mw, 0.0) / np.asarray(nominated_mw, float).sum()

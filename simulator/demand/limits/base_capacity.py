@@ -34,9 +34,46 @@ _NO_RISK_DAYS = 1e-30
 def base_capacity(
     study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent
 ) -> Result:
-    """The Base Capacity Demand Resource Constraint and the Base Capacity Resource Constraint.
+    """Calculate the Base Capacity Demand Resource Constraint and the Base Capacity Resource Constraint.
 
-    With `out`, the result folder is written too.
+    The first is the most demand resources (DR), available only from June to September, that raise the
+    loss-of-load expectation (LOLE) by at most 5%. The second adds the most capacity, absent in the peak winter
+    week, that together with that DR raises LOLE by at most 10%. Nothing is sampled.
+
+    Parameters
+    ----------
+    study : Study
+        A study with a year of load. Without `limits.irm` or the keys of a Locational Deliverability Area, the
+        peak is the one at which LOLE is 0.1 days a year.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `summary["base_dr"]` and `summary["base_resource"]` each have the constraint as `mw` and as a `fraction`
+        of the peak, and the `reference_lole_days` that the rise is measured from. `tables` has their curves.
+
+    Raises
+    ------
+    InputError
+        If the load lacks summer or winter, or the reference LOLE is too low or too high to give a constraint.
+
+    References
+    ----------
+    PJM Manual 20, section 6: Limited-Availability Resource Constraints.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("base", "base-capacity"))
+    >>> base_dr = simulator.base_capacity(study).summary["base_dr"]
+    >>> list(base_dr)
+    ['reference_lole_days', 'mw', 'fraction', 'lole_days']
+    >>> round(base_dr["lole_days"] / base_dr["reference_lole_days"], 2)
+    1.05
     """
     require_study(study)
     problems, calendar = Problems(), study.system.calendar

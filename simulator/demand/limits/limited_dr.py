@@ -35,9 +35,44 @@ OWN_KEYS = (*_NEEDS, "peak_days", "called_days", "forecast_peak_mw", "frr_load_m
 def limited_dr(
     study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent
 ) -> Result:
-    """The ten-interruption test, the six-hour test, the lower of the two and its UCAP.
+    """Calculate the Limited Demand Resource (DR) Reliability Target.
 
-    With `out`, the result folder is written too.
+    The target is the lower of two tests. The ten-interruption test finds the most DR that has a 90% chance of
+    at most ten calls. The six-hour test finds the most that has a 90% chance of not moving the daily peak
+    outside the call. Nothing is sampled.
+
+    Parameters
+    ----------
+    study : Study
+        A study whose `[limits]` has `operating_reserve_mw`, `history`, `years`, `fpr` and `dr_factor`.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `summary` has `ten_interruption`, `six_hour` and `target` as fractions of the peak, and `ucap_mw`, the
+        target in MW of Unforced Capacity. `tables` has each test's curve and days.
+
+    Raises
+    ------
+    InputError
+        If a key is missing, or the system fails the ten-interruption test with no DR at all.
+
+    References
+    ----------
+    PJM tariff definition 2.36B, Limited Demand Resource Reliability Target.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> summary = simulator.limited_dr(simulator.load_study(simulator.init("dr", "limited-dr"))).summary
+    >>> summary["target"] == min(summary["ten_interruption"], summary["six_hour"])
+    True
+    >>> list(summary["curves"])
+    ['ten_interruption', 'six_hour']
     """
     require_study(study)
     limits, problems = study.limits, Problems()

@@ -28,9 +28,29 @@ def chance_of_call(
 
 
 def chance_of_at_most(daily_chance: ArrayLike, calls: int = CALLS) -> Floats:
-    """The exact chance of no more than `calls` calls, from independent days along the last axis.
+    """Calculate the exact probability that demand resources are called at most a given number of times.
 
-    Source: the tariff, test i.
+    Parameters
+    ----------
+    daily_chance : array-like
+        The probability of a call on each day, along the last axis. Days are independent.
+    calls : int, default 10
+        The most calls allowed.
+
+    Returns
+    -------
+    float or numpy.ndarray
+        The probability, with the shape of `daily_chance` less its last axis.
+
+    References
+    ----------
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, test i.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(float(demand.chance_of_at_most([0.1] * 85, calls=10)), 3)
+    0.772
     """
     by_day = np.moveaxis(np.asarray(daily_chance, float), -1, 0)
     # scipy has this distribution only from 1.15, and works out every count where these few will do.
@@ -46,9 +66,38 @@ def chance_of_at_most(daily_chance: ArrayLike, calls: int = CALLS) -> Floats:
 def high_load_days(
     daily_peak_mw: pd.Series, normalized_peak_mw: float, called_days: Collection[date]
 ) -> dict[date, list[str]]:
-    """One year's days to test, each with its reasons. `daily_peak_mw` is by date.
+    """Select one year's high-load days for the six-hour test.
 
-    Source: the tariff, test ii.
+    They are the day of the annual peak, the days above the weather-normalized peak, and the called days.
+
+    Parameters
+    ----------
+    daily_peak_mw : pandas.Series
+        Each day's peak load in MW, indexed by `datetime.date`.
+    normalized_peak_mw : float
+        The year's weather-normalized peak, in MW.
+    called_days : collection of datetime.date
+        The days of that year on which load management was called.
+
+    Returns
+    -------
+    dict
+        The reasons for selecting each day, as a list of str, by date and in date order.
+
+    References
+    ----------
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, test ii.
+
+    Examples
+    --------
+    >>> from datetime import date
+    >>> import pandas as pd
+    >>> from simulator import demand
+    >>> peaks_mw = pd.Series({date(2025, 7, 1): 980, date(2025, 7, 2): 1040, date(2025, 7, 3): 900})
+    >>> for day, reasons in demand.high_load_days(peaks_mw, 1000, [date(2025, 7, 1)]).items():
+    ...     print(day, reasons)
+    2025-07-01 ['called']
+    2025-07-02 ['annual peak', 'above the weather-normalized peak']
     """
     reasons = {
         "annual peak": {daily_peak_mw.idxmax()},
@@ -60,9 +109,36 @@ def high_load_days(
 
 
 def peak_shift_mw(hourly_mw: ArrayLike, call_hours: int = CALL_HOURS) -> float:
-    """A day's highest load less its seventh highest, in MW: more DR than this moves the peak outside the call.
+    """Calculate the most demand response that does not move a day's peak outside the call.
 
-    Source: the tariff, test ii.
+    For a six-hour call, this is the day's highest hourly load less its seventh highest.
+
+    Parameters
+    ----------
+    hourly_mw : array-like
+        The day's hourly loads, in MW.
+    call_hours : int, default 6
+        The length of a call, in hours.
+
+    Returns
+    -------
+    float
+        The difference between the two loads, in MW.
+
+    Raises
+    ------
+    ValueError
+        If there are not more than `call_hours` loads.
+
+    References
+    ----------
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, test ii.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.peak_shift_mw([900, 940, 970, 990, 1000, 995, 975, 950, 910])
+    60.0
     """
     falling_mw = np.sort(np.asarray(hourly_mw, float))[::-1]
     if len(falling_mw) <= call_hours:
@@ -71,19 +147,56 @@ def peak_shift_mw(hourly_mw: ArrayLike, call_hours: int = CALL_HOURS) -> float:
 
 
 def six_hour_level(fractions: ArrayLike) -> float:
-    """The DR, as a fraction of peak, with a 90% chance of not moving the peak.
+    """Calculate the level of demand response that has a 90% chance of not moving the daily peak.
 
-    `fractions` holds each day's `peak_shift_mw` over its year's forecast peak.
+    Parameters
+    ----------
+    fractions : array-like
+        Each high-load day's `peak_shift_mw`, as a fraction of its year's forecast peak.
 
-    Source: the tariff, test ii. The linear interpolation between days is our choice.
+    Returns
+    -------
+    float
+        The 10th percentile of `fractions`, as a fraction of the peak.
+
+    References
+    ----------
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, test ii. The linear
+    interpolation between days is our choice.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.six_hour_level([0.04, 0.05, 0.06, 0.07, 0.08]), 3)
+    0.044
     """
     return float(np.quantile(np.asarray(fractions, float), 1 - CONFIDENCE))
 
 
 def reliability_target(ten_interruption: float, six_hour: float) -> float:
-    """The lower of the two tests, as a fraction of peak.
+    """Return the Limited Demand Resource Reliability Target: the lower of its two tests.
 
-    Source: the tariff, second step.
+    Parameters
+    ----------
+    ten_interruption : float
+        The result of the ten-interruption test, as a fraction of the peak.
+    six_hour : float
+        The result of the six-hour test, as a fraction of the peak.
+
+    Returns
+    -------
+    float
+        The target, as a fraction of the peak.
+
+    References
+    ----------
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, second step.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.reliability_target(ten_interruption=0.085, six_hour=0.044)
+    0.044
     """
     return min(ten_interruption, six_hour)
 
@@ -91,8 +204,34 @@ def reliability_target(ten_interruption: float, six_hour: float) -> float:
 def target_ucap_mw(
     target: float, fpr: float, dr_factor: float, forecast_peak_mw: float, frr_load_mw: float = 0.0
 ) -> float:
-    """The target, a fraction of peak, in MW of Unforced Capacity.
+    """Convert the Limited Demand Resource Reliability Target to Unforced Capacity (UCAP).
 
-    Source: the tariff, last sentence.
+    Parameters
+    ----------
+    target : float
+        The target, as a fraction of the peak.
+    fpr : float
+        The Forecast Pool Requirement, as a ratio such as 1.08.
+    dr_factor : float
+        The Demand Resource Factor, as a ratio such as 0.95.
+    forecast_peak_mw : float
+        The forecast peak load, in MW.
+    frr_load_mw : float, default 0
+        The part of that peak that is served under the Fixed Resource Requirement (FRR), in MW.
+
+    Returns
+    -------
+    float
+        `target * fpr * dr_factor * (forecast_peak_mw - frr_load_mw)`, in MW of UCAP.
+
+    References
+    ----------
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, last sentence.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.target_ucap_mw(0.05, 1.08, 0.95, forecast_peak_mw=162_000, frr_load_mw=12_000))
+    7695
     """
     return target * fpr * dr_factor * (forecast_peak_mw - frr_load_mw)

@@ -42,9 +42,41 @@ _MEANINGS = {
 def demand_side(
     path: str | PathLike[str], overrides: Overrides | None = None, *, out: str | PathLike[str] | None = None
 ) -> Result:
-    """Read a demand-side file, and work out each site's figures as PRD and as DR.
+    """Settle each site of a demand-side file as Price Responsive Demand (PRD) and as a Demand Resource (DR).
 
-    `overrides` are as for `load_study`. With `out`, the result folder is written too.
+    The formulas are those of `simulator.demand`.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The demand-side TOML file.
+    overrides : mapping or iterable of str, optional
+        Keys that act as if they were in the file, in the same forms as for `load_study`.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+
+    Returns
+    -------
+    Result
+        `summary["prd"]` and `summary["dr"]` are sums over the sites, or None for a side that no site has.
+        `tables` has "sites", "events", "prd_events" and "dr_hours". Daily values and charges are in $/day,
+        penalties and bonuses are in $, and other figures have the unit in their name.
+
+    Raises
+    ------
+    InputError
+        With every error that was found.
+
+    References
+    ----------
+    "PJM PRD vs DR Table Comparison", which summarises PJM Manual 18, revision 37.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> summary = simulator.demand_side(simulator.init("site", "demand-side")).summary
+    >>> round(summary["prd"]["auction_mw"], 1), round(summary["dr"]["daily_value"])
+    (32.4, 3240)
     """
     portfolio, problems = read_demand_side(Path(path), overrides), Problems()
     market = portfolio.market

@@ -16,33 +16,119 @@ DAYS = 365
 
 
 def peak_load_contribution_mw(metered_peak_mw: float, add_back_mw: float = 0.0) -> float:
-    """The PLC in MW: the peak that would have been metered with no DR action.
+    """Calculate the peak load contribution (PLC): the peak with no demand response.
 
-    Source: the comparison, Baseline Before Response Assumed for Auction.
+    Parameters
+    ----------
+    metered_peak_mw : float
+        The site's metered peak, in MW.
+    add_back_mw : float, default 0
+        The load that a demand response action took off that peak, in MW.
+
+    Returns
+    -------
+    float
+        The sum of the two, in MW.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Baseline Before Response Assumed for Auction.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.peak_load_contribution_mw(70, add_back_mw=20)
+    90
     """
     return metered_peak_mw + add_back_mw
 
 
 def prd_nominal_mw(expected_peak_mw: float, mesl_mw: float) -> float:
-    """The Expected Peak Load Value less the Maximum Emergency Service Level, in MW.
+    """Calculate the nominal reduction of Price Responsive Demand (PRD).
 
-    Source: the comparison, Nominal Reduction Value.
+    Parameters
+    ----------
+    expected_peak_mw : float
+        The Expected Peak Load Value, in MW.
+    mesl_mw : float
+        The Maximum Emergency Service Level (MESL), in MW.
+
+    Returns
+    -------
+    float
+        The expected peak less the MESL, in MW and not below 0.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Nominal Reduction Value.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.prd_nominal_mw(expected_peak_mw=100, mesl_mw=70)
+    30
     """
     return max(expected_peak_mw - mesl_mw, 0.0)
 
 
 def fsl_nominated_mw(summer_plc_mw: float, winter_plc_mw: float, fsl_mw: float) -> float:
-    """The lower PLC less the Firm Service Level, in MW. A level at or above that PLC earns nothing.
+    """Calculate the nominated value of a Demand Resource with a Firm Service Level.
 
-    Source: the comparison, Nominal Reduction Value.
+    Parameters
+    ----------
+    summer_plc_mw : float
+        The summer peak load contribution (PLC), in MW.
+    winter_plc_mw : float
+        The winter PLC, in MW.
+    fsl_mw : float
+        The Firm Service Level, in MW.
+
+    Returns
+    -------
+    float
+        The lower PLC less the Firm Service Level, in MW. A level at or above that PLC gives 0.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Nominal Reduction Value.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.fsl_nominated_mw(summer_plc_mw=100, winter_plc_mw=70, fsl_mw=40)
+    30
     """
     return max(min(summer_plc_mw, winter_plc_mw) - fsl_mw, 0.0)
 
 
 def gld_nominated_mw(summer_plc_mw: float, winter_plc_mw: float, drop_mw: float) -> float:
-    """The Guaranteed Load Drop in MW, which cannot exceed the lower PLC.
+    """Calculate the nominated value of a Demand Resource with a Guaranteed Load Drop.
 
-    Source: the comparison, Nominal Reduction Value.
+    Parameters
+    ----------
+    summer_plc_mw : float
+        The summer peak load contribution (PLC), in MW.
+    winter_plc_mw : float
+        The winter PLC, in MW.
+    drop_mw : float
+        The Guaranteed Load Drop, in MW.
+
+    Returns
+    -------
+    float
+        The drop, limited to the lower PLC, in MW.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Nominal Reduction Value.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.gld_nominated_mw(summer_plc_mw=100, winter_plc_mw=70, drop_mw=20)
+    20
+    >>> demand.gld_nominated_mw(summer_plc_mw=100, winter_plc_mw=70, drop_mw=90)
+    70
     """
     return min(drop_mw, summer_plc_mw, winter_plc_mw)
 
@@ -54,9 +140,38 @@ def prd_adjustment_factor(
     peak_forecast_mw: float,
     expected_peak_mw: float,
 ) -> float:
-    """The zone's load other than PRD over its forecast, and at least 1. All five are the zone's, in MW.
+    """Calculate the factor that raises the load allowed to Price Responsive Demand (PRD) in an event.
 
-    Source: the comparison, Adjustments to Expected Performance.
+    The factor is the zone's load other than PRD, over the forecast of that load: `(zone_load_mw - prd_load_mw
+    + add_backs_mw) / (peak_forecast_mw - expected_peak_mw)`.
+
+    Parameters
+    ----------
+    zone_load_mw : float
+        The zone's actual load, in MW.
+    prd_load_mw : float
+        The actual load of all PRD in the zone, in MW.
+    add_backs_mw : float
+        The load reductions that are added back to the zone's load, in MW.
+    peak_forecast_mw : float
+        The zone's peak load forecast, in MW.
+    expected_peak_mw : float
+        The Expected Peak Load Value of all PRD in the zone, in MW.
+
+    Returns
+    -------
+    float
+        The factor, a ratio of at least 1.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Adjustments to Expected Performance.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.prd_adjustment_factor(10_200, 300, 180, 10_000, 400), 2)
+    1.05
     """
     return max(1.0, (zone_load_mw - prd_load_mw + add_backs_mw) / (peak_forecast_mw - expected_peak_mw))
 
@@ -64,122 +179,445 @@ def prd_adjustment_factor(
 def adjusted_winter_peak_mw(
     winter_plc_mw: float, normalized_peak_mw: float, coincident_peaks_mw: Sequence[float]
 ) -> float:
-    """The winter PLC in MW, times the zone's weather-normalized winter peak over the mean of its five peaks.
+    """Calculate a site's Adjusted Winter Peak Load.
 
-    Source: the comparison, Adjustments to Expected Performance.
+    Parameters
+    ----------
+    winter_plc_mw : float
+        The site's winter peak load contribution (PLC), in MW.
+    normalized_peak_mw : float
+        The zone's weather-normalized winter peak, in MW.
+    coincident_peaks_mw : sequence of float
+        The zone's five winter coincident peaks, in MW.
+
+    Returns
+    -------
+    float
+        The winter PLC, times the normalized peak over the mean of the coincident peaks, in MW.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Adjustments to Expected Performance.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.adjusted_winter_peak_mw(70, 8400, [8300, 8100, 8000, 7900, 7700])
+    73.5
     """
     return winter_plc_mw * normalized_peak_mw / fmean(coincident_peaks_mw)
 
 
 def prd_expected_load_mw(mesl_mw: float, adjustment_factor: float = 1.0) -> float:
-    """The most MW that PRD may draw in an event: the adjusted MESL.
+    """Calculate the most load that Price Responsive Demand (PRD) may draw in an event.
 
-    Source: the comparison, Expected Performance.
+    Parameters
+    ----------
+    mesl_mw : float
+        The Maximum Emergency Service Level (MESL), in MW.
+    adjustment_factor : float, default 1
+        The ratio from `prd_adjustment_factor`.
+
+    Returns
+    -------
+    float
+        The adjusted MESL, in MW.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Expected Performance.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.prd_expected_load_mw(70, adjustment_factor=1.05)
+    73.5
     """
     return mesl_mw * adjustment_factor
 
 
 def fsl_expected_load_mw(fsl_mw: float) -> float:
-    """The most MW that DR on a Firm Service Level may draw in an event: that level, in either season.
+    """Return the most load that a Demand Resource with a Firm Service Level may draw in an event.
 
-    Source: the comparison, Expected Performance.
+    Parameters
+    ----------
+    fsl_mw : float
+        The Firm Service Level, in MW.
+
+    Returns
+    -------
+    float
+        That same level in either season, in MW.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Expected Performance.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.fsl_expected_load_mw(40)
+    40
     """
     return fsl_mw
 
 
 def gld_expected_load_mw(peak_mw: float, drop_mw: float) -> float:
-    """The MW that a Guaranteed Load Drop must get down to, from the season's `peak_mw`.
+    """Calculate the load that a Demand Resource with a Guaranteed Load Drop must get down to.
 
-    Source: the comparison, Expected Performance.
+    Parameters
+    ----------
+    peak_mw : float
+        The summer peak load contribution, or in winter the Adjusted Winter Peak Load, in MW.
+    drop_mw : float
+        The Guaranteed Load Drop, in MW.
+
+    Returns
+    -------
+    float
+        The season's peak less the drop, in MW and not below 0.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Expected Performance.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.gld_expected_load_mw(peak_mw=100, drop_mw=20)
+    80
+    >>> demand.gld_expected_load_mw(peak_mw=70, drop_mw=20)
+    50
     """
     return max(peak_mw - drop_mw, 0.0)
 
 
 def prd_shortfall_mw(metered_mw: ArrayLike, expected_load_mw: float) -> float:
-    """An event's highest hourly load less the adjusted MESL, in MW and not below 0.
+    """Calculate the shortfall of Price Responsive Demand (PRD) in one event.
 
-    Source: the comparison, Performance Measurement.
+    Parameters
+    ----------
+    metered_mw : array-like
+        The metered load in each hour of the event, in MW.
+    expected_load_mw : float
+        The adjusted Maximum Emergency Service Level from `prd_expected_load_mw`, in MW.
+
+    Returns
+    -------
+    float
+        The highest hourly load less the expected load, in MW and not below 0.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Performance Measurement.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.prd_shortfall_mw([75, 80, 60], expected_load_mw=70)
+    10.0
     """
     return max(float(np.max(metered_mw)) - expected_load_mw, 0.0)
 
 
 def fsl_performance_mw(peak_mw: float, metered_mw: ArrayLike) -> Floats:
-    """Each hour's reduction in MW, from the summer PLC or the Adjusted Winter Peak Load. We keep it from below 0.
+    """Calculate the hourly load reduction of a Demand Resource with a Firm Service Level.
 
-    Source: the comparison, Performance Measurement.
+    Parameters
+    ----------
+    peak_mw : float
+        The summer peak load contribution, or in winter the Adjusted Winter Peak Load, in MW.
+    metered_mw : array-like
+        The metered load in each hour of the event, in MW.
+
+    Returns
+    -------
+    numpy.ndarray
+        The peak less each hour's load, in MW and not below 0.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Performance Measurement. The floor at 0 is our choice.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.fsl_performance_mw(70, [30, 55, 85]).tolist()
+    [40.0, 15.0, 0.0]
     """
     return np.maximum(peak_mw - np.asarray(metered_mw, float), 0.0)
 
 
 def gld_performance_mw(peak_mw: float, comparison_mw: ArrayLike, metered_mw: ArrayLike) -> Floats:
-    """As `fsl_performance_mw`, but from the comparison load where that is lower. In MW.
+    """Calculate the hourly load reduction of a Demand Resource with a Guaranteed Load Drop.
 
-    Source: the comparison, Performance Measurement.
+    This is `fsl_performance_mw`, but measured from the comparison load where that is below the peak.
+
+    Parameters
+    ----------
+    peak_mw : float
+        The summer peak load contribution, or in winter the Adjusted Winter Peak Load, in MW.
+    comparison_mw : array-like
+        The load that the site would have drawn in each hour with no event, in MW.
+    metered_mw : array-like
+        The metered load in each hour of the event, in MW.
+
+    Returns
+    -------
+    numpy.ndarray
+        The reduction in each hour, in MW and not below 0.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Performance Measurement.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.gld_performance_mw(100, comparison_mw=[90, 120, 130], metered_mw=[75, 75, 105]).tolist()
+    [15.0, 25.0, 0.0]
     """
     return np.maximum(np.minimum(comparison_mw, peak_mw) - np.asarray(metered_mw, float), 0.0)
 
 
 def dr_shortfall_mw(nominated_mw: float, performance_mw: ArrayLike) -> Floats:
-    """Each hour's nominated value less its measured performance, in MW and not below 0.
+    """Calculate the hourly shortfall of a Demand Resource.
 
-    Source: our reading of the comparison, Performance Measurement.
+    Parameters
+    ----------
+    nominated_mw : float
+        The nominated value, in MW.
+    performance_mw : array-like
+        The measured reduction in each hour, in MW.
+
+    Returns
+    -------
+    numpy.ndarray
+        The nominated value less each hour's performance, in MW and not below 0.
+
+    References
+    ----------
+    Source: our reading of "PJM PRD vs DR Table Comparison", Performance Measurement.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.dr_shortfall_mw(30, [40, 15, 0]).tolist()
+    [0.0, 15.0, 30.0]
     """
     return np.maximum(nominated_mw - np.asarray(performance_mw, float), 0.0)
 
 
 def dr_over_performance_mw(nominated_mw: float, performance_mw: ArrayLike) -> Floats:
-    """Each hour's measured performance above the nominated value, in MW.
+    """Calculate the hourly over-performance of a Demand Resource.
 
-    Source: our reading of the comparison, Non-Performance Compliance Penalties.
+    Parameters
+    ----------
+    nominated_mw : float
+        The nominated value, in MW.
+    performance_mw : array-like
+        The measured reduction in each hour, in MW.
+
+    Returns
+    -------
+    numpy.ndarray
+        Each hour's performance less the nominated value, in MW and not below 0.
+
+    References
+    ----------
+    Source: our reading of "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.dr_over_performance_mw(30, [40, 15, 0]).tolist()
+    [10.0, 0.0, 0.0]
     """
     return np.maximum(np.asarray(performance_mw, float) - nominated_mw, 0.0)
 
 
 def prd_penalty_rate(price: float, fpr: float) -> float:
-    """$ for each MW of shortfall: a year at the price plus 20%, or plus $20/MW-day if that is more.
+    """Calculate the penalty rate of Price Responsive Demand (PRD).
 
-    Source: the comparison, Non-Performance Compliance Penalties. The 365 days are our reading.
+    The rate is 365 days at the price plus 20%, or plus $20/MW-day if that is more, times `fpr`.
+
+    Parameters
+    ----------
+    price : float
+        The capacity price, in $/MW-day.
+    fpr : float
+        The Forecast Pool Requirement, as a ratio such as 1.08.
+
+    Returns
+    -------
+    float
+        The rate, in $ for each MW of shortfall.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. The 365 days are our
+    reading.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.prd_penalty_rate(price=100, fpr=1.08))
+    47304
     """
     return (price + max(0.2 * price, 20.0)) * fpr * DAYS
 
 
 def prd_penalty_cap(nominal_mw: float, price: float, fpr: float) -> float:
-    """The most $ that PRD forfeits in a year: its whole capacity payment, and the addition to it.
+    """Calculate the most that Price Responsive Demand (PRD) can forfeit in a year.
 
-    Source: the comparison, Non-Performance Compliance Penalties.
+    The cap is its whole capacity payment, plus the addition to the price in `prd_penalty_rate`.
+
+    Parameters
+    ----------
+    nominal_mw : float
+        The nominal reduction, in MW.
+    price : float
+        The capacity price, in $/MW-day.
+    fpr : float
+        The Forecast Pool Requirement, as a ratio such as 1.08.
+
+    Returns
+    -------
+    float
+        The cap, in $.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.prd_penalty_cap(nominal_mw=30, price=100, fpr=1.08))
+    1419120
     """
     return nominal_mw * prd_penalty_rate(price, fpr)
 
 
 def prd_penalties(shortfalls_mw: ArrayLike, nominal_mw: float, price: float, fpr: float) -> Floats:
-    """$ for each of a year's events, in order. Only a shortfall above the earlier worst pays, up to the cap.
+    """Calculate the penalty of Price Responsive Demand (PRD) for each event of a year.
 
-    Source: the comparison, Non-Performance Compliance Penalties.
+    Only the part of a shortfall above the worst earlier one is charged, until `prd_penalty_cap` is reached.
+
+    Parameters
+    ----------
+    shortfalls_mw : array-like
+        The shortfall in each of the year's events, in time order, in MW.
+    nominal_mw : float
+        The nominal reduction, in MW.
+    price : float
+        The capacity price, in $/MW-day.
+    fpr : float
+        The Forecast Pool Requirement, as a ratio such as 1.08.
+
+    Returns
+    -------
+    numpy.ndarray
+        The penalty for each event, in $.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.prd_penalties([10, 4, 15], nominal_mw=30, price=100, fpr=1.08).round().tolist()
+    [473040.0, 0.0, 236520.0]
     """
     so_far = np.maximum.accumulate(np.asarray(shortfalls_mw, float)) * prd_penalty_rate(price, fpr)
     return np.diff(np.minimum(so_far, prd_penalty_cap(nominal_mw, price, fpr)), prepend=0.0)
 
 
 def dr_penalty_rate(net_cone: float) -> float:
-    """$ for each MWh of shortfall.
+    """Calculate the penalty rate of a Demand Resource.
 
-    Source: the comparison, Non-Performance Compliance Penalties. That it is by the hour is our reading.
+    Parameters
+    ----------
+    net_cone : float
+        The Net Cost of New Entry (Net CONE), in $/MW-day.
+
+    Returns
+    -------
+    float
+        `net_cone * 365 / 30`, in $ for each MWh of shortfall.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. That the rate is by the
+    hour is our reading.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.dr_penalty_rate(net_cone=300)
+    3650.0
     """
     return net_cone * DAYS / 30
 
 
 def dr_penalty_cap(net_cone: float, auction_mw: float) -> float:
-    """The most $ that DR pays in a year.
+    """Calculate the most that a Demand Resource can pay in penalties in a year.
 
-    Source: the comparison, Non-Performance Compliance Penalties. That it is for each auction MW is our reading.
+    Parameters
+    ----------
+    net_cone : float
+        The Net Cost of New Entry (Net CONE), in $/MW-day.
+    auction_mw : float
+        The amount in the capacity auction, in MW.
+
+    Returns
+    -------
+    float
+        `1.5 * net_cone * 365 * auction_mw`, in $.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. That the cap is for each
+    auction MW is our reading.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.dr_penalty_cap(net_cone=300, auction_mw=32.4))
+    5321700
     """
     return 1.5 * net_cone * DAYS * auction_mw
 
 
 def dr_penalties(shortfalls_mw: ArrayLike, net_cone: float, auction_mw: float) -> Floats:
-    """$ for each of a year's event hours, in order. Every shortfall pays, until the cap is reached.
+    """Calculate the penalty of a Demand Resource for each event hour of a year.
 
-    Source: the comparison, Non-Performance Compliance Penalties.
+    Every shortfall is charged at `dr_penalty_rate`, until `dr_penalty_cap` is reached.
+
+    Parameters
+    ----------
+    shortfalls_mw : array-like
+        The shortfall in each of the year's event hours, in time order, in MW.
+    net_cone : float
+        The Net Cost of New Entry (Net CONE), in $/MW-day.
+    auction_mw : float
+        The amount in the capacity auction, in MW.
+
+    Returns
+    -------
+    numpy.ndarray
+        The penalty for each hour, in $.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.dr_penalties([0, 15, 30], net_cone=300, auction_mw=32.4).tolist()
+    [0.0, 54750.0, 109500.0]
     """
     so_far = np.cumsum(np.asarray(shortfalls_mw, float)) * dr_penalty_rate(net_cone)
     return np.diff(np.minimum(so_far, dr_penalty_cap(net_cone, auction_mw)), prepend=0.0)
@@ -191,33 +629,127 @@ def dr_bonuses(
     charges_collected: float,
     all_over_performance_mwh: float,
 ) -> Floats:
-    """$ for over-performance at the penalty rate, cut in proportion where the $ collected would not cover all.
+    """Calculate the bonuses that Demand Resources earn for over-performance.
 
-    Source: the comparison, Non-Performance Compliance Penalties. The rate and the sharing are our reading.
+    Bonuses are paid at `dr_penalty_rate`, and are cut in proportion if the charges collected would not cover
+    all over-performance.
+
+    Parameters
+    ----------
+    over_performance_mwh : array-like
+        The over-performance of each site or hour, in MWh.
+    net_cone : float
+        The Net Cost of New Entry (Net CONE), in $/MW-day.
+    charges_collected : float
+        The penalties that the bonuses are paid from, in $.
+    all_over_performance_mwh : float
+        All the over-performance that shares those charges, including `over_performance_mwh`, in MWh.
+
+    Returns
+    -------
+    numpy.ndarray
+        The bonus for each site or hour, in $.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. The rate and the sharing
+    are our reading.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.dr_bonuses([1, 3], 300, charges_collected=1_000_000, all_over_performance_mwh=4).tolist()
+    [3650.0, 10950.0]
+    >>> demand.dr_bonuses([1, 3], 300, charges_collected=4000, all_over_performance_mwh=4).tolist()
+    [1000.0, 3000.0]
     """
     affordable = charges_collected / all_over_performance_mwh if all_over_performance_mwh > 0 else 0.0
     return np.asarray(over_performance_mwh, float) * min(dr_penalty_rate(net_cone), affordable)
 
 
 def auction_mw(reduction_mw: float, fpr: float) -> float:
-    """The MW that PRD takes off the demand curve, or that DR offers as supply.
+    """Convert a load reduction to its amount in the capacity auction.
 
-    Source: the comparison, Accounting in Capacity Auction.
+    Price Responsive Demand (PRD) takes this amount off the demand curve, and a Demand Resource (DR) offers it
+    as supply.
+
+    Parameters
+    ----------
+    reduction_mw : float
+        The nominal reduction of PRD or the nominated value of DR, in MW.
+    fpr : float
+        The Forecast Pool Requirement, as a ratio such as 1.08.
+
+    Returns
+    -------
+    float
+        The reduction times `fpr`, in MW.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Accounting in Capacity Auction.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.auction_mw(30, fpr=1.08), 1)
+    32.4
     """
     return reduction_mw * fpr
 
 
 def daily_value(auction_mw: float, price: float) -> float:
-    """$ a day that PRD saves, or that DR is paid.
+    """Calculate what Price Responsive Demand saves, or a Demand Resource is paid, each day.
 
-    Source: the comparison, Auction Settlement.
+    Parameters
+    ----------
+    auction_mw : float
+        The amount in the capacity auction, in MW.
+    price : float
+        The capacity price, in $/MW-day.
+
+    Returns
+    -------
+    float
+        The saving or payment, in $/day.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Auction Settlement.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> round(demand.daily_value(32.4, price=100))
+    3240
     """
     return auction_mw * price
 
 
 def daily_load_charge(peak_mw: float, price: float) -> float:
-    """$ a day that the site pays as a load: PRD on its MESL, and DR on its PLC.
+    """Calculate the capacity charge that a site pays as a load each day.
 
-    Source: the comparison, Auction Settlement.
+    Parameters
+    ----------
+    peak_mw : float
+        The Maximum Emergency Service Level for Price Responsive Demand, or the peak load contribution for a
+        Demand Resource, in MW.
+    price : float
+        The capacity price, in $/MW-day.
+
+    Returns
+    -------
+    float
+        The charge, in $/day.
+
+    References
+    ----------
+    Source: "PJM PRD vs DR Table Comparison", Auction Settlement.
+
+    Examples
+    --------
+    >>> from simulator import demand
+    >>> demand.daily_load_charge(70, price=100)
+    7000
     """
     return peak_mw * price

@@ -24,7 +24,29 @@ _NEAR = 10
 
 @chart
 def search_curve(stored: StoredResult) -> Figure:
-    """The metric at the points that a solve tried, with the target and the answer."""
+    """Plot the metric at the points that a solve tried, with the target and the answer.
+
+    Points more than a factor of 10 from the target are left out if enough others remain.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `solve`, or of `elcc` or `accredit` with `solve=True`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The metric, in its own unit, against the 50/50 peak or the firm capacity in MW.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.search_curve(simulator.solve(study))
+    >>> figure.axes[0].get_xlabel()
+    '50/50 peak load (MW)'
+    """
     table, summary = stored.table("search"), stored.summary
     metric, target, name = summary["metric"], summary["target"], f"{summary['solved_for']}_mw"
     table = table.sort_values(name)
@@ -66,7 +88,29 @@ def _largest(table: pd.DataFrame) -> pd.DataFrame:
 
 @chart
 def class_ratings(stored: StoredResult) -> Figure:
-    """Each class's rating, with its 95% interval."""
+    """Plot each resource class's rating with its 95% interval.
+
+    At most the 60 classes with the most installed MW are shown.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `elcc` or `accredit`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A bar for each class, in percent of its installed MW.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.class_ratings(simulator.elcc(study, classes=["U12", "U50"], step_mw=10))
+    >>> figure.axes[0].get_xlabel()
+    'Rating (% of installed MW)'
+    """
     stored.require("ratings" in stored.summary, "class ratings")
     table = _largest(ratings_of(stored.summary))
     figure, (axes,) = canvas.rows(list(table.index), right=0.9, top=0.3)
@@ -82,7 +126,29 @@ def class_ratings(stored: StoredResult) -> Figure:
 
 @chart
 def accredited_capacity(stored: StoredResult) -> Figure:
-    """Each class's accredited MW beside its installed MW."""
+    """Plot each resource class's accredited capacity beside its installed capacity.
+
+    At most the 60 classes with the most installed MW are shown.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `accredit`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Two bars for each class, in MW.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.accredited_capacity(simulator.accredit(study, step_mw=10))
+    >>> figure.axes[0].get_xlabel()
+    'Capacity (MW)'
+    """
     stored.require("units" in stored.summary, "accredited resources")
     table = _largest(ratings_of(stored.summary)).astype({"accredited_mw": float}).fillna({"accredited_mw": 0})
     table = table.sort_values("accredited_mw", ascending=False, kind="stable")
@@ -115,7 +181,38 @@ def largest_adjusted(summary: Summary) -> list[str]:
 
 @chart
 def adjustments(stored: StoredResult) -> Figure:
-    """The largest variable resources' adjustments, side by side under each kind of window."""
+    """Plot variable resources' performance adjustments under each kind of window.
+
+    At most the 25 largest resources are shown. An adjustment of 1 is the mean of the resource's class.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `accredit` for a study with metered or backcast output, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A marker for each resource and kind of window, with a line for the standard deviation between years.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import simulator
+    >>> from simulator import report
+    >>> hours = pd.date_range("2025-01-01", periods=8760, freq="h")
+    >>> metered_mw = pd.DataFrame({"East": 20.0, "West": 40.0}, hours)
+    >>> study = simulator.build_study(
+    ...     pd.DataFrame({"load": 50.0}, hours),
+    ...     variable=pd.DataFrame({"name": ["East", "West"], "class": "wind", "mw": 100, "profile": "wind"}),
+    ...     profiles={"wind": pd.DataFrame({"wind": 0.3}, hours)},
+    ...     data={"accreditation.output": metered_mw},
+    ...     settings={"accreditation": {"class_ratings": {"wind": 0.3}, "windows": "pjm-summer"}},
+    ... )
+    >>> figure = report.adjustments(simulator.accredit(study))
+    >>> [label.get_text() for label in figure.axes[0].get_yticklabels()]
+    ['East', 'West']
+    """
     summary = stored.summary
     stored.require("adjustments" in summary, "adjustments from metered output")
     names, kinds = largest_adjusted(summary), window_kinds(summary)

@@ -21,9 +21,38 @@ _KEY_UNITS = {"_mw": "MW", "_mwh": "MWh", "_hours": "hours"}
 
 @chart
 def cases_by_key(stored: StoredResult, figure: str | None = None) -> Figure:
-    """A column of `batch.csv`, such as "eue_mwh", against each key that the cases vary.
+    """Plot one of a batch's figures against each study key that its cases vary.
 
-    A line joins cases whose other keys are the same. The default is what the batch was run for.
+    A line joins cases whose other keys are the same. At most four keys are shown.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `run_batch`, or its folder.
+    figure : str, optional
+        The column of `batch.csv` to plot, such as "eue_mwh": any of `summary["figures"]`. The default is what
+        the batch was run for: the solved MW, or else the rating that varies most, or else "lole_days".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel for each key, with 95% intervals and the units on its axes.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import simulator
+    >>> from simulator import report
+    >>> _ = simulator.init("rts", "rts79")
+    >>> _ = Path("batch.toml").write_text('''
+    ... study = "rts/study.toml"
+    ... [grid]
+    ... "load.peak_mw" = [2850, 3000]
+    ... ''')
+    >>> result = simulator.run_batch("batch.toml", "results", {"study.draws": 1000}, jobs=1)
+    >>> figure = report.cases_by_key(result, "eue_mwh")
+    >>> figure.axes[0].get_xlabel()
+    'load.peak_mw (MW)'
     """
     cases = Cases(stored)
     measure, keys = cases.measure(figure), cases.varied_keys()[:SHOWN_KEYS]
@@ -127,7 +156,39 @@ def _target(cases: Cases, measure: Measure) -> float | None:
 
 @chart
 def case_differences(stored: StoredResult, figure: str | None = None) -> Figure:
-    """A column of `batch.csv` for each of the first 40 cases, and its paired difference from the baseline."""
+    """Plot one of a batch's figures for each case, beside its paired difference from the baseline.
+
+    At most the first 40 cases are shown.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `run_batch`, or its folder.
+    figure : str, optional
+        The column of `batch.csv` to plot, such as "eue_mwh": any of `summary["figures"]`. The default is what
+        the batch was run for: the solved MW, or else the rating that varies most, or else "lole_days".
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A panel of values and a panel of differences, with 95% intervals and the units on their axes.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import simulator
+    >>> from simulator import report
+    >>> _ = simulator.init("rts", "rts79")
+    >>> _ = Path("batch.toml").write_text('''
+    ... study = "rts/study.toml"
+    ... [grid]
+    ... "load.peak_mw" = [2850, 3000]
+    ... ''')
+    >>> result = simulator.run_batch("batch.toml", "results", {"study.draws": 1000}, jobs=1)
+    >>> figure = report.case_differences(result, "eue_mwh")
+    >>> [axes.get_xlabel() for axes in figure.axes]
+    ['EUE (MWh a year)', 'Difference (MWh a year)']
+    """
     cases = Cases(stored)
     measure, baseline, names = (
         cases.measure(figure),

@@ -28,7 +28,28 @@ def running_estimate(years: Floats, weights: Floats) -> tuple[Floats, Floats, Fl
 
 @chart
 def convergence(stored: StoredResult) -> Figure:
-    """LOLE and EUE with their 95% intervals, as they stood after each number of draws."""
+    """Plot how the estimates converged as draws were added.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with simulated years, such as that of `run`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The loss-of-load expectation (LOLE) in days and the expected unserved energy (EUE) in MWh, with their
+        95% intervals, against the number of draws for each scenario.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.convergence(simulator.run(study))
+    >>> [axes.get_ylabel() for axes in figure.axes]
+    ['LOLE (days a year)', 'EUE (MWh a year)']
+    """
     stored.require(stored.is_simulated, "simulated years")
     summary, dataset = stored.summary, stored.dataset
     if not summary["years_with_loss"]:

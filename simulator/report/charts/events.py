@@ -31,7 +31,30 @@ _CURVE_POINTS = 300
 
 @chart
 def event_sizes(stored: StoredResult) -> Figure:
-    """Each event's length against its deepest shortfall."""
+    """Plot each loss-of-load event's length against its deepest shortfall.
+
+    With more than 1,000 events, a heat map of their counts replaces the dots.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with simulated years, such as that of `run`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Shortfall in MW against length in hours, with a ring around the event that has the most unserved
+        energy.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.event_sizes(simulator.run(study))
+    >>> figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()
+    ('Length (hours)', 'Deepest shortfall (MW)')
+    """
     stored.require(stored.is_simulated, "simulated years")
     dataset = stored.dataset
     hours, depth_mw = dataset["event_hours"].values, dataset["event_deepest_mw"].values
@@ -70,7 +93,29 @@ def event_sizes(stored: StoredResult) -> Figure:
 
 @chart
 def unserved_energy_tail(stored: StoredResult) -> Figure:
-    """The chance that a year's unserved energy reaches any given amount."""
+    """Plot the probability that a year's unserved energy reaches any given amount.
+
+    Lines mark the expected unserved energy (EUE) and the mean of the worst 5% of years.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with simulated years, such as that of `run`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Probability in percent, on a logarithmic scale, against unserved energy in MWh.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.unserved_energy_tail(simulator.run(study))
+    >>> figure.axes[0].get_xlabel()
+    'Unserved energy in one year (MWh)'
+    """
     stored.require(stored.is_simulated, "simulated years")
     summary, years = stored.summary, stored.dataset["year_eue_mwh"].values
     if not summary["years_with_loss"]:
@@ -106,7 +151,28 @@ def unserved_energy_tail(stored: StoredResult) -> Figure:
 
 @chart
 def worst_event(stored: StoredResult) -> Figure:
-    """The event with the most unserved energy, hour by hour: load, capacity, outages, DR and storage."""
+    """Plot the event with the most unserved energy, hour by hour.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with simulated years, such as that of `run`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Panels in MW of load and capacity, of outages, and of demand response and storage output. If the
+        system has storage, a fourth shows its state of charge in percent.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.worst_event(simulator.run(study))
+    >>> [axes.get_ylabel() for axes in figure.axes]
+    ['Balance (MW)', 'Outages (MW)', 'Response (MW)']
+    """
     stored.require(stored.is_simulated, "simulated years")
     dataset, summary = stored.dataset, stored.summary
     if not summary["years_with_loss"]:

@@ -17,7 +17,30 @@ def curve_names(summary: Summary) -> list[str]:
 
 @chart
 def limit_curve(stored: StoredResult, curve: str | None = None) -> Figure:
-    """One of the summary's `curves`, such as "six_hour", with its threshold and answer. The default is the first."""
+    """Plot a curve that was searched for a limit on demand resources, with its threshold and answer.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result of `limited_dr` or `base_capacity`, or its folder.
+    curve : str, optional
+        A key of `summary["curves"]`: "ten_interruption" or "six_hour" for `limited_dr`, "base_dr" or
+        "base_resource" for `base_capacity`, or "peak" if the peak was searched for. The default is the first
+        limit.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Probability in percent, or loss-of-load expectation (LOLE) in days, against MW or percent of the peak.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> result = simulator.limited_dr(simulator.load_study(simulator.init("dr", "limited-dr")))
+    >>> report.limit_curve(result, "six_hour").axes[0].get_xlabel()
+    'Limited DR over the forecast peak (%)'
+    """
     summary = stored.summary
     stored.require("curves" in summary, "curves of limits")
     names = curve_names(summary)

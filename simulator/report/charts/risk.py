@@ -18,7 +18,30 @@ SHOWN_WEATHER_YEARS = 15
 
 @chart
 def adequacy(stored: StoredResult) -> Figure:
-    """The headline metric and its 95% interval, against the target."""
+    """Plot the headline reliability metric and its 95% interval against the target.
+
+    For a solved result, the metric and the target are those that were solved for. Otherwise the metric is the
+    loss-of-load expectation (LOLE), at the daily peak for `exact`, and the target is 0.1 days a year.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with reliability metrics, such as that of `run`, `solve` or `exact`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The estimate and the target on one axis, in the metric's unit.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.adequacy(simulator.run(study))
+    >>> figure.axes[0].get_xlabel()
+    'LOLE (days a year)'
+    """
     summary = stored.summary
     stored.require(stored.is_simulated or stored.command == "exact", "reliability metrics")
     target = target_of(summary)
@@ -39,7 +62,27 @@ def adequacy(stored: StoredResult) -> Figure:
 
 @chart
 def risk_heat_map(stored: StoredResult) -> Figure:
-    """Expected hours with a loss of load, by month and local clock hour."""
+    """Plot the loss-of-load hours (LOLH) by month and local clock hour.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with hourly risk, such as that of `run` or `exact`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A heat map of the expected hours with a loss of load.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.risk_heat_map(simulator.run(study))
+    >>> figure.axes[0].get_xlabel()
+    'Local time (UTC)'
+    """
     stored.require("lolp" in stored.dataset, "hourly risk")
     cells = by_month_and_hour(stored)
     if not cells.to_numpy().any():
@@ -59,7 +102,30 @@ def risk_heat_map(stored: StoredResult) -> Figure:
 
 @chart
 def risk_by_season(stored: StoredResult) -> Figure:
-    """Summer's and winter's shares of LOLE, LOLH and EUE."""
+    """Plot the summer and winter shares of the risk.
+
+    The shares are of the loss-of-load expectation (LOLE), the loss-of-load hours (LOLH) and the expected
+    unserved energy (EUE). Summer is May to October.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with simulated years, such as that of `run`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A stacked bar for each metric, in percent.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.risk_by_season(simulator.run(study))
+    >>> figure.axes[0].get_xlabel()
+    'Share of the total (%)'
+    """
     stored.require(stored.is_simulated, "simulated years")
     if not stored.summary["years_with_loss"]:
         return nothing()
@@ -85,7 +151,31 @@ def risk_by_season(stored: StoredResult) -> Figure:
 
 @chart
 def risk_by_weather_year(stored: StoredResult) -> Figure:
-    """The weather years that carry the most risk: each one's own LOLE, and its share of the study's."""
+    """Plot the weather years that carry the most risk.
+
+    Each bar is a weather year's own loss-of-load expectation (LOLE), with its share of the study's beside it.
+    A result of `exact` shows loss-of-load hours (LOLH) instead. With more than 15 weather years, the last bar
+    combines the rest.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with hourly risk, such as that of `run` or `exact`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        Bars in days (LOLE) or hours (LOLH), with 95% intervals.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.risk_by_weather_year(simulator.run(study))
+    >>> figure.axes[0].get_xlabel()
+    'LOLE (days a year), in that weather'
+    """
     stored.require("lolp" in stored.dataset, "hourly risk")
     metric, years = by_weather_year(stored)
     if not years["value"].any():

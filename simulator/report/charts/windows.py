@@ -13,7 +13,27 @@ _SPARE_DAYS = 3
 
 @chart
 def window_calendar(stored: StoredResult) -> Figure:
-    """The hours that lie in a performance window, by date and local clock hour."""
+    """Plot the hours that lie in a performance window, by date and local clock hour.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with performance windows, such as that of `run` or `windows`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A heat map of the scenarios that have a window in each hour, in percent of their total weight.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.window_calendar(simulator.run(study))
+    >>> figure.axes[0].get_xlabel(), figure.axes[0].get_ylabel()
+    ('Date', 'Local time')
+    """
     stored.require("windows" in stored.summary, "performance windows")
     dataset, calendar, threshold = stored.dataset, stored.calendar, stored.summary["windows"]["threshold"]
     percent = 100 * dataset["weight"].values @ (dataset["lolp"].values >= threshold)
@@ -42,7 +62,28 @@ def window_calendar(stored: StoredResult) -> Figure:
 
 @chart
 def window_thresholds(stored: StoredResult) -> Figure:
-    """How the count and the length of performance windows move with the threshold."""
+    """Plot how the number and the length of performance windows vary with the threshold.
+
+    Parameters
+    ----------
+    result : Result, str or path-like
+        A result with performance windows, such as that of `run` or `windows`, or its folder.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        The number of windows, and their mean length in hours, against the threshold of hourly loss-of-load
+        probability.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> from simulator import report
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> figure = report.window_thresholds(simulator.run(study))
+    >>> [axes.get_ylabel() for axes in figure.axes]
+    ['Windows a year', 'Mean length (hours)']
+    """
     table = stored.table("window_thresholds")
     if not table["per_year"].any():
         return nothing(f"No hour has a chance of loss of {table['threshold'].min():g} or more.")

@@ -47,9 +47,59 @@ def accredit(
     out: str | PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Accredit every resource in the system, by PJM's 2020 proposal. The answer is `tables["units"]`.
+    """Calculate the accredited capacity of every resource in the system.
 
-    A class that `accreditation.class_ratings` does not name is rated as `elcc` rates it, with these options.
+    Accredited MW is the resource's MW, times its class's rating, times its own adjustment. A class that
+    `accreditation.class_ratings` does not name is rated by marginal effective load-carrying capability (ELCC),
+    as `elcc` rates it with the same options. Candidates are left out.
+
+    Parameters
+    ----------
+    study : Study
+        A study from `load_study` or `build_study`.
+    step_mw : float, default 100
+        The increment for marginal ratings, in MW.
+    solve : bool, default False
+        Whether to first move the peak until `metric` meets `target`.
+    metric : str, default "lole_days"
+        The metric of `target`: any but "event_hours". The default is the loss-of-load expectation (LOLE).
+    target : float, default 0.1
+        The most that `metric` may be at the solved point, in the metric's unit, such as days a year for LOLE.
+    jobs : int, optional
+        The number of cores to use. The default is all of them.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `tables["units"]` has each resource's `mw`, `rating`, `adjustment` and `accredited_mw`.
+        `tables["ratings"]` has each class's rating, as a fraction of its installed MW, and its source.
+
+    Raises
+    ------
+    InputError
+        If variable resources share a class and lack the output history to tell them apart, or a class cannot
+        be rated.
+
+    References
+    ----------
+    A. Levitt's proposal to PJM of 20 May 2020.
+
+    Examples
+    --------
+    A 100 MW, 300 MWh battery with a 5% forced outage rate, in a 6-hour class rated at 90%:
+
+    >>> import pandas as pd
+    >>> import simulator
+    >>> load = pd.DataFrame({"load": 80.0}, pd.date_range("2027-07-01", periods=24, freq="h"))
+    >>> battery = {"name": "B", "class": "6-hour", "mw": 100, "mwh": 300, "eford": 0.05, "class_hours": 6}
+    >>> settings = {"accreditation.class_ratings": {"6-hour": 0.9}}
+    >>> study = simulator.build_study(load, storage=pd.DataFrame([battery]), settings=settings)
+    >>> simulator.accredit(study).tables["units"]["accredited_mw"].round(2).to_dict()
+    {'B': 42.75}
     """
     require_study(study)
     criterion, jobs = ReliabilityCriterion(metric, target), job_count(jobs)

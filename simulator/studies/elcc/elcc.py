@@ -56,12 +56,65 @@ def elcc(
     out: str | PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Rate `classes` (default: all, candidates too) against perfect capacity, with common random numbers.
+    """Rate resource classes by their effective load-carrying capability (ELCC).
 
-    `marginal` compares the fall in EUE from `step_mw` more of each. `average` and `efc` value a whole class at
-    a constant `metric`. `solve` first moves the peak until `metric` meets `target`, and adds the reserve
-    margin, the pool factor and the FPR. The ratings are in `tables["ratings"]`. `precision` is that of `metric`
-    in the system that the classes are rated in.
+    Each class is compared with perfect capacity, using common random numbers.
+
+    Parameters
+    ----------
+    study : Study
+        A study from `load_study` or `build_study`.
+    method : {"marginal", "average", "efc"}, default "marginal"
+        "marginal" is the fall in expected unserved energy (EUE) from `step_mw` more of the class, over the fall
+        from as much perfect capacity. The other two value the whole class at a constant `metric`: "average" by
+        the load that it lets the system add, and "efc" (equivalent firm capacity) by the perfect capacity that
+        can replace it.
+    classes : str or sequence of str, optional
+        The classes to rate. The default is all of them, including candidates.
+    step_mw : float, default 100
+        The increment for marginal ratings, in MW.
+    solve : bool, default False
+        Whether to first move the peak until `metric` meets `target`.
+    metric : str, default "lole_days"
+        The metric of `target`, of `precision` and of the whole-class methods: any but "event_hours". The
+        default is the loss-of-load expectation (LOLE).
+    target : float, default 0.1
+        The most that `metric` may be at the solved point, in the metric's unit, such as days a year for LOLE.
+    precision : float, optional
+        Add draws until the relative standard error of `metric`, in the system that the classes are rated in,
+        is at most this fraction.
+    max_draws : int, optional
+        The most draws for each scenario that `precision` may use. The default gives a million years in all, or
+        is the study's own draws if those are more.
+    jobs : int, optional
+        The number of cores to use. The default is all of them.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `tables["ratings"]` has each class's `value`, as a fraction of its installed MW, and `std_error`. The
+        whole-class methods add `mw`. With `solve`, `summary` adds `peak_mw` and the installed reserve margin
+        `irm`. It also adds the `pool_factor` and the Forecast Pool Requirement `fpr`, unless a whole-class
+        method leaves a built class unrated.
+
+    Raises
+    ------
+    InputError
+        If a class or the method is unknown, the target is out of reach, or too few simulated years lose load.
+
+    Examples
+    --------
+    These classes have only a few units each, so a warning says that a new unit would rate higher.
+
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> result = simulator.elcc(study, classes=["U12", "U50"], step_mw=10)
+    >>> result.tables["ratings"]["value"].round(2).to_dict()
+    {'U12': 0.98, 'U50': 0.99}
     """
     require_study(study)
     criterion, jobs, offered = ReliabilityCriterion(metric, target), job_count(jobs), study.system.offered
