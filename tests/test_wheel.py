@@ -23,6 +23,7 @@ def test_init_check_and_the_report_work_from_a_wheel(tmp_path):
 
     root = python("-c", "from simulator.readers.examples import _root; print(_root())")
     assert Path(root.strip()).is_relative_to(tmp_path / "site")
+    assert (tmp_path / "site" / "simulator" / "py.typed").exists()
     python("-m", "simulator", "init", "first")
     assert json.loads(python("-m", "simulator", "check", "first/study.toml", "--json"))["peak_mw"] > 100_000
     python("-m", "simulator", "init", "limits", "--example", "base-capacity")

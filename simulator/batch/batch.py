@@ -44,10 +44,57 @@ def run_batch(
     scheduler: str | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Run the cases of a batch file that the folder `out` does not already hold, and compare them all.
+    """Run the cases of a batch file, and compare each with the baseline case.
 
-    `overrides` apply to every case, under its own keys. `precision`, `metric` and `max_draws` replace the
-    file's options. A case that fails does not stop the others: see `summary["failed"]` and `tables["batch"]`.
+    Cases that `out` already holds are skipped unless they have changed, so calling this again resumes an
+    interrupted batch. A case that fails does not stop the others.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The batch's TOML file.
+    out : str or path-like
+        The batch's result folder, which gets a subfolder for each case.
+    overrides : mapping or iterable of str, optional
+        Study keys for every case, in the same forms as for `load_study`. A case's own keys take precedence.
+    precision : float, optional
+        The relative standard error of `metric` to reach in each case, as a fraction. Replaces the file's option.
+    metric : str, optional
+        The metric of `precision` and of any solve target. Replaces the file's option.
+    max_draws : int, optional
+        The most draws for each scenario that `precision` may use. Replaces the file's option.
+    jobs : int, optional
+        The number of cores to use. The default is all of them.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `tables["batch"]` has a row for each case, with its status, its figures, their paired differences from
+        the baseline, and standard errors. Units are in the column names. `summary["failed"]` is the number of
+        cases that failed.
+
+    Raises
+    ------
+    InputError
+        If the batch or any of its cases is invalid. All are checked before any is run.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import simulator
+    >>> _ = simulator.init("rts", "rts79")
+    >>> _ = Path("batch.toml").write_text('''
+    ... study = "rts/study.toml"
+    ... [grid]
+    ... "load.peak_mw" = [2850, 3000]
+    ... ''')
+    >>> result = simulator.run_batch("batch.toml", "results", {"study.draws": 1000}, jobs=1)
+    >>> result.tables["batch"]["lole_days"].round(3).to_dict()
+    {'load.peak_mw=2850': 1.535, 'load.peak_mw=3000': 3.71}
     """
     planner = _planner(path, overrides, precision=precision, metric=metric, max_draws=max_draws)
     batch, folder, cores = planner.batch, Path(out), job_count(jobs)
@@ -93,9 +140,54 @@ def plan_batch(
     jobs: int | None = None,
     progress: Progress = silent,
 ) -> dict[str, Any]:
-    """Check every case, and list those that `run_batch` would run, with about how much time and disk each needs.
+    """Check every case of a batch, and estimate the time and disk space that `run_batch` would need.
 
-    Nothing is written to `out`. With a precision, the estimate is for the first round of draws.
+    With a precision, the estimate is for the first round of draws.
+
+    Parameters
+    ----------
+    path : str or path-like
+        The batch's TOML file.
+    out : str or path-like
+        The batch's result folder, which is searched for finished cases. Nothing is written to it.
+    overrides : mapping or iterable of str, optional
+        Study keys for every case, in the same forms as for `load_study`. A case's own keys take precedence.
+    precision : float, optional
+        The relative standard error of `metric` to reach in each case, as a fraction. Replaces the file's option.
+    metric : str, optional
+        The metric of `precision` and of any solve target. Replaces the file's option.
+    max_draws : int, optional
+        The most draws for each scenario that `precision` may use. Replaces the file's option.
+    jobs : int, optional
+        The number of cores to use. The default is all of them.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    dict
+        `cases` lists each case with its `state` ("new", "changed" or "finished") and its estimates. `to_do` is
+        the number of cases to run, `seconds` and `megabytes` are the estimates for them all, and
+        `free_megabytes` is the free disk space.
+
+    Raises
+    ------
+    InputError
+        If the batch or any of its cases is invalid.
+
+    Examples
+    --------
+    >>> from pathlib import Path
+    >>> import simulator
+    >>> _ = simulator.init("rts", "rts79")
+    >>> _ = Path("batch.toml").write_text('''
+    ... study = "rts/study.toml"
+    ... [grid]
+    ... "load.peak_mw" = [2850, 3000]
+    ... ''')
+    >>> plan = simulator.plan_batch("batch.toml", "results", {"study.draws": 1000}, jobs=1)
+    >>> [(case["case"], case["state"]) for case in plan["cases"]]
+    [('load.peak_mw=2850', 'new'), ('load.peak_mw=3000', 'new')]
     """
     planner = _planner(path, overrides, precision=precision, metric=metric, max_draws=max_draws)
     folder, cores = Path(out), job_count(jobs)
@@ -129,7 +221,7 @@ def _planner(path: str | PathLike[str], overrides: Overrides | None, **options: 
     given = {name: value for name, value in options.items() if value is not None}
     batch = replace(batch, options={**batch.options, **given})
     if batch.command == "run" and "metric" in batch.options and "precision" not in batch.options:
-        raise InputError(f"{path}: for `run`, metric is that of a precision, and none is given. Add one.")
+        raise InputError(f"{path}: `run` uses metric only with a precision. Add one, or take metric out.")
     return Planner(batch, overrides)
 
 

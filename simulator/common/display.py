@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
-_MOST_ROWS = 20
+_MOST_ROWS, _MOST_WARNINGS = 20, 3
 
 
 class Overview(NamedTuple):
@@ -38,3 +38,8 @@ class Overview(NamedTuple):
                 yield part.head(_MOST_ROWS).rename_axis(index=None, columns=part.index.name)
                 if len(part) > _MOST_ROWS:
                     yield f"The first {_MOST_ROWS} of {len(part):,} rows are shown."
+
+
+def first_warnings(warnings: Sequence[str]) -> list[str]:
+    more = len(warnings) - _MOST_WARNINGS
+    return [f"Warning: {each}" for each in warnings[:_MOST_WARNINGS]] + [f"And {more:,} more."] * (more > 0)

@@ -36,7 +36,9 @@ def write_csv(table: pd.DataFrame, path: Path) -> None:
 def read_csv(path: Path, text_columns: Iterable[str]) -> pd.DataFrame:
     """Undo `write_csv`, with every number to its last bit."""
     text = dict.fromkeys(text_columns, str)
-    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], float_precision="round_trip")
+    # From 3.1 on, pandas is exact without being asked, and warns if it is.
+    exact = {"float_precision": "round_trip"} if pd.__version__.startswith(("2.", "3.0.")) else {}
+    table = pd.read_csv(path, dtype=text, keep_default_na=False, na_values=[""], **exact)
     for name in text.keys() & set(table):
         guarded = {cell: cell[1:] for cell in table[name].dropna().unique() if _as_text(cell[1:]) == cell}
         table[name] = table[name].replace(guarded) if guarded else table[name]

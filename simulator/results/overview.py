@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from simulator.common.display import Overview
+from simulator.common.display import Overview, first_warnings
 from simulator.common.formatting import count, number, plus_minus, value_and_error, with_error
 from simulator.results.metrics import METRICS, SOLVED, leading_figures
 from simulator.system.calendar import period_words
@@ -35,8 +35,7 @@ def metrics_table(summary: Summary) -> pd.DataFrame:
 
 def result_overview(summary: Summary, tables: list[str]) -> Overview:
     parts = [*_size(summary), *_answers(summary), *_metrics(summary)]
-    if warnings := [*summary["warnings"], *summary.get("case_warnings", ())]:
-        parts.append(f"{count(len(warnings), 'warning')}. The first: {warnings[0]}")
+    parts += first_warnings([*summary["warnings"], *summary.get("case_warnings", ())])
     return Overview(
         f"Result of {summary['command']}: {summary['name']}", [*parts, f"Tables: {', '.join(tables)}"]
     )

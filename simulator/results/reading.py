@@ -22,16 +22,39 @@ from simulator.results.result import DATASET, Result
 # CSV has no types, so these say what its cells alone cannot: that a class called 2030 or NA is text.
 _TEXT_COLUMNS = ("name", "class", "scenario", "unit", "season", "start", "end", "date", "last_date", "reason")
 _INDEXED_TABLES = ("ratings", "units", "adjustments", "sites", *(f"by_{axis}" for axis in BREAKDOWNS))
-_DATE_COLUMNS = {
-    "days": "date",
-    "weeks": "first_day",
-    "ten_interruption_days": "date",
-    "six_hour_days": "date",
-}
+_DATE_COLUMNS = {"weeks": "first_day"} | dict.fromkeys(
+    ("days", "ten_interruption_days", "six_hour_days", "prd_events", "dr_hours"), "date"
+)
 
 
 def load_result(folder: str | PathLike[str]) -> Result:
-    """Load the result of any command, a batch or one of its cases from its folder."""
+    """Load a result from its folder.
+
+    Parameters
+    ----------
+    folder : str or path-like
+        The result folder of any command, of a batch, or of one of a batch's cases.
+
+    Returns
+    -------
+    Result
+        The summary, dataset and tables. Hourly states (`hourly.nc`) stay on disk, and `Result.save` copies
+        them from there.
+
+    Raises
+    ------
+    InputError
+        If the folder holds no finished result, or one of its files cannot be read.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> simulator.run(study).save("results")
+    >>> result = simulator.load_result("results")
+    >>> result.summary["command"], round(result.summary["metrics"]["lole_days"]["value"], 3)
+    ('run', 1.535)
+    """
     folder = Path(folder)
     summary = find_summary(folder)
     dataset, files = read_dataset(folder), list(summary["files"])

@@ -32,16 +32,63 @@ def run(
     out: str | PathLike[str] | None = None,
     progress: Progress = silent,
 ) -> Result:
-    """Simulate every draw of every scenario, on `jobs` cores (default: all) or on a Dask `scheduler`.
+    """Estimate a study's reliability metrics by Monte Carlo simulation.
 
-    The result depends on neither. With `precision`, draws are added until the relative standard error of
-    `metric` is that small, up to `max_draws`. With `out`, the result folder is written too, and a place that
-    could not take it is refused first.
+    Every draw of every load scenario is simulated hour by hour. The result depends on neither `jobs` nor
+    `scheduler`.
+
+    Parameters
+    ----------
+    study : Study
+        A study from `load_study` or `build_study`.
+    precision : float, optional
+        Add draws until the relative standard error of `metric` is at most this fraction, such as 0.01 for 1%.
+        By default the study's own number of draws is used.
+    metric : str, default "lole_days"
+        The metric that `precision` applies to: any name in `Result.metrics`.
+    max_draws : int, optional
+        The most draws for each scenario that `precision` may use. The default gives a million years in all, or
+        is the study's own draws if those are more.
+    jobs : int, optional
+        The number of cores to use. The default is all of them.
+    scheduler : str, optional
+        The address of a Dask scheduler, to run on its cluster.
+    out : str or path-like, optional
+        A folder to write the result to, as `Result.save` does.
+    progress : callable, optional
+        Called as `progress(task, done, total)` as the work advances.
+
+    Returns
+    -------
+    Result
+        `metrics` has the loss-of-load expectation (`lole_days`), the loss-of-load hours (`lolh_hours`), the
+        expected unserved energy (`eue_mwh`) and others, each with its standard error and unit. They are for
+        the study's calendar, usually a year. `dataset` has results by hour and by draw, and `tables` has the
+        events, the performance windows and the breakdowns.
+
+    Raises
+    ------
+    InputError
+        If an option is invalid or `out` cannot take the result. Both are checked before simulating.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"), {"study.draws": 1000})
+    >>> result = simulator.run(study)
+    >>> lole = result.summary["metrics"]["lole_days"]
+    >>> round(lole["value"], 3), round(lole["std_error"], 3)
+    (1.535, 0.067)
+
+    Add draws until the relative standard error is at most 3%:
+
+    >>> simulator.run(study, precision=0.03).summary["precision"]["reached"]
+    True
     """
     require_study(study)
     wanted, jobs = Precision(precision, metric, max_draws), job_count(jobs)
     if precision is None and metric != Precision.metric:
-        emit([f"The metric {metric} is not used: it is that of a precision, and none is given."])
+        emit([f"The metric {metric} is not used: it serves only a precision, and none is given."])
     check_output(study, out, most_draws=wanted.most_draws(study))
     load = study.system.load
     tally = Tally(study.system.calendar, len(load.names), 0)

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
+import xarray as xr
 
 import simulator
 from simulator.cli import main
@@ -49,6 +50,26 @@ def test_windows_finds_the_stored_windows(folder):
     rasim("windows", folder, "--out", "again")
     assert read_json("again/summary.json")["windows"] == read_json(f"{folder}/summary.json")["windows"]
     pd.testing.assert_frame_equal(pd.read_csv("again/windows.csv"), pd.read_csv(f"{folder}/windows.csv"))
+
+
+@pytest.mark.parametrize("folder", ["run", "elcc", "batch/resources.firm_mw=20"])
+def test_a_result_loads_whole_and_saves_the_same_tables(folder):
+    result = simulator.load_result(folder)
+    assert result.summary == read_json(f"{folder}/summary.json")
+    assert result.metrics.loc["eue_mwh", "value"] == pytest.approx(result.tables["by_month"]["eue_mwh"].sum())
+    result.save("again")
+    for name in result.summary["files"]:
+        if name not in ("summary.json", "results.nc"):
+            assert Path("again", name).read_bytes() == Path(folder, name).read_bytes(), name
+    xr.testing.assert_identical(xr.load_dataset("again/results.nc"), xr.load_dataset(f"{folder}/results.nc"))
+
+
+def test_a_batch_loads_whole():
+    result = simulator.load_result("batch")
+    assert result.tables["batch"].to_csv(lineterminator="\n") == Path("batch/batch.csv").read_text()
+    assert list(result.dataset["eue_mwh"].values) == list(
+        result.metrics.xs("eue_mwh", level="metric")["value"]
+    )
 
 
 def test_a_batch_that_was_cut_short_keeps_its_finished_case():
