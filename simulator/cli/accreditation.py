@@ -49,15 +49,8 @@ def solve(
     """Find the peak, or the firm MW, that just meets a reliability target."""
     options: dict[str, Any] = {"solve_for": solve_for, "metric": metric, "target": target, "jobs": jobs}
     options |= {"precision": precision, "max_draws": max_draws}
-    carry_out(
-        simulator.solve,
-        study,
-        overrides(settings, draws, seed),
-        out,
-        None if as_json else summaries.print_solve,
-        options,
-        report=not no_report,
-    )
+    keys = overrides(settings, draws, seed)
+    carry_out(simulator.solve, study, keys, out, summaries.print_solve, as_json, no_report, **options)
 
 
 def elcc(
@@ -85,15 +78,8 @@ def elcc(
     options: dict[str, Any] = {"method": method, "classes": classes, "step_mw": step_mw, "solve": solve}
     options |= {"metric": metric, "target": target, "jobs": jobs}
     options |= {"precision": precision, "max_draws": max_draws}
-    carry_out(
-        simulator.elcc,
-        study,
-        overrides(settings, draws, seed),
-        out,
-        None if as_json else summaries.print_elcc,
-        options,
-        report=not no_report,
-    )
+    keys = overrides(settings, draws, seed)
+    carry_out(simulator.elcc, study, keys, out, summaries.print_elcc, as_json, no_report, **options)
 
 
 def accredit(
@@ -112,12 +98,5 @@ def accredit(
 ) -> None:
     """Give each resource its accredited MW."""
     options = {"step_mw": step_mw, "solve": solve, "metric": metric, "target": target, "jobs": jobs}
-    carry_out(
-        simulator.accredit,
-        study,
-        overrides(settings, draws, seed),
-        out,
-        None if as_json else summaries.print_accredit,
-        options,
-        report=not no_report,
-    )
+    keys = overrides(settings, draws, seed)
+    carry_out(simulator.accredit, study, keys, out, summaries.print_accredit, as_json, no_report, **options)

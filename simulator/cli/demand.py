@@ -1,5 +1,6 @@
 """`rasim limits` and `rasim demand-side`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated
 
@@ -20,47 +21,31 @@ from simulator.cli.options import (
     overrides,
 )
 from simulator.cli.summaries import demand as summaries
-from simulator.cli.terminal import print_json
+from simulator.cli.terminal import Summary, print_json
 
 limits = typer.Typer(
     no_args_is_help=True, help="Find how much limited-availability capacity an area can take."
 )
 
 
-@limits.command()
-def limited_dr(
-    study: StudyFile,
-    out: Out = None,
-    settings: Set = None,
-    no_report: NoReport = False,
-    as_json: Json = False,
-    draws: UnusedDraws = None,
-    seed: UnusedSeed = None,
-    jobs: UnusedJobs = None,
-) -> None:
-    """The Limited DR reliability target, and its UCAP."""
-    show = None if as_json else summaries.print_limited_dr
-    carry_out(
-        simulator.limited_dr, study, overrides(settings, draws, seed), out, show, {}, report=not no_report
-    )
+def _add_limit(name: str, show: Callable[[Summary], None], purpose: str) -> None:
+    @limits.command(name.replace("_", "-"), help=purpose)
+    def limit(
+        study: StudyFile,
+        out: Out = None,
+        settings: Set = None,
+        no_report: NoReport = False,
+        as_json: Json = False,
+        draws: UnusedDraws = None,
+        seed: UnusedSeed = None,
+        jobs: UnusedJobs = None,
+    ) -> None:
+        keys = overrides(settings, draws, seed)
+        carry_out(getattr(simulator, name), study, keys, out, show, as_json, no_report)
 
 
-@limits.command()
-def base_capacity(
-    study: StudyFile,
-    out: Out = None,
-    settings: Set = None,
-    no_report: NoReport = False,
-    as_json: Json = False,
-    draws: UnusedDraws = None,
-    seed: UnusedSeed = None,
-    jobs: UnusedJobs = None,
-) -> None:
-    """The Base Capacity DR and resource constraints."""
-    show = None if as_json else summaries.print_base_capacity
-    carry_out(
-        simulator.base_capacity, study, overrides(settings, draws, seed), out, show, {}, report=not no_report
-    )
+_add_limit("limited_dr", summaries.print_limited_dr, "The Limited DR reliability target, and its UCAP.")
+_add_limit("base_capacity", summaries.print_base_capacity, "The Base Capacity DR and resource constraints.")
 
 
 def demand_side(

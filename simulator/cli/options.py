@@ -1,7 +1,7 @@
 """The arguments that commands share, and the steps that they all take with them."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -69,18 +69,18 @@ def carry_out(
     study_file: Path,
     keys: list[str],
     out: Path | None,
-    show: Callable[[Summary], None] | None,
-    options: Mapping[str, Any],
-    *,
-    report: bool,
+    show: Callable[[Summary], None],
+    as_json: bool,
+    no_report: bool,
+    **options: Any,
 ) -> None:
     """Read a study, do the work into its result folder, and `show` the summary, or print it as JSON."""
     began, folder = time.perf_counter(), out or Path("outputs") / study_file.stem
     study = open_study(study_file, keys)
     with progress_display() as progress:
         result = work(study, out=folder, progress=progress, **options)
-    page = try_report(result, folder) if report else None
-    if show is None:
+    page = None if no_report else try_report(result, folder)
+    if as_json:
         print_json(result.summary)
     else:
         show(result.summary)

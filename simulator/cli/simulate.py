@@ -81,17 +81,9 @@ def run(
     as_json: Json = False,
 ) -> None:
     """Simulate a study: LOLE, EUE, events and performance windows."""
-    show = None if as_json else summaries.print_run
-    options = {
-        "precision": precision,
-        "metric": metric,
-        "max_draws": max_draws,
-        "jobs": jobs,
-        "scheduler": scheduler,
-    }
-    carry_out(
-        simulator.run, study, overrides(settings, draws, seed), out, show, options, report=not no_report
-    )
+    options = {"precision": precision, "metric": metric, "max_draws": max_draws, "scheduler": scheduler}
+    keys = overrides(settings, draws, seed)
+    carry_out(simulator.run, study, keys, out, summaries.print_run, as_json, no_report, jobs=jobs, **options)
 
 
 def replay(
@@ -157,5 +149,5 @@ def exact(
     no_report: UnusedNoReport = False,
 ) -> None:
     """Compute LOLE, LOLH and EUE by convolution, with no sampling."""
-    show = None if as_json else summaries.print_exact
-    carry_out(simulator.exact, study, overrides(settings, draws, seed), out, show, {}, report=False)
+    keys = overrides(settings, draws, seed)
+    carry_out(simulator.exact, study, keys, out, summaries.print_exact, as_json, no_report=True)

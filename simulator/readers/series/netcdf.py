@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
 from simulator.common.errors import InputError, listing, suggest
 from simulator.common.size_limits import MAX_SERIES_VALUES
@@ -24,8 +25,6 @@ class Flattened:
 
 
 def read_netcdf(path: Path, context: Context) -> Flattened:
-    import xarray as xr
-
     try:
         with xr.open_dataset(path, engine="netcdf4", decode_timedelta=False) as dataset:
             return flatten(dataset, str(path), context)

@@ -1,4 +1,4 @@
-"""The keys that say how an hourly series is read. No pandas here: the command line imports this."""
+"""The keys that say how an hourly series is read."""
 
 import math
 from typing import Any, Literal, Self, get_args

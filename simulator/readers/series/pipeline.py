@@ -6,18 +6,33 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from simulator.readers.files.options import KeyNames
 from simulator.readers.series.columns import names_in
 from simulator.readers.series.context import Context
 from simulator.readers.series.gaps import settle_gaps
 from simulator.readers.series.installed import divide
 from simulator.readers.series.layouts import DatedTable, find_dated, read_hours
+from simulator.readers.series.options import SeriesOptions
 from simulator.readers.series.outliers import warn_of_outliers
 from simulator.readers.series.result import Series
 from simulator.readers.series.sources import find_files, from_file, from_memory
 from simulator.readers.series.timeline import lay_out
 
 
-def read_files(folder: Path, context: Context, *, keep_gaps: bool) -> Series:
+def read_series(
+    options: SeriesOptions,
+    folder: Path,
+    *,
+    timezone: str = "UTC",
+    key: str | None = None,
+    keep_gaps: bool = False,
+) -> Series:
+    """Read the files that `options` names, relative to `folder`, or raise an InputError with every error.
+
+    `timezone` is for times that state none. `key` is the series' table in its TOML file; without it, messages
+    name command-line options. With `keep_gaps`, gaps that are not filled stay NaN.
+    """
+    folder, context = Path(folder), Context(options, timezone, KeyNames(key))
     paths = find_files(folder, context)
     tables = []
     for path in paths:
@@ -29,12 +44,19 @@ def read_files(folder: Path, context: Context, *, keep_gaps: bool) -> Series:
     return _series(tables, place, paths, folder, context, keep_gaps)
 
 
-def read_memory(data: Any, place: str, context: Context, *, keep_gaps: bool) -> Series:
-    for key in ("file", "sheet", "encoding"):
-        if getattr(context.options, key) is not None:
-            context.warn(f"{context.keys.name(key)} is not used, since the data is given in memory.")
-    table = find_dated(from_memory(data, place, context), context)
-    return _series([table], place, [], Path(), context, keep_gaps)
+def series_from_memory(
+    data: Any, options: SeriesOptions, *, timezone: str, key: str, keep_gaps: bool = False
+) -> Series:
+    """As `read_series`, for a pandas or xarray object with a DatetimeIndex, a time coordinate or a time column.
+
+    A DataArray's second dimension gives a column for each label. `data` is not changed.
+    """
+    context = Context(options, timezone, KeyNames(key))
+    for name in ("file", "sheet", "encoding"):
+        if getattr(options, name) is not None:
+            context.warn(f"{context.keys.name(name)} is not used, since the data is given in memory.")
+    table = find_dated(from_memory(data, key, context), context)
+    return _series([table], key, [], Path(), context, keep_gaps)
 
 
 def _series(

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+import xarray as xr
 
 from simulator.common.errors import InputError
 from simulator.common.size_limits import MAX_FILE_BYTES
@@ -86,7 +87,7 @@ def from_memory(data: Any, place: str, context: Context) -> SourceTable:
         return SourceTable(
             *series_table(frame_grid(data, place), (), context), names_in(context.options.column)
         )
-    if type(data).__module__.startswith("xarray") and hasattr(data, "coords"):
+    if isinstance(data, xr.DataArray | xr.Dataset):
         return _from_flattened(flatten(data, place, context), place, context)
     raise InputError(
         f"{place}: a {type(data).__name__} has no times. Give a pandas Series or DataFrame, or an xarray "
