@@ -10,6 +10,7 @@ from simulator.readers.files.options import KeyNames
 from simulator.readers.series.columns import names_in
 from simulator.readers.series.context import Context
 from simulator.readers.series.gaps import settle_gaps
+from simulator.readers.series.headers import zone_of
 from simulator.readers.series.installed import divide
 from simulator.readers.series.layouts import DatedTable, find_dated, read_hours
 from simulator.readers.series.options import SeriesOptions
@@ -75,10 +76,18 @@ def _series(
             paths = paths + divide(timeline, folder, context)
     problems.stop_if_any()
 
+    stated = [zone_of(name) for table in tables for name in table.times.names]
     first = pd.Timestamp(np.datetime64(timeline.start, "s"), tz="UTC")
     index = pd.date_range(first, periods=len(timeline.values), freq="h", unit="ns", name="time")
     frame = pd.DataFrame(timeline.values, index=index, columns=timeline.names)
     notes, warnings = tuple(dict.fromkeys(context.notes)), tuple(dict.fromkeys(problems.warnings))
     return Series(
-        frame, place, tuple(dict.fromkeys(paths)), notes, warnings, timeline.locate, context.converted
+        frame,
+        place,
+        tuple(dict.fromkeys(paths)),
+        notes,
+        warnings,
+        timeline.locate,
+        context.converted,
+        context.options.timezone or next((zone for zone in stated if zone not in (None, "UTC")), None),
     )

@@ -23,6 +23,10 @@ class Series:
     _locate: Callable[[int], str] = field(repr=False)
     converted: dict[str, tuple[str, str]] = field(default_factory=dict)
     """For each column whose values were converted, the unit that they had and the one that they have."""
+    zone: str | None = None
+    """The zone of the data's local time, where the key `timezone` or the data names one. A file's UTC is none."""
+    has_unnamed_zone: bool = False
+    """Whether the data shows a local time, by its offsets or beside UTC, whose zone has no known name."""
 
     def locate(self, position: int) -> str:
         """The file and row behind the frame's row at `position`, such as "load.csv, row 17"."""
