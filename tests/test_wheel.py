@@ -21,7 +21,7 @@ def test_init_check_and_the_report_work_from_a_wheel(tmp_path):
         environment = os.environ | {"PYTHONPATH": str(tmp_path / "site")}
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment, text=True)
 
-    root = python("-c", "from simulator.readers.examples import _root; print(_root())")
+    root = python("-c", "from simulator.loading.examples import _root; print(_root())")
     assert Path(root.strip()).is_relative_to(tmp_path / "site")
     assert (tmp_path / "site" / "simulator" / "py.typed").exists()
     python("-m", "simulator", "init", "first")

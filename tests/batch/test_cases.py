@@ -204,9 +204,9 @@ def test_the_example_runs_after_init_and_it_and_the_manuals_are_valid(rasim):
     assert rasim("batch", "mine/batch.toml", "--draws", 2, "--jobs", 1, "--json").json["failed"] == 0
     assert len(table("outputs/batch")) == 10
     planner = Planner(read_batch(ROOT / "scenarios" / "peak-and-storage.toml"), None)
-    assert planner.source.task(planner.batch.cases[-1]).study.draws == 300
+    assert planner.factory(planner.batch.cases[-1]).study.draws == 300
 
     manual = (ROOT / "docs" / "batches.md").read_text(encoding="utf-8")
     Path("mine/manual.toml").write_text(manual.split("```toml")[1].split("```")[0], encoding="utf-8")
     planner = Planner(read_batch(Path("mine/manual.toml")), None)
-    assert len([planner.source.task(case) for case in planner.batch.cases]) == 6
+    assert len([planner.factory(case) for case in planner.batch.cases]) == 6

@@ -48,7 +48,7 @@ EDITS = {
 }
 
 
-@pytest.mark.parametrize("error", EDITS)
+@pytest.mark.parametrize("problem", EDITS)
 def test_a_bad_file_is_named_and_harms_nothing(rasim, study, problem):
     assert rasim("run", study, "--draws", 2, "--set", "output.hourly=none").status == 0
     before = snapshot("outputs")

@@ -42,7 +42,7 @@ def test_a_gap_leaves_the_mean_of_the_other_days():
 
 
 @pytest.mark.parametrize(
-    ("arguments", "error"),
+    ("arguments", "problem"),
     [
         ({"load": None}, "need both"),
         ({"load": metered(), "registrations": None}, "need both"),

@@ -46,7 +46,7 @@ def assert_whole_class_by_runs(case, method, name, classes=None):
 
 
 def random_short_case(seed):
-    case = random_case(random.Random(seed)).but(sampled_years=12)
+    case = random_case(random.Random(seed)).but(draws=12)
     return with_firm(case, -15)
 
 
@@ -97,7 +97,7 @@ def test_candidates_change_no_run_and_no_other_rating():
 
 def test_a_candidate_moves_no_levelled_maintenance():
     units = [unit(f"G{i}", 30 + i, 0.1, 5, maintenance_weeks=1) for i in range(4)]
-    case = Case(np.repeat([100, 70, 85, 90], 168), units=units, sampled_years=20)
+    case = Case(np.repeat([100, 70, 85, 90], 168), units=units, draws=20)
     offered = case.but(
         units=[*units, of("new", unit("New", 90, 0.1, 5), maintenance_weeks=1, candidate=True)]
     )
@@ -173,7 +173,7 @@ def test_only_a_class_with_a_unit_over_a_tenth_is_called_lumpy():
         for name, count in (("nine", 9), ("ten", 10))
         for i in range(count)
     ]
-    warnings = elcc(Case([170] * 24, units=units, sampled_years=100))["warnings"]
+    warnings = elcc(Case([170] * 24, units=units, draws=100))["warnings"]
     assert [words[:12] for words in warnings if "over a tenth" in words] == ["In 'nine' on"]
 
 

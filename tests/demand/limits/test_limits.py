@@ -331,7 +331,7 @@ TWO_YEARS = pd.DataFrame({"a": 500.0}, pd.date_range("2027-06-01", periods=17_00
 
 
 @pytest.mark.parametrize(
-    ("command", "arguments", "error"),
+    ("command", "arguments", "problem"),
     [
         ("limited_dr", {"data": {"limits.history": None}}, "history is missing"),
         ("limited_dr", {"data": {"limits.years": None}}, "years is missing"),

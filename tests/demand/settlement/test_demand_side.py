@@ -129,7 +129,7 @@ def test_what_is_not_used_is_named(compare, overrides, warning):
 
 
 @pytest.mark.parametrize(
-    ("text", "overrides", "error"),
+    ("text", "overrides", "problem"),
     [
         ("", {}, r"give one site under \[prd\]"),
         (SITE + TABLE, {}, "or else a table"),
@@ -160,7 +160,7 @@ def test_bad_input_is_named(compare, text, overrides, problem):
 
 
 @pytest.mark.parametrize(
-    ("row", "error"),
+    ("row", "problem"),
     [
         ("Farm,10,,,,,,", "row 4, mesl_mw: this is required"),
         ("Farm,,,,,,,", "only a name"),
