@@ -1,6 +1,7 @@
 """`rasim series`: how an hourly file is read."""
 
 import re
+import tomllib
 from typing import Annotated, Any
 
 import typer
@@ -19,12 +20,32 @@ def _option(metavar: str, meaning: str) -> Any:
 
 
 def series(
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="Files or globs, joined in time.")],
+    files: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="FILE...", help="Files or globs, joined in time.", show_default=False),
+    ] = None,
     sheet: Annotated[str | None, _option("NAME", "The workbook's sheet.")] = None,
     column: Annotated[list[str] | None, _option("NAME", "A column to read. Repeatable.")] = None,
     where: Annotated[
         list[str] | None, _option("COLUMN=VALUE", "Rows to keep in a long file. Repeatable.")
     ] = None,
+    add_up: Annotated[
+        bool, typer.Option("--sum", help="Add up the columns, and the rows that --where keeps.")
+    ] = False,
+    part: Annotated[
+        list[str] | None,
+        _option(
+            "FILE|TABLE",
+            "In place of FILE, a term of a sum: a file, or {file='a.csv', weight=0.7}. Repeatable.",
+        ),
+    ] = None,
+    start: Annotated[
+        str | None, _option("DATE", "The first hour of rows that have no year or no time.")
+    ] = None,
+    daily: Annotated[
+        bool, typer.Option("--daily", help="One value a day, which holds for all its hours.")
+    ] = False,
+    subhourly: Annotated[str | None, _option("mean|max", "How shorter readings become an hour.")] = None,
     time_column: Annotated[
         list[str] | None, _option("NAME", "The column of times; twice for date and hour.")
     ] = None,
@@ -40,10 +61,17 @@ def series(
     as_json: Json = False,
 ) -> None:
     """Show how an hourly file is read. The options are a study's series keys."""
+    if bool(files) == bool(part):
+        raise InputError("Give either FILE, or each term of a sum with --part.")
     keys = {
+        "sum": add_up or None,
+        "parts": part and [_part(text) for text in part],
+        "start": start,
+        "daily": daily or None,
+        "subhourly": subhourly,
         "sheet": sheet,
         "column": column,
-        "where": where and _wanted_rows(where),
+        "where": where and _wanted_rows(where, add_up),
         "time_column": time_column,
         "timezone": timezone,
         "stamp": stamp,
@@ -57,7 +85,7 @@ def series(
     }
     given = {key: value for key, value in keys.items() if value not in (None, [])}
     try:
-        read = simulator.read_series(files, **given)
+        read = simulator.read_series(files or None, **given)
     except InputError as error:
         raise InputError(map(_as_typed, error.errors)) from None
     (print_json if as_json else _print_series)(read.summary())
@@ -65,18 +93,32 @@ def series(
 
 def _as_typed(problem: str) -> str:
     """With a key that is wrong spelled as its option."""
-    return re.sub(r"^options, (?!file\b)(\w+)", lambda key: "--" + key[1].replace("_", "-"), problem)
+    return re.sub(r"^options, (?!file\b|parts\b)(\w+)", lambda key: "--" + key[1].replace("_", "-"), problem)
 
 
-def _wanted_rows(conditions: list[str]) -> dict[str, str]:
-    wanted: dict[str, str] = {}
+def _wanted_rows(conditions: list[str], add_up: bool) -> dict[str, list[str]]:
+    wanted: dict[str, list[str]] = {}
     for condition in conditions:
         column, equals, value = condition.partition("=")
         if not equals:
             raise InputError(f"--where {condition!r} has no value. Write it as zone=RTO.")
-        if wanted.setdefault(column, value) != value:
-            raise InputError(f"--where names {column!r} twice. Keep one value: a series is one set of rows.")
+        wanted.setdefault(column, []).append(value)
+        if len(set(wanted[column])) > 1 and not add_up:
+            raise InputError(
+                f"--where names {column!r} twice. Keep one value, or add their rows up with --sum."
+            )
     return wanted
+
+
+def _part(text: str) -> Any:
+    if not text.lstrip().startswith("{"):
+        return text
+    try:
+        return tomllib.loads(f"part = {text}")["part"]
+    except ValueError:
+        raise InputError(
+            f"--part {text!r} is no TOML table. Write it as \"{{file='a.csv', weight=0.7}}\"."
+        ) from None
 
 
 def _range(text: str) -> list[float]:

@@ -16,7 +16,7 @@ from simulator.loading.input_cache import InputCache
 from simulator.loading.settings.keys import TableFile
 from simulator.readers.document import Document
 from simulator.readers.files import read_table
-from simulator.readers.series import Series, SeriesOptions, read_series, series_from_memory
+from simulator.readers.series import Series, SeriesOptions, part_key, read_series, series_from_memory
 from simulator.system.columns import Column
 from simulator.system.table import Table, parse_table
 
@@ -42,7 +42,7 @@ class Inputs:
 
     def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
         self._asked.add(key)
-        return key in self._memory or (options is not None and options.file is not None)
+        return key in self._memory or _names_a_source(options)
 
     def series(
         self,
@@ -59,6 +59,11 @@ class Inputs:
         if self._in_memory(key, options):
             data = self._memory[key]
             series = series_from_memory(data, options, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
+            self._record_frame(key, series.frame)
+        elif given := self._parts_in_memory(key, options):
+            series = _read_series(
+                options, self._folder, timezone=self._timezone, key=key, keep_gaps=keep_gaps, memory=given
+            )
             self._record_frame(key, series.frame)
         else:
             how = options.model_dump_json(include=set(SeriesOptions.model_fields))
@@ -126,9 +131,20 @@ class Inputs:
         self.hashes[f"<{key}>"] = digest.hexdigest()
 
     def _in_memory(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
-        if key in self._memory and options is not None and options.file is not None:
-            raise InputError(f"{key} is given both as data and as the file {options.file!r}. Drop one.")
+        if key in self._memory and options is not None and _names_a_source(options):
+            source = "parts" if options.file is None else f"the file {options.file!r}"
+            raise InputError(f"{key} is given both as data and as {source}. Drop one.")
         return key in self._memory
+
+    def _parts_in_memory(self, key: str, options: SeriesOptions) -> dict[str, Any]:
+        """The data of the parts that name no file."""
+        names = [part_key(key, at) for at, part in enumerate(options.parts or ()) if part.file is None]
+        self._asked.update(names)
+        return {name: self._memory[name] for name in names if name in self._memory}
+
+
+def _names_a_source(options: SeriesOptions | TableFile | None) -> bool:
+    return options is not None and (options.file is not None or bool(getattr(options, "parts", None)))
 
 
 def _read_series(options: SeriesOptions, folder: Path, **how: Any) -> Series:

@@ -10,16 +10,18 @@ from simulator.readers import series
 from simulator.readers.document import Document, plain
 
 
-def read_series(file: str | PathLike[str] | Sequence[str | PathLike[str]], **keys: Any) -> series.Series:
+def read_series(
+    file: str | PathLike[str] | Sequence[str | PathLike[str]] | None = None, **keys: Any
+) -> series.Series:
     """Read an hourly series from files, as a study would.
 
     Parameters
     ----------
-    file : str, path-like or sequence of them
-        A file, a list of files or a glob: CSV, TSV, workbook, Parquet or NetCDF.
+    file : str, path-like or sequence of them, optional
+        A file, a list of files or a glob: CSV, TSV, workbook, Parquet or NetCDF. Leave it out with `parts`.
     **keys
-        The keys that a study gives a series, such as `column`, `timezone`, `unit`, `stamp` and
-        `fill_gaps_hours`. Times that state no zone are read as UTC unless `timezone` is given.
+        The keys that a study gives a series, such as `column`, `timezone`, `unit`, `stamp`, `sum`, `start`
+        and `fill_gaps_hours`. Times that state no zone are read as UTC unless `timezone` is given.
 
     Returns
     -------

@@ -123,6 +123,28 @@ def test_the_advice_fills_a_gap_that_spans_two_years():
     assert len(loads(weather(FOUR_YEARS, load, PLAIN | {"load.fill_gaps_hours": 28}))) == 4
 
 
+def test_filling_more_than_a_week_is_not_advised():
+    study = weather(FOUR_YEARS, with_gap("2022-07-01", "2022-07-09"), PLAIN)
+    assert study.system.load.names == ("2021", "2023", "2024")
+    assert not any("fill_gaps_hours" in warning for warning in study.warnings)
+
+
+@pytest.mark.parametrize("key", ["load", "profiles.wind"])
+def test_a_year_that_is_over_a_tenth_fill_is_left_out(key):
+    def make(last, settings=()):
+        series = {"load": 0.5, "profiles.wind": 0.5} | {key: with_gap("2022-07-01", last)}
+        keys = {"weather.rotations": 1, f"{key}.fill_gaps_hours": 2000, **dict(settings)}
+        return weather(FOUR_YEARS, series["load"], keys, profiles={"wind": series["profiles.wind"]})
+
+    kept = make("2022-08-06")
+    assert len(kept.system.load.names) == 12
+    assert any("more than a week" in warning for warning in kept.warnings)
+    study = make("2022-08-07")
+    assert not any(name.startswith("2022") for name in study.system.load.names)
+    assert any("2022/23" in warning and "over a tenth" in warning for warning in study.warnings)
+    assert "over a tenth" in refusal(make, "2022-08-07", {"weather.years": [2021, 2022]})
+
+
 def test_a_column_that_starts_late_is_said_to_run_from_its_first_value():
     study = weather(FOUR_YEARS, with_gap("2021-06-01", "2021-09-01"), PLAIN)
     assert any("2021/22" in warning and "runs from 2021-09-01 00:00" in warning for warning in study.warnings)

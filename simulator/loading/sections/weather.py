@@ -5,12 +5,13 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from simulator.common.arrays import Floats, runs
+from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.scenarios import check_size
 from simulator.loading.settings.study import Settings, WeatherSection
 from simulator.readers.series import Series
+from simulator.readers.series.gap_advice import MOST_FILLED_SHARE
 from simulator.system.calendar import Calendar, delivery_year_label
 from simulator.system.scenarios import ScenarioSeries
 from simulator.weather.week_pattern import estimate_pattern
@@ -65,7 +66,13 @@ class WeatherYears:
         if not self._weather.rotations:
             return ScenarioSeries(self._cut(history) * growth, self._row)
         past = Calendar(history.index[0], len(history), self.calendar.timezone)
-        pattern = estimate_pattern(history.to_numpy(), past)
+        measured = history.to_numpy()
+        if series.filled is not None:
+            # A year that was left out for its fill has no weekdays to learn from.
+            years = past.delivery_year - past.delivery_year[0]
+            made_up = np.bincount(years, series.filled)[years] > MOST_FILLED_SHARE * self.calendar.hours
+            measured = np.where(series.filled & made_up, np.nan, measured)
+        pattern = estimate_pattern(measured, past)
         factors = pattern.factors(self.calendar)
         sunday = factors[self.calendar.weekday == 6].mean() / factors[self.calendar.weekday == 2].mean()
         self._inputs.notes.append(
@@ -122,7 +129,19 @@ class WeatherYears:
         for key, one in series.items():
             history = one.frame.iloc[:, 0]
             missing = np.isnan(history.reindex(calendar.time).to_numpy())
+            offset = (calendar.start - history.index[0]) // _HOUR
+            filled = (
+                0
+                if one.filled is None
+                else one.filled[max(offset, 0) : max(offset + calendar.hours, 0)].sum()
+            )
+            too_much = filled + missing.sum() > MOST_FILLED_SHARE * calendar.hours
             if not missing.any():
+                if too_much:
+                    return (
+                        f"{filled:,} of its hours in {key} ({one.place}) are filled, not measured, which is over a "
+                        "tenth. To use the year, add the values."
+                    )
                 continue
             first, last = history.first_valid_index(), history.last_valid_index()
             if calendar.time[0] < first or calendar.time[-1] > last:
@@ -133,21 +152,27 @@ class WeatherYears:
                     f"the hours of {key} ({one.place}) do not begin on the hour in {calendar.timezone}. Check "
                     f"{key}.timezone and study.timezone."
                 )
-            # A gap is filled whole or not at all, so what it has in the next year counts too.
-            offset = (calendar.start - history.index[0]) // _HOUR
-            gaps = runs(history.isna().to_numpy())
-            longest = max(hours for start, hours in gaps if -hours < start - offset < calendar.hours)
+            fix = "That is too much to fill. To use the year, add the values."
             return (
                 f"{key} ({one.place}) lacks {missing.sum():,} of its hours, the first at "
-                f"{calendar.label(int(missing.argmax()))}. To fill them, set {key}.fill_gaps_hours = {longest}."
+                f"{calendar.label(int(missing.argmax()))}. {fix if too_much else _gap_fix(one, offset, calendar.hours)}"
             )
         return None
+
+
+def _gap_fix(series: Series, offset: int, hours: int) -> str:
+    """The reader's advice for the gaps in one year. Filling is offered only if it would fix them all."""
+    advice = [one for (first, length), one in series.gaps.items() if -length < first - offset < hours]
+    if against := [one for one in advice if one.fill_hours is None]:
+        return max(against, key=lambda one: one.is_clock_change).fix
+    return " ".join(dict.fromkeys(one.fix for one in advice))
 
 
 def _check_single_columns(series: Mapping[str, Series]) -> None:
     problems = [
         f"{one.place}: with [weather], {key} is one long history, but this has the columns "
-        f"{listing(list(one.frame.columns))}. Set {key}.column to one of them."
+        f"{listing(list(one.frame.columns))}. Set {key}.column to one of them"
+        + (f", or if they are zones, add them up with {key}.sum = true." if key == "load" else ".")
         for key, one in series.items()
         if one.frame.shape[1] > 1
     ] + [

@@ -69,7 +69,7 @@ def _choose_sheet(grids: dict[str, Grid], fit: Callable[[Head], int], place: str
     if len(best) > 1:
         raise InputError(
             f"{place}: the table could be on any of the sheets {listing(best)}. "
-            f"Name one, as in {keys.set('sheet', best[0])}."
+            f"Name the one to read with {keys.name('sheet')}."
         )
     grid = grids[best[0]]
     if rivals := [name for name, score in scores.items() if score > 0 and name != best[0]]:

@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulator.common.errors import Problems
-from simulator.readers.files.cells import Cells, Grid, as_text, is_empty, shown, tidy
+from simulator.common.errors import Problems, listing
+from simulator.readers.files.cells import Cells, Grid, as_text, is_empty, shown, texts, tidy
 from simulator.readers.files.options import Decimal
 
 
@@ -38,7 +38,7 @@ def fold(name: str) -> str:
     return re.sub(r"[\s_()\[\]-]+", "", tidy(name).casefold())
 
 
-def under_header(grid: Grid, header: int) -> HeadedTable:
+def under_header(grid: Grid, header: int, *, keep_empty_rows: bool = False) -> HeadedTable:
     """The rows below row `header` of the grid, without empty rows and unnamed empty columns."""
     names = [tidy(name) for name in grid.head[header]] if header >= 0 else []
     columns = list(grid.body(header + 1))
@@ -52,7 +52,27 @@ def under_header(grid: Grid, header: int) -> HeadedTable:
         grid.place, [names[at] for at in kept], [columns[at] for at in kept], rows, grid.usual_decimal
     )
     blank = np.logical_and.reduce(empty) if empty else np.zeros(0, dtype=bool)
-    return table.take(~blank) if blank.any() else table
+    return table.take(~blank) if blank.any() and not keep_empty_rows else table
+
+
+def without_copies(table: HeadedTable) -> tuple[HeadedTable, list[str]]:
+    """Without the columns that repeat an earlier one's header and values, and a sentence if there are any."""
+    first: dict[str, int] = {}
+    copies = [
+        at
+        for at, name in enumerate(table.names)
+        if name
+        and first.setdefault(name, at) != at
+        and (texts(table.columns[at]) == texts(table.columns[first[name]])).all()
+    ]
+    if not copies:
+        return table, []
+    kept = [at for at in range(len(table.names)) if at not in copies]
+    names = listing(list(dict.fromkeys(table.names[at] for at in copies)))
+    return (
+        replace(table, names=[table.names[at] for at in kept], columns=[table.columns[at] for at in kept]),
+        [f"{table.place}: column {names} comes more than once with the same values, and is read once."],
+    )
 
 
 def title_rows(grid: Grid, header: int) -> list[str]:
@@ -74,7 +94,8 @@ def check_row_lengths(table: HeadedTable, problems: Problems) -> None:
     problems.add_many(
         (
             f"{table.locate(at)}: {table.quote(at)} has more cells than the header's {width}. "
-            "Put quotes around a value that holds the separator, or name the extra column."
+            "If the separator has split a value, put quotes around it. Only if the extra cells are a column "
+            "of their own, give it a header."
             for at in long.tolist()
         ),
         len(long),

@@ -1,10 +1,14 @@
 """The keys that tables and series share, and how a message names a key."""
 
 import json
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
 Decimal = Literal[".", ","]
+
+_NEEDS_QUOTES = re.compile(r"[\s()\[\]|&;<>*?'#]")
 
 
 @dataclass(frozen=True)
@@ -18,13 +22,21 @@ class KeyNames:
             return "--" + key.replace("_", "-")
         return f"{self.table}.{key}" if self.table else key
 
-    def set(self, key: str, value: str | int | list[str] | dict[str, str]) -> str:
+    def set(self, key: str, value: str | int | list[str] | Mapping[str, str | list[str]]) -> str:
         if self.table is not None:
             return f"{self.name(key)} = {_toml(value)}"
-        if isinstance(value, dict):
-            value = [f"{column}={wanted}" for column, wanted in value.items()]
+        if value is True:
+            return self.name(key)
+        if isinstance(value, Mapping):
+            value = [
+                f"{column}={one}"
+                for column, wanted in value.items()
+                for one in ([wanted] if isinstance(wanted, str) else wanted)
+            ]
         words = value if isinstance(value, list) else [str(value)]
-        return " ".join(f"{self.name(key)} {_toml(word) if ' ' in word else word}" for word in words)
+        return " ".join(
+            f"{self.name(key)} {_toml(word) if _NEEDS_QUOTES.search(word) else word}" for word in words
+        )
 
     def within(self, key: str) -> "KeyNames":
         return KeyNames(key if self.table is None else self.name(key))

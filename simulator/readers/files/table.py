@@ -20,6 +20,7 @@ from simulator.readers.files.headed import (
     fold,
     title_rows,
     under_header,
+    without_copies,
 )
 from simulator.readers.files.numbers import NumberColumn, choose_decimal, is_number
 from simulator.readers.files.options import Decimal, KeyNames
@@ -81,8 +82,11 @@ def read_table(
     problems.warnings += [*grid.warnings, *title_rows(grid, header)]
     percent = {_known_name(name, known) or name for name in table.names if _PERCENT.search(fold(name))}
     percent -= {name for name in columns if _PERCENT.search(fold(name))}
+    table = _without_repeated_header(table, problems)
     table = replace(table, names=[_known_name(name, known) or name for name in table.names])
     table = _without_comments(table, problems)
+    table, copies = without_copies(table)
+    problems.warnings += copies
     check_distinct(table.names, table.place, problems)
     check_row_lengths(table, problems)
     problems.stop_if_any()
@@ -132,6 +136,17 @@ def _known_name(header: str, known: dict[str, str]) -> str | None:
 def _is_own_unit(unit: str, name: str) -> bool:
     """Column names carry their unit, so any other unit would be misread."""
     return unit in _NEUTRAL_UNITS or _UNIT_SPELLINGS.get(unit, unit) == name.rpartition("_")[2]
+
+
+def _without_repeated_header(table: HeadedTable, problems: Problems) -> HeadedTable:
+    """Tables that were joined keep a header each."""
+    if len(table.columns) < 2:
+        return table
+    alike = np.flatnonzero(texts(table.columns[0]) == table.names[0]).tolist()
+    repeats = [at for at in alike if list(map(tidy, table.row(at))) == table.names]
+    if repeats:
+        problems.warn(f"{table.locate(repeats[0])}: the header is repeated, and left out.")
+    return table.take(np.delete(np.arange(len(table.rows)), repeats))
 
 
 def _without_comments(table: HeadedTable, problems: Problems) -> HeadedTable:
@@ -195,6 +210,6 @@ def _ends_with_total(
     else:
         problems.add(
             f"{table.locate(-1)}: {shown(label)} looks like a row of totals, but is not the sum of those "
-            "above. Delete the row, or rename it."
+            "above. If it is a total, delete the row; if it is a resource, give it another name."
         )
     return True

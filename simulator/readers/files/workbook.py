@@ -19,8 +19,9 @@ _UNCALCULATED_CELL = re.compile(rb'<c r="([A-Z]+)(\d+)"(?: s="\d+")?><f>([^<]*)<
 
 def sheet_grids(data: bytes, place: str, sheet: str | None, keys: KeyNames) -> dict[str, Grid]:
     """The sheet asked for, or else each one that has cells, by name."""
-    from python_calamine import CalamineError, CalamineWorkbook, SheetTypeEnum
+    from python_calamine import CalamineError, CalamineWorkbook, PasswordError, SheetTypeEnum
 
+    name = None
     try:
         book = CalamineWorkbook.from_filelike(io.BytesIO(data))
         names = [found.name for found in book.sheets_metadata if found.typ == SheetTypeEnum.WorkSheet]
@@ -37,15 +38,27 @@ def sheet_grids(data: bytes, place: str, sheet: str | None, keys: KeyNames) -> d
             if cells.end is None:
                 continue
             if (cells.end[0] + 1) * (cells.end[1] + 1) > MAX_SERIES_VALUES:
-                raise InputError(f"{place}, sheet {name!r}: too many cells. Delete those far from the table.")
+                raise _too_many_cells(place, name)
             top = cells.to_python(skip_empty_area=False, nrows=HEAD_ROWS)
             head = [[as_text(value) for value in row] for row in top]
             grids[name] = Grid(f"{place}, sheet {name!r}", head, partial(_body, cells, data, name))
+    except PasswordError:
+        raise InputError(f"{place}: the workbook has a password. Save it again without one.") from None
     except CalamineError as error:
+        if "cell limit" in str(error).lower():
+            raise _too_many_cells(place, name) from None
         raise InputError(
-            f"{place}: cannot be read as a workbook ({error}). Save it again as .xlsx, without a password."
+            f"{place}: cannot be read as a workbook ({error}). Open it, and save it again as .xlsx."
         ) from None
     return grids
+
+
+def _too_many_cells(place: str, sheet: str | None) -> InputError:
+    return InputError(
+        f"{place}{f', sheet {sheet!r}' if sheet else ''}: the range in use has too many cells, most likely "
+        "because of a stray cell far from the table. Press Ctrl+End to find it, delete the rows and columns "
+        "beyond the table, and save the workbook."
+    )
 
 
 def _body(cells: Any, data: bytes, name: str, start: int) -> list[Cells]:

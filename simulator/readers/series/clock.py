@@ -8,7 +8,9 @@ import numpy as np
 import pandas as pd
 
 from simulator.common.formatting import count
-from simulator.readers.series.context import DAY, HOUR, Context, local_time, zone_called
+from simulator.readers.series.clock_changes import zone_advice
+from simulator.readers.series.context import DAY, EPOCH, HOUR, Context, local_time, zone_called
+from simulator.readers.series.made_up_hours import made_up_rows
 
 
 @dataclass(frozen=True)
@@ -62,20 +64,76 @@ def standard_time(zone_name: str, seconds: int) -> str:
 
 
 def to_utc(
-    wall: LocalTimes, values: np.ndarray, cell: Callable[[int], str], place: str, context: Context
-) -> tuple[np.ndarray, np.ndarray]:
-    """Each row's instant, and which rows to keep: not the placeholders for an hour that never was."""
+    wall: LocalTimes,
+    values: np.ndarray,
+    numbers: Callable[[np.ndarray], np.ndarray],
+    cell: Callable[[int], str],
+    place: str,
+    context: Context,
+) -> tuple[np.ndarray, np.ndarray, bool]:
+    """Each row's instant; which rows to keep; and whether a value was made up for an hour that never was.
+
+    Blanks and zeros in such an hour are not kept either. `numbers` gives all the figures of some rows.
+    """
     zone = zone_called(wall.zone_name)
     seconds, repeat = _with_hour_25_in_place(wall)
     local = wall.days * DAY + seconds
     stated = ~np.isnan(wall.offset)
     by_offset = local - np.nan_to_num(wall.offset).astype(np.int64)
     if stated.all():
-        return by_offset, stated
+        return by_offset, stated, False
 
     blank, zero = np.isnan(values).all(axis=1), (values == 0).all(axis=1)
     # Among solar's nightly zeros, one more is no sign of a placeholder.
     vacant = blank | (zero & (np.count_nonzero(zero & (seconds <= DAY)) <= 1 + len(zero) // 50))
+    instants, unreal = _place(local, seconds, wall, repeat, blank, vacant, zone)
+    vacant |= zero & (seconds + (0 if wall.ending else wall.numbered or 1) > DAY)
+    unreal &= ~stated
+    skipped = np.flatnonzero(unreal & ~vacant)
+    made_up = made_up_rows(local, skipped, numbers) if wall.numbered == HOUR and wall.ending else []
+    if made_up:
+        vacant[made_up] = blank[made_up] = True
+        instants, unreal = _place(local, seconds, wall, repeat, blank, vacant, zone)
+        context.warn(
+            f"{cell(made_up[0])} stands for an hour that the clocks skipped, and is the mean of its neighbours; "
+            f"{count(len(made_up), 'such made-up hour')} left out. If the file keeps standard time all year, set "
+            f"{context.keys.set('timezone', standard_time(wall.zone_name, instants[0]))}."
+        )
+
+    keys = context.keys
+    all_year = keys.set("timezone", standard_time(wall.zone_name, instants[0]))
+
+    def problem(at: int) -> str:
+        if seconds[at] > DAY - 3 * HOUR:
+            fix = zone_advice((EPOCH + timedelta(days=int(wall.days[at]))).date(), context, back=True)
+            fix = fix or f"Set {keys.name('timezone')} to the zone whose clock changes the file follows."
+            return f"{cell(at)} is past the end of that day in {wall.zone_name}. {fix}"
+        return (
+            f"{cell(at)} is an hour that the clocks skipped in {wall.zone_name}. If the file keeps standard "
+            f"time all year, set {all_year}; if it is in another zone or marks the other end of the "
+            "hour, set "
+            f"{keys.name('timezone')} or {keys.name('stamp')}. Delete the row only if the file follows "
+            "the clock and its value is made up."
+        )
+
+    context.refuse_rows(np.flatnonzero(unreal & ~vacant), problem, place)
+    if len(zeros := np.flatnonzero(unreal & ~blank)):
+        context.warn(
+            f"{cell(int(zeros[0]))} is an hour that never was; {count(len(zeros), 'such zero')} left out."
+        )
+    return np.where(stated, by_offset, instants), ~unreal, bool(made_up)
+
+
+def _place(
+    local: np.ndarray,
+    seconds: np.ndarray,
+    wall: LocalTimes,
+    repeat: np.ndarray,
+    blank: np.ndarray,
+    vacant: np.ndarray,
+    zone: tzinfo,
+) -> tuple[np.ndarray, np.ndarray]:
+    """Instants by the clock, or by counting from midnight on the days that call for it; and which never were."""
     instants, unreal = _by_the_clock(local, wall, repeat, vacant, zone)
     if wall.numbered or (seconds > DAY).any():
         midnight = both_instants(wall.days * DAY, zone)[0]
@@ -84,31 +142,7 @@ def to_utc(
         in_order = np.isin(wall.days, _days_counted_in_order(wall, end, length, blank, vacant, unreal))
         instants[in_order] = (midnight + seconds)[in_order]
         unreal = np.where(in_order, end > length, unreal | (wall.ending & (end > DAY)))
-        vacant |= zero & (end > DAY)
-    unreal &= ~stated
-
-    keys = context.keys
-    all_year = keys.set("timezone", standard_time(wall.zone_name, instants[0]))
-
-    def problem(at: int) -> str:
-        if seconds[at] > DAY - 3 * HOUR:
-            return (
-                f"{cell(at)} is past the end of that day in {wall.zone_name}. "
-                f"Set {keys.name('timezone')} to the zone whose clock changes the file follows."
-            )
-        return (
-            f"{cell(at)} is an hour that the clocks skipped in {wall.zone_name}. If the file keeps standard "
-            f"time all year, set {all_year}; if it is in another zone or marks the other end of the "
-            "hour, set "
-            f"{keys.name('timezone')} or {keys.name('stamp')}; if the value is made up, delete it."
-        )
-
-    context.refuse_rows(np.flatnonzero(unreal & ~vacant), problem, place)
-    if len(zeros := np.flatnonzero(unreal & ~blank)):
-        context.warn(
-            f"{cell(int(zeros[0]))} is an hour that never was; {count(len(zeros), 'such zero')} left out."
-        )
-    return np.where(stated, by_offset, instants), ~unreal
+    return instants, unreal
 
 
 def _with_hour_25_in_place(wall: LocalTimes) -> tuple[np.ndarray, np.ndarray]:
@@ -179,9 +213,3 @@ def _days_counted_in_order(
         return np.r_[long, wall.days[length < DAY]]
     short = np.intersect1d(wall.days[clashing], wall.days[(length < DAY) & (end == length)])
     return np.r_[long, np.setdiff1d(short, wall.days[(end > length) & ~vacant])]
-
-
-def looks_like_clock_change(seconds: int, zone_name: str) -> bool:
-    """Whether the instant is in the small hours of a Sunday in spring or autumn."""
-    moment = local_time(seconds, zone_called(zone_name))
-    return moment.weekday() == 6 and moment.hour <= 3 and moment.month in (3, 4, 9, 10, 11)

@@ -1,15 +1,25 @@
 """Picks the rows and columns that hold a series, and reads their cells as numbers."""
 
 import re
+from collections.abc import Collection
 
 import numpy as np
 import pandas as pd
 
-from simulator.common.errors import InputError, Problems, listing, suggest
+from simulator.common.errors import InputError, Problems, listing
 from simulator.readers.files.cells import is_empty, shown, texts, tidy
 from simulator.readers.files.headed import HeadedTable, check_distinct, fold
 from simulator.readers.files.numbers import NumberColumn, choose_decimal, is_number
 from simulator.readers.series.context import Context
+from simulator.readers.series.quantities import (
+    column_advice,
+    names_a_label,
+    names_a_total,
+    nearest,
+    quantities_in,
+    quantity_read,
+    where_advice,
+)
 
 _FILL_VALUE = 1e20
 """From here to infinity, a value is a model's or a meter's mark for a missing one."""
@@ -24,26 +34,33 @@ def find_column(table: HeadedTable, name: str, key: str, context: Context) -> in
     found = [at for at, header in enumerate(table.names) if header == name]
     found = found or [at for at, header in enumerate(table.names) if fold(header) == fold(name)]
     if not found:
-        nearest = suggest(name, list(filter(None, table.names)))
-        raise InputError(f"{table.place}: has no column {name!r} for {context.keys.name(key)}. {nearest}")
+        offer = nearest(name, list(filter(None, table.names)), context)
+        raise InputError(f"{table.place}: has no column {name!r} for {context.keys.name(key)}. {offer}")
     if len(found) > 1:
         raise InputError(f"{table.place}: {len(found)} columns are called {name!r}. Rename all but one.")
     return found[0]
 
 
-def keep_where(table: HeadedTable, context: Context) -> tuple[HeadedTable, set[int]]:
-    """The rows that `where` keeps, and the columns that it uses."""
+def keep_where(
+    table: HeadedTable, selected: Collection[str], context: Context
+) -> tuple[HeadedTable, set[int]]:
+    """The rows that `where` keeps, and the columns that it uses. Those `selected` have been applied already."""
     used = set()
-    for name, wanted in context.options.where.items():
+    for name, given in context.options.where.items():
+        if name in selected:
+            continue
         at = find_column(table, name, "where", context)
         codes, distinct = pd.factorize(texts(table.columns[at]))
-        exact = np.array([cell == wanted for cell in distinct])
-        kept = exact if exact.any() else np.array([_alike(cell, wanted) for cell in distinct])
-        if not kept.any():
-            raise InputError(
-                f"{table.place}, column {table.names[at]!r}: no row has {wanted!r}, which "
-                f"{context.keys.name('where')} asks for. {suggest(wanted, list(distinct[:1000]))}"
-            )
+        kept = np.zeros(len(distinct), dtype=bool)
+        for wanted in names_in(given):
+            exact = np.array([cell == wanted for cell in distinct])
+            found = exact if exact.any() else np.array([_alike(cell, wanted) for cell in distinct])
+            if not found.any():
+                raise InputError(
+                    f"{table.place}, column {table.names[at]!r}: no row has {wanted!r}, which "
+                    f"{context.keys.name('where')} asks for. {nearest(wanted, list(distinct[:1000]), context)}"
+                )
+            kept |= found
         table = table.take(kept[codes])
         used.add(at)
     return table, used
@@ -82,7 +99,7 @@ def data_columns(table: HeadedTable, asked: list[str], free: list[int], context:
     if others and len(numeric) > 1:
         raise InputError(
             f"{table.place}: holds {listing(others)} beside the numbers in {listing(names)}. "
-            f"Name the columns to read, as in {context.keys.set('column', names[-1])}."
+            f"Name the columns to read{column_advice(names, context)}."
         )
     if "" in names and len(names) > 1:
         problems.add(
@@ -128,7 +145,7 @@ def read_numbers(table: HeadedTable, chosen: list[int], free: list[int], context
         (
             f"{table.locate(at)}, column {spelled[column].name!r}: "
             f"{shown(spelled[column].column[at])} is not a number. "
-            "Write the number alone."
+            "Write the number alone, in the column's unit."
             for column, at in slips
         ),
         len(slips),
@@ -144,14 +161,27 @@ def read_numbers(table: HeadedTable, chosen: list[int], free: list[int], context
     return values
 
 
+def may_label(table: HeadedTable, at: int) -> bool:
+    """Whether a column may tell the series of a long file apart: it holds words, or is named like a code."""
+    return names_a_label(table.names[at]) or not NumberColumn("", table.columns[at]).is_numeric()
+
+
 def suggest_where(
     table: HeadedTable, first: int, second: int, labels: list[int], context: Context
 ) -> str | None:
     """A fix for two rows of one time, if a column tells them apart as in a long file."""
     for at in sorted(labels, key=lambda at: table.columns[at].dtype != object):
-        cells = texts(table.columns[at])
-        distinct = pd.unique(cells)
-        if cells[first] != cells[second] and 2 * len(distinct) <= len(cells):
-            setting = context.keys.set("where", {**context.options.where, table.names[at]: cells[first]})
-            return f"Column {table.names[at]!r} holds {listing(list(distinct))}: keep one, as in {setting}."
+        cells, name = texts(table.columns[at]), table.names[at]
+        distinct = list(pd.unique(cells))
+        if cells[first] == cells[second] or 2 * len(distinct) > len(cells) or not may_label(table, at):
+            continue
+        fix = f"Column {name!r} holds {listing(distinct)}: keep one with {where_advice(name, distinct, context)}"
+        # Zones add up to a load. Fuels, weather stations, forecasts and a system's own total do not.
+        listed = fold(name) in map(fold, context.options.where)
+        zones = quantity_read(context) in ("load", None) and not any(
+            names_a_total(label) or quantities_in(label) for label in distinct
+        )
+        if (listed or zones) and not context.options.sum:
+            fix += f", or if they are parts of one whole, add them up with {context.keys.set('sum', True)}"
+        return f"{fix}."
     return None

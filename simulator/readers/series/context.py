@@ -8,7 +8,7 @@ import numpy as np
 
 from simulator.common.errors import InputError, Problems
 from simulator.readers.files.options import KeyNames
-from simulator.readers.series.options import SeriesOptions
+from simulator.readers.series.options import HourlyOptions
 from simulator.readers.series.zone_names import check_zone, find_zone
 
 HOUR = 3600
@@ -18,12 +18,16 @@ EPOCH = datetime(1970, 1, 1)
 
 @dataclass
 class Context:
-    options: SeriesOptions
+    options: HourlyOptions
     study_zone: str
     keys: KeyNames
     problems: Problems = field(default_factory=Problems)
     notes: list[str] = field(default_factory=list)
     converted: dict[str, tuple[str, str]] = field(default_factory=dict)
+    added: dict[str, list[str]] = field(default_factory=dict)
+    """For each file whose columns or rows were added up, their names."""
+    clock_zone: str | None = None
+    """The zone in which clock times were read; None while all times have stated their own instant."""
 
     @property
     def zone_name(self) -> str:
@@ -68,6 +72,17 @@ class Readings:
 
     def take(self, kept: np.ndarray) -> "Readings":
         return replace(self, seconds=self.seconds[kept], values=self.values[kept], ids=self.ids[kept])
+
+
+@dataclass(frozen=True)
+class Placed:
+    """Readings in order of time, each at its own instant, before they become hours."""
+
+    readings: Readings
+    is_energy: list[bool]
+    ending: bool = False
+    phase: int = 0
+    """How many seconds past the UTC hour the local hour begins."""
 
 
 def zone_called(name: str) -> tzinfo:

@@ -3,24 +3,49 @@
 import numpy as np
 
 from simulator.common.errors import InputError, listing
-from simulator.readers.series.clock import standard_time
+from simulator.readers.series.clock import both_instants, standard_time
 from simulator.readers.series.context import DAY, HOUR, Context, zone_called
 from simulator.readers.series.headers import says_standard_time, stamp_of, zone_of
 from simulator.readers.series.time_columns import Times
 
 
-def choose_zone(times: Times, days: np.ndarray, context: Context, *, usual: str | None = None) -> str:
-    """The zone of the stamps that carry no offset. `usual` is the zone that the file's format implies."""
-    given, place = context.options.timezone, times.table.place
+def stated_zone(times: Times) -> str | None:
+    """The zone that the values, a column of zones or the header names."""
+    return times.stamps.zone or next(filter(None, map(zone_of, reversed(times.names))), None)
+
+
+def choose_zone(
+    times: Times, days: np.ndarray, context: Context, *, usual: str | None = None, has_local: bool = False
+) -> str:
+    """The zone of the stamps that carry no offset.
+
+    `usual` is the zone that the file's format implies. `has_local` says that UTC stamps have local ones beside them.
+    """
     if not np.isnan(times.stamps.offset).any():
         context.note("Each time states its offset from UTC.")
         return context.zone_name
-    stated = times.stamps.zone or next(filter(None, map(zone_of, reversed(times.names))), None)
+    zone = _zone_of_clock(times, days, usual, has_local, context)
+    if stated_zone(times) != "UTC" and (usual is None or context.options.timezone):
+        context.clock_zone = zone
+    return zone
+
+
+def _differ(one: str, other: str, days: np.ndarray) -> bool:
+    noons = np.unique(days) * DAY + 12 * HOUR
+    return bool(
+        (both_instants(noons, zone_called(one))[0] != both_instants(noons, zone_called(other))[0]).any()
+    )
+
+
+def _zone_of_clock(
+    times: Times, days: np.ndarray, usual: str | None, has_local: bool, context: Context
+) -> str:
+    given, place, stated = context.options.timezone, times.table.place, stated_zone(times)
     if not stated and any(map(says_standard_time, times.names)):
         standard = standard_time(context.zone_name, days[0] * DAY)
         context.note(f"Times are local standard time, as the header says: {standard} in {context.zone_name}.")
         return standard
-    if stated and given and zone_called(stated) != zone_called(given):
+    if stated and given and not (stated == "UTC" and has_local) and _differ(stated, given, days):
         # Exports with local and UTC columns are read from the UTC one, whatever their local zone.
         wins = stated if stated == "UTC" else given
         context.warn(
@@ -51,14 +76,24 @@ def seconds_of_day(times: Times, days: np.ndarray) -> np.ndarray:
     return seconds
 
 
-def marks_ending(times: Times, days: np.ndarray, seconds: np.ndarray, context: Context) -> bool:
-    """Whether the stamps mark the ends of their hours."""
-    given, place, keys = context.options.stamp, times.table.place, context.keys
+def signs_of_stamp(times: Times, seconds: np.ndarray) -> dict[str, str]:
+    """The ends of the hour that the stamps seem to mark, each with the reason."""
     told: dict[str, str] = dict.fromkeys(times.stamps.says, "the values say")
     if (seconds >= DAY).any():
         told["ending"] = "the day's last hour is 24"
     if by_header := next(filter(None, map(stamp_of, reversed(times.names))), None):
         told[by_header] = "the header says"
+    return told
+
+
+def marks_ending(
+    times: Times, days: np.ndarray, seconds: np.ndarray, context: Context, *, beside: bool | None = None
+) -> bool:
+    """Whether the stamps mark the ends of their hours. `beside` is what another column shows of that."""
+    given, place, keys = context.options.stamp, times.table.place, context.keys
+    told = signs_of_stamp(times, seconds)
+    if not told and beside is not None:
+        told["ending" if beside else "beginning"] = "the other columns of times show"
     if given:
         if told and given not in told:
             other, reason = told.popitem()

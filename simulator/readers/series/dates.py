@@ -6,9 +6,9 @@ import numpy as np
 
 from simulator.common.errors import InputError
 from simulator.readers.series.context import Context
+from simulator.readers.series.options import FIRST_YEAR, LAST_YEAR
 from simulator.readers.series.stamps import Stamps
 
-FIRST_YEAR, LAST_YEAR = 1800, 2250
 _ORDERS = {"mdy": "month first", "dmy": "day first", "ymd": "year first"}
 
 

@@ -1,17 +1,19 @@
-"""Files with a day in each row: its hours side by side, or its lowest and highest temperature."""
+"""Files with a day in each row: its hours side by side, its one value, or its lowest and highest temperature."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from simulator.readers.files.headed import HeadedTable
 from simulator.readers.series.clock import both_instants
-from simulator.readers.series.context import DAY, HOUR, Context, Origin, Readings, zone_called
+from simulator.readers.series.context import DAY, HOUR, Context, Origin, Placed, Readings, zone_called
 from simulator.readers.series.stamps import parse_text
 
 COLDEST_HOUR, WARMEST_HOUR = 6, 15
 _HOTTEST_C = 60
+_OTHER_SCALES = (("F", "Fahrenheit", -130, 140), ("K", "kelvin", 220, 333))
+"""Each with the lowest and highest air temperature that is likely in it."""
 
 _HOUR_LABEL = re.compile(r"\D*?(\d\d?)(?:[ _]?(x|dst|\*))?(?:[ _]?\(?[kmg]wh?\)?|h)?", re.IGNORECASE)
 _BESIDE_EXTREMES = r"t|temp(?:erature)?|air|daily|2m|deg(?:rees)?|c|f|k|celsius|fahrenheit"
@@ -68,6 +70,28 @@ def extreme_columns(table: HeadedTable, free: list[int]) -> list[int] | None:
     return lowest + highest if len(lowest) == len(highest) == 1 else None
 
 
+def _hours_of_days(midnights: np.ndarray, zone_name: str) -> tuple[np.ndarray, np.ndarray]:
+    """For each hour of the days that begin at these clock times, the position of its day, and its instant."""
+    start, end = (both_instants(midnights + shift, zone_called(zone_name))[0] for shift in (0, DAY))
+    counts = (end - start) // HOUR
+    day = np.repeat(np.arange(len(start)), counts)
+    return day, start[day] + (np.arange(len(day)) - (np.cumsum(counts) - counts)[day]) * HOUR
+
+
+def hold_for_the_day(daily: Readings, is_energy: list[bool], zone_name: str, context: Context) -> Placed:
+    """Each value in all the hours of its day. `daily` is stamped with local midnights."""
+    context.note("Each value holds for all the hours of its day.")
+    if any(is_energy):
+        context.warn(
+            f"{daily.origin.place}: values are energy, and each is taken for that of every hour of its day. If they "
+            "are the whole day's, divide them by 24."
+        )
+    day, seconds = _hours_of_days(daily.seconds, zone_name)
+    return Placed(
+        replace(daily.take(day), seconds=seconds), [False] * len(is_energy), phase=int(seconds[0] % HOUR)
+    )
+
+
 def spread_extremes(daily: Readings, zone_name: str, context: Context) -> Readings:
     """Hourly temperature from each day's minimum and maximum. `daily` is stamped with local midnights."""
     origin, (lowest, highest) = daily.origin, daily.values.T
@@ -79,15 +103,13 @@ def spread_extremes(daily: Readings, zone_name: str, context: Context) -> Readin
         origin.place,
     )
     if len(hot := np.flatnonzero(highest > _HOTTEST_C)):
-        context.warn(
-            f"{origin.cell(daily.ids[hot[0]], 1)} is too hot for degrees C. "
-            f"If the file is in Fahrenheit, set {context.keys.set('unit', 'F')}."
-        )
+        fix = "Check the value, and the file's unit."
+        for unit, name, least, most in () if context.converted else _OTHER_SCALES:
+            if not ((daily.values < least) | (daily.values > most)).any():
+                fix = f"If the file is in {name}, set {context.keys.set('unit', unit)}."
+        context.warn(f"{origin.cell(daily.ids[hot[0]], 1)} is too hot for degrees C. {fix}")
     zone = zone_called(zone_name)
-    start, end = (both_instants(daily.seconds + shift, zone)[0] for shift in (0, DAY))
-    counts = (end - start) // HOUR
-    day = np.repeat(np.arange(len(start)), counts)
-    seconds = start[day] + (np.arange(len(day)) - (np.cumsum(counts) - counts)[day]) * HOUR
+    day, seconds = _hours_of_days(daily.seconds, zone_name)
 
     whole = ~np.isnan(daily.values).any(axis=1)
     values = np.full(len(day), np.nan)

@@ -4,22 +4,27 @@ from collections import defaultdict
 
 import numpy as np
 
-from simulator.common.arrays import runs
 from simulator.common.errors import listing
 from simulator.common.formatting import count
-from simulator.readers.series.clock import looks_like_clock_change
 from simulator.readers.series.context import Context, when
+from simulator.readers.series.gap_advice import (
+    LONGEST_ADVISED_FILL_HOURS,
+    LONGEST_STRAIGHT_FILL_HOURS,
+    Advice,
+    Gap,
+    advise,
+)
 from simulator.readers.series.timeline import Timeline
 
-LONGEST_STRAIGHT_FILL_HOURS = 3
 _LISTED = 20
 
-Gap = tuple[int, int]
-"""The first hour's position, and the number of hours."""
 
+def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dict[Gap, Advice]:
+    """Fill in place the gaps that the options allow. The rest are errors, unless they are to be kept.
 
-def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> None:
-    """Fill in place the gaps that the options allow. The rest are errors, unless they are to be kept."""
+    Gives the advice for those that are left.
+    """
+    advice: dict[Gap, Advice] = {}
     missing = np.isnan(timeline.values)
     limit = context.options.fill_gaps_hours
     gaps: dict[Gap, list[int]] = defaultdict(list)
@@ -30,8 +35,9 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> Non
                 f"{timeline.cell(0, column)} is no number{outside}, nor is any other in the column."
             )
             continue
-        found = runs(missing[:, column])
-        for gap in found:
+        found = advise(missing[:, column], timeline.start, context)
+        for gap, one in found.items():
+            advice.setdefault(gap, one)
             gaps[gap].append(column)
         _fill(timeline.values[:, column], [gap for gap in found if gap[1] <= limit])
 
@@ -44,12 +50,38 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> Non
             "longer ones from "
             "the same hours of the days on either side."
         )
+    _warn_of_doubtful_fills(filled, advice, timeline, context)
+    # One setting must serve every column.
+    fills = [advice[gap] for gap in left if advice[gap].fill_hours]
+    widest = max(fills, key=lambda one: one.fill_hours or 0, default=None)
+    advice = {gap: widest if widest and advice[gap].fill_hours else advice[gap] for gap in left}
+    changes = [gap for gap in left if advice[gap].is_clock_change]
     if left and keep_gaps:
-        context.warn(f"{timeline.place}: no values in {_listed(left, timeline, context)}.")
+        fix = f" There is {_span(changes[0], timeline, context)}. {advice[changes[0]].fix}" if changes else ""
+        context.warn(f"{timeline.place}: no values in {_listed(left, timeline, context)}.{fix}")
     elif left:
-        longest = max(hours for _, hours in left)
-        problems = (_problem(gap, columns, longest, timeline, context) for gap, columns in left.items())
+        first = sorted(
+            left, key=lambda gap: (not advice[gap].is_clock_change, advice[gap].fill_hours is not None)
+        )
+        problems = (f"{_problem(gap, left[gap], timeline, context)} {advice[gap].fix}" for gap in first)
         context.problems.add_many(problems, len(left), timeline.place)
+    return advice
+
+
+def _warn_of_doubtful_fills(
+    filled: dict[Gap, list[int]], advice: dict[Gap, Advice], timeline: Timeline, context: Context
+) -> None:
+    """The user's setting is followed, but not in silence where no message would have advised it."""
+    key = context.keys.name("fill_gaps_hours")
+    if long := {gap: columns for gap, columns in filled.items() if gap[1] > LONGEST_ADVISED_FILL_HOURS}:
+        context.warn(
+            f"{timeline.place}: {key} makes up more than a week of values in {_listed(long, timeline, context)}. They "
+            "have none of that period's peaks or weather, so results that rest on them cannot be trusted."
+        )
+    if changes := [gap for gap in filled if advice[gap].is_clock_change]:
+        context.warn(
+            f"{timeline.place}: {_span(changes[0], timeline, context)} is filled. {advice[changes[0]].fix}"
+        )
 
 
 def _fill(values: np.ndarray, gaps: list[Gap]) -> None:
@@ -82,18 +114,14 @@ def _listed(gaps: dict[Gap, list[int]], timeline: Timeline, context: Context) ->
     return f"{count(len(gaps), 'gap')}: {'; '.join(map(one, shown))}{more}"
 
 
-def _problem(gap: Gap, columns: list[int], longest: int, timeline: Timeline, context: Context) -> str:
-    (start, hours), keys = gap, context.keys
-    span = f"a gap of {count(hours, 'hour')} from {when(timeline.second(start), context.zone_name)}"
-    fix = keys.set("fill_gaps_hours", longest)
-    if timeline.files[start] >= 0:
-        kind = f"number within {keys.name('valid_range')}" if context.options.valid_range else "number"
-        also = f" (in {count(len(columns), 'column')})" if len(columns) > 1 else ""
-        return (
-            f"{timeline.cell(start, columns[0])} is no {kind}, which leaves {span}{also}. Correct it, "
-            f"or set {fix}."
-        )
-    problem = f"{timeline.locate(start - 1)}: is followed by {span}. Add the missing rows, or set {fix}."
-    if hours == 1 and looks_like_clock_change(timeline.second(start), context.zone_name):
-        problem += f" It may be a clock change: check {keys.name('timezone')} and {keys.name('stamp')} first."
-    return problem
+def _span(gap: Gap, timeline: Timeline, context: Context) -> str:
+    return f"a gap of {count(gap[1], 'hour')} from {when(timeline.second(gap[0]), context.zone_name)}"
+
+
+def _problem(gap: Gap, columns: list[int], timeline: Timeline, context: Context) -> str:
+    start, span = gap[0], _span(gap, timeline, context)
+    if timeline.files[start] < 0:
+        return f"{timeline.locate(start - 1)}: is followed by {span}."
+    kind = f"number within {context.keys.name('valid_range')}" if context.options.valid_range else "number"
+    also = f" (in {count(len(columns), 'column')})" if len(columns) > 1 else ""
+    return f"{timeline.cell(start, columns[0])} is no {kind}, which leaves {span}{also}."

@@ -4,7 +4,14 @@ import re
 from functools import lru_cache
 from typing import Literal
 
-from simulator.readers.series.zone_names import ABBREVIATIONS, PREVAILING, offset_seconds
+from simulator.readers.series.zone_names import (
+    ABBREVIATIONS,
+    PREVAILING,
+    ZONE_WORDS,
+    offset_seconds,
+    zone_labelled,
+    zone_of_seasons,
+)
 
 Role = Literal["time", "year", "month", "day", "hour", "minute", "period", "zone", "repeat", "calendar"]
 Stamp = Literal["beginning", "ending"]
@@ -48,8 +55,7 @@ _QUALIFIERS = {
     "at",
 }
 _QUALIFIERS |= {"settlement", "number", "no", "data", "valid", "standard", "prevailing", "lst", "in", "and"}
-_ZONE_WORDS = {"eastern": "ept", "central": "cpt", "mountain": "mpt", "pacific": "ppt"}
-_ZONES = {*ABBREVIATIONS, *PREVAILING, *_ZONE_WORDS} - {"z"}
+_ZONES = {*ABBREVIATIONS, *PREVAILING, *ZONE_WORDS} - {"z"}
 _VOCABULARY = _BEGINNING.union(_ENDING, _QUALIFIERS, _ZONES, *_ROLE_WORDS.values())
 _WORD = re.compile("|".join(sorted(_VOCABULARY, key=len, reverse=True)))
 
@@ -60,7 +66,7 @@ _WHOLE_HEADERS: dict[Role, re.Pattern[str]] = {
 }
 _BRACKETS = re.compile(r"[(\[].*?[)\]]")
 _OFFSET = re.compile(r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?")
-_BOTH_SEASONS = re.compile(r"\b([ecmp])[sd]t ?/ ?\1[sd]t\b")
+_ZONE_NAME = re.compile(r"\b(?:US|[A-Z][a-z]+)/[A-Z][A-Za-z_/]+")
 
 
 def _letters(header: str) -> str:
@@ -115,14 +121,16 @@ def zone_of(header: str) -> str | None:
     folded = header.lower()
     if (offset := _OFFSET.search(folded)) and offset_seconds(offset[0]) is not None:
         return offset[0].upper()
-    if both := _BOTH_SEASONS.search(folded):
-        return PREVAILING[f"{both[1]}pt"]
+    if (name := _ZONE_NAME.search(header)) and (zone := zone_labelled(name[0])):
+        return zone
     words = _words(header)
+    if len(seasons := ABBREVIATIONS.keys() & words) > 1 and (zone := zone_of_seasons(seasons)):
+        return zone
     for word in words:
-        if word in _ZONE_WORDS and not {"european", "europe", "australian"} & set(words):
-            prevailing = _ZONE_WORDS[word]
+        if word in ZONE_WORDS and not {"european", "europe", "australian"} & set(words):
+            prevailing = ZONE_WORDS[word]
             return f"{prevailing[0]}st".upper() if "standard" in words else PREVAILING[prevailing]
         # Two letters name a zone only at the end: "Date et heure" is French.
-        if word in _ZONES - set(_ZONE_WORDS) and (len(word) > 2 or word == words[-1]):
+        if word in _ZONES - set(ZONE_WORDS) and (len(word) > 2 or word == words[-1]):
             return "UTC" if word == "gmt" else PREVAILING.get(word, word.upper())
     return None

@@ -6,18 +6,15 @@ import numpy as np
 import pandas as pd
 
 from simulator.common.formatting import count
-from simulator.readers.series.context import HOUR, Context, Readings, when
+from simulator.readers.series.context import HOUR, Context, Placed, Readings, when
 
 _DRIFT_SECONDS = 60
 
 
-def to_hours(
-    readings: Readings, *, ending: bool, phase: int, is_energy: list[bool], context: Context
-) -> Readings:
-    """Readings in order of time and each at its own instant, as hours stamped with their beginning.
-
-    `phase` is how many seconds past the UTC hour the local hour begins.
-    """
+def to_hours(placed: Placed, context: Context) -> Readings:
+    """The readings as hours stamped with their beginning."""
+    readings, ending, phase, is_energy = placed.readings, placed.ending, placed.phase, placed.is_energy
+    highest = context.options.subhourly == "max"
     seconds = readings.seconds
     past = (seconds - phase + _DRIFT_SECONDS) % HOUR - _DRIFT_SECONDS
     # A spreadsheet that adds 1/24 to each row drifts to 00:59:59.
@@ -36,29 +33,33 @@ def to_hours(
     # A reading stamped with its end holds backwards in time, which is the same sum in a mirror.
     if ending:
         mirrored = replace(readings, seconds=phase - seconds).take(np.arange(len(seconds))[::-1])
-        hours, covered, step = _average(mirrored, is_energy)
+        hours, covered, step = _average(mirrored, is_energy, highest)
         order = np.arange(len(covered))[::-1]
         hours, covered = replace(hours, seconds=phase - hours.seconds - HOUR).take(order), covered[order]
     else:
-        hours, covered, step = _average(replace(readings, seconds=seconds - phase), is_energy)
+        hours, covered, step = _average(replace(readings, seconds=seconds - phase), is_energy, highest)
         hours = replace(hours, seconds=hours.seconds + phase)
+    how = "give each hour their highest" if highest else "are averaged over each hour by time"
     if step > HOUR - _DRIFT_SECONDS:
         odd = readings.ids[np.argmax((seconds - phase) % HOUR != 0)]
-        context.warn(
-            f"{readings.origin.locate(odd)}: not on the hour. Readings are averaged over each hour by time."
-        )
+        context.warn(f"{readings.origin.locate(odd)}: not on the hour. Readings {how}.")
     else:
-        context.note(f"Readings about every {step / 60:g} minutes are averaged over each hour by time.")
+        context.note(f"Readings about every {step / 60:g} minutes {how}.")
     if any(is_energy) and step < HOUR:
+        stated = [unit for unit, _ in context.converted.values() if unit.endswith("Wh")]
         context.warn(
-            f"{readings.origin.place}: values are energy, so each hour's readings are added up. "
-            f"If they are power, set {context.keys.set('unit', 'MW')}."
+            f"{readings.origin.place}: values are energy, so each hour's readings are "
+            f"{'turned into power' if highest else 'added up'}. "
+            f"If they are power, set {context.keys.set('unit', (stated or ['MWh'])[0].removesuffix('h'))}."
         )
     return _without_loose_ends(hours, covered, step, context)
 
 
-def _average(readings: Readings, is_energy: list[bool]) -> tuple[Readings, np.ndarray, float]:
-    """Hourly means in which a reading holds until the next; the seconds read in each hour; the usual step."""
+def _average(readings: Readings, is_energy: list[bool], highest: bool) -> tuple[Readings, np.ndarray, float]:
+    """Hourly means in which a reading holds until the next; the seconds read in each hour; the usual step.
+
+    With `highest`, each hour has its highest reading instead.
+    """
     seconds, values = readings.seconds, readings.values
     hour = seconds // HOUR * HOUR
     steps = np.diff(seconds).astype(float)
@@ -82,6 +83,8 @@ def _average(readings: Readings, is_energy: list[bool]) -> tuple[Readings, np.nd
 
     held = total(known, weight)
     means = np.divide(total(values, weight), held, out=np.full(held.shape, np.nan), where=held > 0)
+    if highest:
+        means = np.fmax.reduceat(np.where(known, values, np.nan), firsts)
     covered = total(known, np.minimum(lasts, to_hour_end))
     hours = replace(readings, seconds=hour[firsts], values=means, ids=readings.ids[firsts])
     return hours, np.where(covered > 0, covered, HOUR).min(axis=1), float(np.median(usual))
@@ -101,6 +104,6 @@ def _without_loose_ends(hours: Readings, covered: np.ndarray, step: float, conte
             f"{hours.origin.locate(hours.ids[thin[0]])}: "
             f"readings are missing within {count(len(thin), 'hour')}, "
             f"the first beginning {when(hours.seconds[thin[0]], context.zone_name)}. "
-            "Those present are averaged."
+            "Those present are used."
         )
     return hours.take(kept)

@@ -1,6 +1,7 @@
 """The keys that say how an hourly series is read."""
 
 import math
+from datetime import date, datetime
 from typing import Any, Literal, Self, get_args
 
 from pydantic import BaseModel, ConfigDict, Field, field_validator, model_validator
@@ -10,6 +11,7 @@ from simulator.readers.series.zone_names import check_zone
 
 Unit = Literal["kW", "MW", "GW", "kWh", "MWh", "GWh", "C", "F", "K"]
 
+FIRST_YEAR, LAST_YEAR = 1800, 2250
 _LEAST_INSTALLED_MW = 1e-9
 _UNITS = {unit.lower(): unit for unit in get_args(Unit)} | {"celsius": "C", "fahrenheit": "F", "kelvin": "K"}
 
@@ -35,8 +37,14 @@ class SourceOptions(BaseModel):
         description="One name or several. Default: every numeric column, in a file that holds only those "
         "and the time.",
     )
-    where: dict[str, str] = Field(
-        default_factory=dict, description='Rows to keep in a long file, such as `{ zone = "RTO" }`.'
+    where: dict[str, str | list[str]] = Field(
+        default_factory=dict,
+        description='Rows to keep in a long file, such as `{ zone = "RTO" }` or `{ zone = ["AE", "BC"] }`.',
+    )
+    sum: bool | None = Field(
+        None,
+        description="Add the chosen columns into one series, and in a long file the rows that `where` keeps. A "
+        "gap in one of them is a gap in the sum.",
     )
     time_column: str | list[str] | None = Field(
         None,
@@ -86,16 +94,20 @@ class SourceOptions(BaseModel):
     @field_validator("where", mode="before")
     @classmethod
     def _wanted_as_text(cls, value: Any) -> Any:
-        if isinstance(value, dict):
-            return {str(name): _as_text(wanted) for name, wanted in value.items()}
-        return value
+        if not isinstance(value, dict):
+            return value
+        wanted = {str(name): _as_text(one) for name, one in value.items()}
+        for name, one in wanted.items():
+            if not (isinstance(one, str) or (isinstance(one, list) and one and set(map(type, one)) == {str})):
+                raise ValueError(f"{name} must be a value in quotes, or a list of one or more")
+        return wanted
 
     @field_validator("unit", mode="before")
     @classmethod
     def _unit_in_any_case(cls, value: Any) -> Any:
         return _UNITS.get(value.strip(" °").lower(), value) if isinstance(value, str) else value
 
-    @field_validator("date_order", "stamp", mode="before", check_fields=False)
+    @field_validator("date_order", "stamp", "subhourly", mode="before", check_fields=False)
     @classmethod
     def _word_in_any_case(cls, value: Any) -> Any:
         return value.strip().lower() if isinstance(value, str) else value
@@ -111,9 +123,18 @@ class SourceOptions(BaseModel):
         return None if value is None else check_encoding(value)
 
 
-class SeriesOptions(SourceOptions):
-    """How to read one hourly series."""
+class HourlyOptions(SourceOptions):
+    """How the figures of one source become hours."""
 
+    start: str | None = Field(
+        None,
+        description="The first hour, such as `2027-01-01` or `2027-01-01 06:00`, of rows that have no year, are "
+        "numbered 1 to 8760, or have no time at all. The rows are then consecutive hours.",
+    )
+    daily: bool | None = Field(None, description="One value a day, which holds for all of that day's hours.")
+    subhourly: Literal["mean", "max"] | None = Field(
+        None, description="How readings shorter than an hour become an hour. Default: their mean."
+    )
     stamp: Literal["beginning", "ending"] | None = Field(
         None,
         description="Whether a time marks its hour's beginning or ending. Default: as the header or the "
@@ -130,6 +151,22 @@ class SeriesOptions(SourceOptions):
         description="Installed MW, to turn output into a profile: a number, or a table `{ file, column, "
         "where }` of MW by date, each holding until the next.",
     )
+
+    @field_validator("start", mode="before")
+    @classmethod
+    def _first_hour(cls, value: Any) -> str | None:
+        if value is None:
+            return None
+        text = value.isoformat() if isinstance(value, date) else str(value).strip()
+        try:
+            first = datetime.fromisoformat(text)
+        except ValueError:
+            raise ValueError(
+                'must be a date or an hour, such as "2027-01-01" or "2027-01-01 06:00"'
+            ) from None
+        if not FIRST_YEAR <= first.year <= LAST_YEAR or first.minute or first.second:
+            raise ValueError(f"must be on the hour, in a year from {FIRST_YEAR} to {LAST_YEAR}")
+        return text
 
     @field_validator("valid_range")
     @classmethod
@@ -158,4 +195,36 @@ class SeriesOptions(SourceOptions):
     def _divides_power(self) -> Self:
         if self.divide_by is not None and self.unit in ("C", "F", "K"):
             raise ValueError("divide_by is installed MW, which cannot divide a temperature")
+        return self
+
+
+class PartOptions(HourlyOptions):
+    """One term of a weighted sum of series."""
+
+    weight: float = Field(1.0, allow_inf_nan=False, description="What the part is multiplied by.")
+
+
+class SeriesOptions(HourlyOptions):
+    """How to read one hourly series."""
+
+    parts: list[PartOptions] | None = Field(
+        None,
+        description="In place of `file`, series to add up, each with its own series keys and a `weight` (default "
+        "1; not normalised). Keys beside `parts` hold for each part that does not set them, except that "
+        "`divide_by` divides the sum.",
+    )
+
+    @field_validator("parts", mode="before")
+    @classmethod
+    def _files_as_parts(cls, value: Any) -> Any:
+        if not isinstance(value, list | tuple):
+            return value
+        if not value:
+            raise ValueError('is empty; give parts such as { file = "east.csv" }, or leave the key out')
+        return [{"file": part} if isinstance(part, str) else part for part in value]
+
+    @model_validator(mode="after")
+    def _file_or_parts(self) -> Self:
+        if self.parts and self.file is not None:
+            raise ValueError("has both file and parts; make the file one of the parts, or leave it out")
         return self

@@ -6,7 +6,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
+
+from simulator.readers.series.gap_advice import Advice, Gap
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,6 +30,10 @@ class Series:
     """The zone of the data's local time, where the key `timezone` or the data names one. A file's UTC is none."""
     has_unnamed_zone: bool = False
     """Whether the data shows a local time, by its offsets or beside UTC, whose zone has no known name."""
+    filled: np.ndarray | None = field(default=None, repr=False)
+    """For each of the frame's rows, whether a gap was filled in it; None if none was."""
+    gaps: dict[Gap, Advice] = field(default_factory=dict, repr=False)
+    """For each gap that is left, by its first row and its length in hours, what may be done about it."""
 
     def locate(self, position: int) -> str:
         """The file and row behind the frame's row at `position`, such as "load.csv, row 17"."""

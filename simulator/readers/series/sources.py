@@ -16,7 +16,7 @@ from simulator.readers.files.formats import is_netcdf, open_grid
 from simulator.readers.files.headed import HeadedTable, fold
 from simulator.readers.series.columns import names_in
 from simulator.readers.series.context import Context
-from simulator.readers.series.header_row import find_header, series_table
+from simulator.readers.series.header_row import header_of, series_table
 from simulator.readers.series.netcdf import Flattened, flatten, read_netcdf
 
 
@@ -29,12 +29,14 @@ class SourceTable:
     """The columns that the option `column` names."""
     usual_zone: str | None = None
     """The zone that the format implies."""
+    selected: frozenset[str] = frozenset()
+    """The names in `where` that have been applied already."""
 
 
 def find_files(folder: Path, context: Context) -> list[Path]:
     """The paths that `file` names, each once."""
     if context.options.file is None:
-        raise InputError(f"No file is named. Add {context.keys.set('file', 'series.csv')}.")
+        raise InputError(f"No file is named. Name one with {context.keys.name('file')}.")
     paths = [path for name in names_in(context.options.file) for path in _matches(name, folder)]
     return list(dict.fromkeys(paths))
 
@@ -61,8 +63,8 @@ def from_file(path: Path, context: Context) -> SourceTable:
     wanted = {fold(name) for name in (*names_in(options.column), *options.where)}
 
     def fit(head: list[list[str]]) -> int:
-        found = find_header(head, time_columns)
-        if found is None or len(head[found]) < 2:
+        found, is_dated = header_of(head, time_columns, context)
+        if found is None or not (options.start or (is_dated and len(head[found]) > 1)):
             return 0
         return 1 + (found >= 0) + len(wanted & set(map(fold, head[found])))
 
@@ -97,4 +99,4 @@ def from_memory(data: Any, place: str, context: Context) -> SourceTable:
 
 def _from_flattened(flat: Flattened, place: str, context: Context) -> SourceTable:
     table, _ = series_table(frame_grid(flat.frame, place), (), context)
-    return SourceTable(table, flat.units, flat.asked, "UTC" if flat.from_file else None)
+    return SourceTable(table, flat.units, flat.asked, "UTC" if flat.from_file else None, flat.selected)

@@ -5,8 +5,9 @@ read for all its cells together, so a spelling may change within a file at no co
 """
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,7 +16,14 @@ from simulator.readers.files.cells import Cells, shapes, texts
 from simulator.readers.files.numbers import NumberColumn
 from simulator.readers.series.context import DAY, HOUR
 from simulator.readers.series.headers import Stamp
-from simulator.readers.series.zone_names import ABBREVIATIONS, PREVAILING
+from simulator.readers.series.zone_names import (
+    ABBREVIATIONS,
+    PREVAILING,
+    ZONE_WORDS,
+    offset_seconds,
+    zone_labelled,
+    zone_of_seasons,
+)
 
 _MONTH_NAMES = "january february march april may june july august september october november december"
 MONTHS = {name[:size]: at + 1 for at, name in enumerate(_MONTH_NAMES.split()) for size in (3, 4, 9)}
@@ -34,13 +42,19 @@ _MONTHS_ALONE = (r"(?P<year>9999)[-/](?P<month>99)", rf"{_NAME}[- ](?P<year>9999
 _CLOCK = (
     r"(?P<label>he|hb|hour ending|hour|hr|h)? ?(?P<hour>99?)"
     r"(?:[:.h]?(?P<minute>99)(?:[:.]?(?P<second>99)(?:[.,](?P<tenths>9)9*)?)?)?"
-    r" *(?:(?P<half>[ap])\.? ?m\.?)? ?(?P<repeat>dst|x|\*)?"
+    r" *(?:(?P<half>[ap])\.? ?m(?!erica)\.?)? ?(?P<repeat>dst|x|\*)?"
 )
+_ABBREVIATION = "|".join([*ABBREVIATIONS, *PREVAILING])
+_LABEL = rf"[a-z]{{2,}} ?/ ?[a-z][a-z_/-]+|(?:{'|'.join(ZONE_WORDS)})(?: prevailing)?(?: time)?"
 _ZONE = (
-    rf" *\(?(?P<zone>{'|'.join([*ABBREVIATIONS, *PREVAILING])})?"
-    r"(?: ?(?P<sign>[+-])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?\)?(?:\[[\w/]+\])?"
+    rf" *\(?(?P<zone>{_ABBREVIATION})?"
+    r"(?: ?(?P<sign>[+-])(?P<zone_hours>99?)(?::?(?P<zone_minutes>99))?)?\)?"
+    rf"(?: *[(\[]?(?P<zone_label>{_LABEL}|(?<=\[)\w+)[)\]]?)?"
 )
 _UNTIL = r"(?P<until> +(?:-|to) +9.*)?"
+_AFTER_RANGE = re.compile(
+    r"\d:\d\d(?::\d\d)?(?:\.\d+)?(?: ?[ap]\.?m\b\.?)? *([(\[].*[)\]]|[a-z].*|[+-]\d\d:?\d\d)$"
+)
 _WEEKDAY = r"(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
 _PATTERNS = (
     *(f"{_WEEKDAY}{date}(?:(?:[ ,_:t-]+|(?<=9{{8}})){_CLOCK}{_ZONE}{_UNTIL})?" for date in _DATES),
@@ -48,6 +62,14 @@ _PATTERNS = (
     rf"{_CLOCK}(?P<until> ?- ?99?(?::99)?)(?<!:99:99-99:99)",
     f"{_CLOCK}{_ZONE}{_UNTIL}",
 )
+_DAYS_OF_YEAR = (
+    rf"{_NAME}[-/ ]*(?P<day>99?)(?:st|nd|rd|th)?",
+    rf"(?P<day>99?)[-/. ]*{_NAME}",
+    r"(?P<month>99?)(?P<open>[-/]|\.(?=99?[. ]))(?P<day>99?)\.?",
+)
+_PLAIN_CLOCK = rf"(?=99?(?::99(?::99)?(?![:9])| ?[ap]\.? ?m)|h){_CLOCK}{_ZONE}"
+_TIMES_OF_YEAR = tuple(f"{_WEEKDAY}{day}[ ,t]+{_PLAIN_CLOCK}" for day in _DAYS_OF_YEAR)
+"""Tried first, since the hour of "Jan 1, 12:00 am" would pass for a year."""
 _EXCEL_1970 = 25569
 
 
@@ -70,6 +92,8 @@ class Stamps:
     zone: str | None = None
     separators: set[str] = field(default_factory=set)
     """Those of the open dates."""
+    labels: set[str] = field(default_factory=set)
+    """What stands for a zone beside the times, such as `edt`, in lower case."""
 
     @classmethod
     def blank(cls, count: int) -> "Stamps":
@@ -78,12 +102,24 @@ class Stamps:
         seconds, offset = np.full((2, count), np.nan)
         return cls(year, month, day, is_open, dated, seconds, offset, repeat)
 
+    def take(self, kept: np.ndarray) -> "Stamps":
+        arrays: dict[str, Any] = {
+            name: one[kept] for name, one in vars(self).items() if isinstance(one, np.ndarray)
+        }
+        return replace(self, **arrays)
+
 
 @lru_cache(maxsize=4096)
-def _match(shape: str) -> re.Match[str] | None:
+def _match(shape: str, yearless: bool = False) -> re.Match[str] | None:
     if len(shape) > 90 or "9" not in shape or len(shape.lower()) != len(shape):
         return None
-    return next(filter(None, (re.fullmatch(pattern, shape.lower()) for pattern in _PATTERNS)), None)
+    patterns = (*_TIMES_OF_YEAR, *(_DAYS_OF_YEAR if yearless else _PATTERNS))
+    return next(filter(None, (re.fullmatch(pattern, shape.lower()) for pattern in patterns)), None)
+
+
+def is_yearless(cell: str) -> bool:
+    """Whether the cell is spelled like a day of the year, with or without a time."""
+    return _match(cell.translate(_MASK), True) is not None
 
 
 def is_date(cell: str) -> bool:
@@ -95,7 +131,7 @@ def is_date(cell: str) -> bool:
 def is_clock(cell: str) -> bool:
     """Whether the cell is spelled like a time of day, and not like a figure."""
     match = _match(cell.translate(_MASK))
-    if match is None or "year" in match.re.groupindex:
+    if match is None or {"year", "day"} & match.re.groupindex.keys():
         return False
     return ":" in cell or match["label"] in ("he", "hb") or bool(match["half"])
 
@@ -137,6 +173,7 @@ def _from_datetimes(index: pd.DatetimeIndex) -> Stamps:
     _fill(stamps, known, wall.round("s").as_unit("s").asi8)
     if index.tz is not None:
         stamps.offset[known] = (wall - index[known].tz_convert(None)).total_seconds()
+        stamps.zone = zone_labelled(str(index.tz)) if "/" in str(index.tz) else None
     return stamps
 
 
@@ -150,16 +187,40 @@ def _fill(stamps: Stamps, at: np.ndarray, seconds: np.ndarray) -> None:
     stamps.dated[at] = True
 
 
-def parse_text(cells: np.ndarray) -> Stamps:
-    """Dates, times of day or both. A cell that is neither stays undated, with NaN seconds."""
+def parse_text(cells: np.ndarray, *, yearless: bool = False) -> Stamps:
+    """Dates, times of day or both. A cell that is neither stays undated, with NaN seconds.
+
+    A date with no year has its month and day, and stays undated too. `yearless` reads only such dates.
+    """
     stamps = Stamps.blank(len(cells))
     codes, distinct = shapes(cells, _MASK)
     groups = np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
     for shape, at in zip(distinct, groups, strict=False):
-        if match := _match(shape):
+        if match := _match(shape, yearless):
             characters = cells[at].astype(f"U{len(shape)}").view(np.uint32).reshape(len(at), len(shape))
             _read_shape(stamps, at, match, characters)
+            named = match.groupdict()
+            if named.get("until") and not (named.get("zone") or named.get("sign")):
+                _read_zone_after_range(stamps, at, cells[at], match)
     return stamps
+
+
+def _read_zone_after_range(stamps: Stamps, at: np.ndarray, cells: np.ndarray, match: re.Match[str]) -> None:
+    """A range states its zone once, at its end. Only an offset's digits can differ within one shape."""
+    if not (found := _AFTER_RANGE.search(match.string, match.start("until"))) or not (
+        label := found[1].strip("()[] ")
+    ):
+        return
+    if "9" in label or ABBREVIATIONS.get(label) == 0:
+        codes, distinct = pd.factorize(np.array([cell[found.start(1) :] for cell in cells], dtype=object))
+        offsets = np.array([offset_seconds(one.strip("()[] ")) for one in distinct], dtype=float)
+        stamps.offset[at] = offsets[codes]
+        return
+    # Across a clock change the abbreviation is that of the range's end, so it cannot place the beginning.
+    stamps.labels.add(label)
+    stamps.zone = (
+        (len(stamps.labels) > 1 and zone_of_seasons(stamps.labels)) or zone_labelled(label) or stamps.zone
+    )
 
 
 def _read_shape(stamps: Stamps, at: np.ndarray, match: re.Match[str], characters: np.ndarray) -> None:
@@ -185,6 +246,9 @@ def _read_shape(stamps: Stamps, at: np.ndarray, match: re.Match[str], characters
             stamps.says.add("ending")
         elif parts.get("label") == "hb" or "until" in parts:
             stamps.says.add("beginning")
+    stamps.labels |= {parts[name] for name in ("zone", "zone_label") if name in parts}
+    if "zone_label" in parts:
+        stamps.zone = zone_labelled(parts["zone_label"]) or stamps.zone
     if "sign" in parts:
         east = number("zone_hours") * HOUR + number("zone_minutes") * 60
         stamps.offset[at] = east if parts["sign"] == "+" else -east
@@ -193,12 +257,13 @@ def _read_shape(stamps: Stamps, at: np.ndarray, match: re.Match[str], characters
         stamps.zone = PREVAILING[parts["zone"]]
     elif "zone" in parts:
         stamps.offset[at] = ABBREVIATIONS[parts["zone"]] * HOUR
-    if "year" in parts:
-        year = number("year")
-        stamps.year[at], stamps.day[at] = year, number("day", 1)
+    if "year" in parts or "day" in parts:
+        stamps.day[at] = number("day", 1)
         stamps.month[at] = MONTHS[parts["name"]] if "name" in parts else number("month")
-        # Year 0001 stands for "no date" in many databases, and must not pass for 2001.
-        stamps.dated[at] = valid & ((year >= 100) | (len(parts["year"]) == 2))
         if "open" in parts:
             stamps.open[at] = True
             stamps.separators.add(parts["open"])
+    if "year" in parts:
+        stamps.year[at] = year = number("year")
+        # Year 0001 stands for "no date" in many databases, and must not pass for 2001.
+        stamps.dated[at] = valid & ((year >= 100) | (len(parts["year"]) == 2))

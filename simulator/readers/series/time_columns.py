@@ -1,6 +1,6 @@
 """Finds the columns that tell time, and reads them as one set of stamps."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -17,10 +17,18 @@ from simulator.readers.series.stamps import (
     as_numbers,
     is_clock,
     is_date,
+    is_yearless,
     parse_dates,
     parse_text,
 )
-from simulator.readers.series.zone_names import find_zone, offset_seconds
+from simulator.readers.series.time_evidence import (
+    advances_hourly,
+    changes,
+    names_an_event,
+    names_the_sky,
+    share_filled,
+)
+from simulator.readers.series.zone_names import find_zone, offset_seconds, zone_labelled
 
 _YES = ("y", "yes", "true", "t", "1", "x", "dst", "*")
 _HIGHEST = {"time": 25, "year": 9999, "month": 12, "day": 366, "hour": 25, "minute": 60, "period": 300}
@@ -36,6 +44,8 @@ class Times:
     not_data: set[int]
     numbered: int | None
     """The seconds in a period, where the day's periods are numbered and not told by the clock."""
+    kinds: dict[int, str]
+    """By column, what it tells of the rows' time."""
 
     @property
     def names(self) -> list[str]:
@@ -45,32 +55,89 @@ class Times:
         text = " ".join(as_text(self.table.columns[at][position]) for at in self.used).strip()
         return f"{self.table.locate(position)}, column {listing(self.names)}: {shown(text)}"
 
+    @property
+    def lack_years(self) -> bool:
+        return bool(self.stamps.day.any() and not (self.stamps.dated.any() or self.stamps.year.any()))
 
-def find_times(table: HeadedTable, context: Context) -> Times:
-    asked = [
+    def take(self, kept: np.ndarray) -> "Times":
+        return replace(self, table=self.table.take(kept), stamps=self.stamps.take(kept))
+
+
+def time_kinds(table: HeadedTable, asked: list[int]) -> tuple[dict[int, str], set[int]]:
+    """By column, what it tells of the rows' time; and all the columns that hold times, of whatever."""
+    found = {at: kind for at in range(len(table.names)) if (kind := _kind(table, at, at in asked))}
+    rivals = [at for at, kind in found.items() if kind in ("stamp", "date", "clock", "hour", "period")]
+    shares = {at: share_filled(table.columns[at]) for at in rivals} if len(rivals) > 1 else {}
+    has_clock = any(found[at] not in ("stamp", "date") and share >= 0.5 for at, share in shares.items())
+
+    def is_aside(at: int) -> bool:
+        # Beside a column of hours, a date may be written only once a day.
+        sparse = shares.get(at, 1) < 0.5 <= max(shares.values(), default=0)
+        return names_the_sky(table.names[at]) or (sparse and not (found[at] == "date" and has_clock))
+
+    aside = {at for at in rivals if at not in asked and is_aside(at)}
+    return {at: kind for at, kind in found.items() if at not in aside}, set(found)
+
+
+def asked_time_columns(table: HeadedTable, context: Context) -> list[int]:
+    return [
         find_column(table, name, "time_column", context) for name in names_in(context.options.time_column)
     ]
-    kinds = {at: kind for at in range(len(table.names)) if (kind := _kind(table, at, at in asked))}
 
-    def best(*wanted: str) -> int | None:
+
+def find_times(table: HeadedTable, context: Context) -> Times | None:
+    """The rows' times, or None if they have no dates. Dates that have no year are given undated."""
+    asked = asked_time_columns(table, context)
+    kinds, not_data = time_kinds(table, asked)
+    return read_times(table, kinds, asked, not_data, context)
+
+
+def read_times(
+    table: HeadedTable, kinds: dict[int, str], asked: list[int], not_data: set[int], context: Context
+) -> Times | None:
+    """As `find_times`, from the columns in `kinds` alone."""
+
+    def best(*wanted: str, beside: int | None = None) -> int | None:
         found = [at for at, kind in kinds.items() if kind in wanted]
-        return max(found, key=lambda at: (at in asked, *_merit(table, at, kinds[at])), default=None)
+        if len(found) < 2:
+            return next(iter(found), None)
+        return max(
+            found,
+            key=lambda at: (at in asked, *_evidence(table, at, kinds, beside), *_merit(table, at, kinds[at])),
+        )
 
-    dated, clock = best("stamp", "date"), best("clock", "hour")
+    dated = best("stamp", "date")
+    clock = best("clock", "hour", beside=dated)
     clock = best("period") if clock is None else clock
     parts = [best("year"), best("month"), best("day")]
-    if dated is not None and not (set(asked) & set(parts) and dated not in asked):
+    if dated is not None and dated not in asked:
+        in_parts = None not in parts and not all(_evidence(table, dated, kinds, None))
+        # "Jan-02" beside hours is a day, not a month of 2002.
+        yearless = clock is not None and all(map(is_yearless, texts(_sample(table.columns[dated]))))
+        if yearless:
+            kinds = kinds | {dated: "yearless"}
+        if (
+            (in_parts and (clock is not None or kinds[dated] == "stamp"))
+            or yearless
+            or set(asked) & set(parts)
+        ):
+            dated = None
+    if dated is not None:
         stamps, used = parse_dates(table.columns[dated]), [dated]
         if kinds[dated] == "stamp" and clock not in asked:
             clock = None
     elif parts[0] is not None and parts[1] is not None and (parts[2] is not None or clock is None):
         used = [at for at in parts if at is not None]
         stamps = _from_parts([table.columns[at] for at in used])
+    elif (dated := best("yearless")) is not None:
+        stamps, used = parse_text(texts(table.columns[dated]), yearless=True), [dated]
+        clock = clock if np.isnan(stamps.seconds).all() else None
+    elif parts[1] is not None and parts[2] is not None:
+        used = [parts[1], parts[2]]
+        stamps = _from_parts([np.zeros(len(table.rows)), *(table.columns[at] for at in used)])
+        stamps.dated[:] = False
     else:
-        raise InputError(
-            f"{table.place}: no column holds dates such as 2027-06-01 00:00. Its columns are "
-            f"{listing(table.names)}. Add one, or name it with {context.keys.name('time_column')}."
-        )
+        return None
     numbered = None
     if clock is not None:
         _carry_dates_down(stamps, table.columns[used[0]])
@@ -87,7 +154,11 @@ def find_times(table: HeadedTable, context: Context) -> Times:
         _read_zones(stamps, table, zone, context)
     if (flag := best("repeat")) is not None:
         stamps.repeat |= pd.Index(texts(table.columns[flag])).str.lower().isin(_YES)
-    return Times(table, stamps, used, set(kinds), numbered)
+    if unknown := sorted(label for label in stamps.labels if not zone_labelled(label)):
+        context.warn(
+            f"{table.place}, column {table.names[used[-1]]!r}: {listing(unknown)} is no known zone, and not used."
+        )
+    return Times(table, stamps, used, not_data, numbered, kinds)
 
 
 def _sample(column: Cells) -> Cells:
@@ -107,6 +178,8 @@ def _kind(table: HeadedTable, at: int, asked: bool) -> str | None:
     cells = texts(sample)
     if column.dtype.kind == "M" or 2 * sum(map(is_date, cells)) >= len(cells):
         return "stamp" if (parse_dates(sample).seconds > 0).any() else "date"
+    if 2 * sum(map(is_yearless, cells)) > len(cells) and (named in ("time", "day", None) or ":" in cells[0]):
+        return "yearless"
     if 2 * sum(map(is_clock, cells)) >= len(cells) and named != "zone":
         return "clock"
     if named not in _HIGHEST:
@@ -125,13 +198,28 @@ def _kind(table: HeadedTable, at: int, asked: bool) -> str | None:
     return "hour" if named == "time" else named
 
 
+def _evidence(table: HeadedTable, at: int, kinds: dict[int, str], beside: int | None) -> tuple[bool, ...]:
+    """Whether the column is full, advances with the rows, and is not named for some other event."""
+    column, kind = table.columns[at], kinds[at]
+    has_clock = not {"clock", "hour", "period"}.isdisjoint(kinds.values())
+    full = share_filled(column) >= 0.95
+    if kind == "stamp":
+        advances = advances_hourly(column)
+    elif kind == "date":
+        advances = has_clock and (changes(column) > 0 or len(column) <= 300)
+        full = full or (has_clock and not is_empty(column[:1])[0] and 300 * share_filled(column) >= 1)
+    else:
+        advances = changes(column) > (0 if beside is None else changes(table.columns[beside]))
+    return full, not names_an_event(table.names[at]), advances
+
+
 def _merit(table: HeadedTable, at: int, kind: str) -> tuple[bool, ...]:
     """Of several columns the best tells the time of day, in UTC or a named zone, and says of which end."""
     name, sample = table.names[at], _sample(table.columns[at])
     stated = kind == "stamp" and not np.isnan(parse_dates(sample).offset).all()
     zone = zone_of(name)
     return (
-        kind == "stamp",
+        kind == "stamp" and (len(table.rows) < 3 or advances_hourly(table.columns[at])),
         role(name) is not None or stamp_of(name) is not None,
         zone == "UTC",
         stated,
@@ -187,6 +275,7 @@ def _read_clock(
         stamps.repeat |= clock.repeat[codes]
         stamps.offset = np.where(np.isnan(clock.offset[codes]), stamps.offset, clock.offset[codes])
         stamps.says |= clock.says
+        stamps.labels |= clock.labels
         stamps.zone = stamps.zone or clock.zone
         numbered = HOUR if not (seconds % HOUR > 0).any() else None
     if finer is not None and kinds[finer] == "minute":
@@ -210,13 +299,22 @@ def _read_clock(
     return numbered
 
 
+def zone_in_cell(cell: str) -> str | None:
+    return zone_labelled(cell) or (cell if cell and find_zone(cell) else None)
+
+
 def _read_zones(stamps: Stamps, table: HeadedTable, at: int, context: Context) -> None:
     """Take offsets from a column of `EDT` or `-5`, or the zone from a column that repeats its name."""
     codes, distinct = pd.factorize(texts(table.columns[at]))
     stated = [offset_seconds(f"+{name}" if name[:1].isdigit() else name) for name in distinct]
-    if len(distinct) == 1 and stated[0] is None and distinct[0] and find_zone(distinct[0]):
-        stamps.zone = distinct[0]
+    if len(distinct) == 1 and stated[0] is None and (zone := zone_in_cell(distinct[0])):
+        stamps.zone = zone
         return
+    stamps.labels |= {
+        name.lower()
+        for name, offset in zip(distinct, stated, strict=True)
+        if offset is not None and name.isalpha()
+    }
     if unknown := [name for name, offset in zip(distinct, stated, strict=True) if offset is None and name]:
         context.warn(
             f"{table.place}, column {table.names[at]!r}: {listing(unknown)} is no known zone, and not used."

@@ -60,11 +60,13 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         agree = (np.isclose(values[again], values[again - 1], rtol=1e-9) | np.isnan(values[again])).all(
             axis=1
         )
+        fix = "If one row replaces the other, delete the older."
+        if 4 * np.count_nonzero(~agree) > len(seconds):
+            key = context.keys.name("part" if context.keys.table is None else "parts")
+            fix = f"Files are joined in time. To add up files of the same hours, give them as {key}."
         context.refuse_rows(
             again[~agree],
-            lambda at: (
-                f"{locate(at)} repeats the hour of {locate(at - 1)} with another value. Delete one of them."
-            ),
+            lambda at: f"{locate(at)} repeats the hour of {locate(at - 1)} with another value. {fix}",
             place,
         )
         if len(again):
@@ -88,7 +90,8 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         if seconds[jump + 1] - seconds[jump] > 300 * DAY and (stray or not keep_gaps):
             raise InputError(
                 f"{locate(jump + 1)} comes {(seconds[jump + 1] - seconds[jump]) // DAY:,} days after "
-                f"{locate(jump)}, with nothing between. Correct the date, or add the rows that are missing."
+                f"{locate(jump)}, with nothing between. Correct the date, or add the rows that are missing. If "
+                f"the file is a typical year with months from several years, set {context.keys.name('start')}."
             )
     if hour_count > MAX_HOURS or hour_count * values.shape[1] > MAX_SERIES_VALUES:
         raise InputError(

@@ -1,6 +1,7 @@
 """Time zones by the names that people and operators give them."""
 
 import re
+from collections.abc import Collection
 from datetime import timedelta, timezone, tzinfo
 from functools import cache
 from zoneinfo import ZoneInfo, available_timezones
@@ -27,6 +28,25 @@ ABBREVIATIONS = {
     **{"nzst": 12, "nzdt": 13},
 }
 
+# The zones that follow the clock changes, with their abbreviations in winter and in summer.
+SEASONS = {
+    "America/New_York": ("est", "edt"),
+    "America/Chicago": ("cst", "cdt"),
+    "America/Denver": ("mst", "mdt"),
+    "America/Los_Angeles": ("pst", "pdt"),
+    "America/Anchorage": ("akst", "akdt"),
+    "America/Halifax": ("ast", "adt"),
+    "America/St_Johns": ("nst", "ndt"),
+    "Europe/London": ("gmt", "bst"),
+    "WET": ("wet", "west"),
+    "CET": ("cet", "cest", "mez", "mesz"),
+    "EET": ("eet", "eest"),
+    "Australia/Sydney": ("aest", "aedt"),
+    "Australia/Adelaide": ("acst", "acdt"),
+    "Pacific/Auckland": ("nzst", "nzdt"),
+}
+ZONE_WORDS = {"eastern": "ept", "central": "cpt", "mountain": "mpt", "pacific": "ppt"}
+
 _OFFSET = re.compile(r"(?:utc|gmt)?\s*([+-])(\d{1,2})(?::?([0-5]\d))?(?::00)?")
 
 
@@ -39,6 +59,28 @@ def offset_seconds(text: str) -> int | None:
     if match is None or int(match[2]) > 14:
         return None
     return (-1 if match[1] == "-" else 1) * (int(match[2]) * 3600 + int(match[3] or 0) * 60)
+
+
+def offset_name(seconds: float) -> str:
+    """The name of a fixed zone, such as UTC-05:00."""
+    return timezone(timedelta(seconds=float(seconds))).tzname(None)
+
+
+def zone_of_seasons(abbreviations: Collection[str]) -> str | None:
+    """The zone that uses all these abbreviations, such as `est` and `edt`."""
+    return next(
+        (zone for zone, own in SEASONS.items() if abbreviations and set(abbreviations) <= set(own)), None
+    )
+
+
+def zone_labelled(label: str) -> str | None:
+    """The zone that a label beside a time names: `CET/CEST`, `EPT`, `Eastern Time` or `Europe/Oslo`."""
+    folded = label.strip("()[] ").lower()
+    folded = re.sub(r"(?: prevailing)?(?: time)?$", "", folded)
+    folded = ZONE_WORDS.get(folded, folded)
+    if "/" in folded:
+        return zone_of_seasons(re.split(r" ?/ ?", folded)) or _database().get(folded)
+    return PREVAILING.get(folded) or (folded.upper() if offset_seconds(folded) is not None else None)
 
 
 @cache

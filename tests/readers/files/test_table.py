@@ -133,11 +133,28 @@ def test_workbook_sheet_is_found_by_its_columns(workbook):
 
 def test_workbook_with_like_sheets_needs_the_key(workbook):
     sheets = {"2026": [["name", "mw"], ["a", 1]], "2027": [["name", "mw"], ["a", 2]]}
-    with pytest.raises(InputError, match='sheet = "2026"'):
+    with pytest.raises(InputError, match=r"'2026', '2027'\. Name the one to read with sheet"):
         workbook(sheets)
     with pytest.raises(InputError, match="Did you mean '2027'"):
         workbook(sheets, sheet="2027x")
     assert workbook(sheets, sheet="2027").frame["mw"].tolist() == ["2"]
+
+
+def test_a_header_that_comes_twice_with_the_same_values_is_read_once(read):
+    table = read("name,mw,MW\na,1,1\nname,mw,MW\nb,2,2")
+    assert table.frame.to_dict("list") == {"name": ["a", "b"], "mw": ["1", "2"]}
+    with pytest.raises(InputError, match="'mw' 2 times"):
+        read("name,mw,mw\na,1,2")
+
+
+def test_a_stray_cell_is_named_as_the_cause(tmp_path):
+    book = openpyxl.Workbook()
+    book.active.append(["name", "mw"])
+    book.active["XFD1048576"] = "x"
+    book.save(tmp_path / "units.xlsx")
+    with pytest.raises(InputError, match=r"sheet 'Sheet'.*stray cell") as caught:
+        read_table(tmp_path / "units.xlsx", COLUMNS, NUMERIC)
+    assert "password" not in str(caught.value)
 
 
 def test_workbook_errors_and_uncalculated_formulas_are_not_empty(workbook):

@@ -22,7 +22,11 @@ START = "time,mw\n2027-07-01 00:00,900\n"
             ["row 2", "2 hours from 2027-07-01 01:00", "load.fill_gaps_hours = 2"],
         ),
         (START + "2027-07-01 03:00,900", {"key": None}, ["--fill-gaps-hours 2"]),
-        (START + "2027-07-01 01:00,MISSING", {}, ["row 3, column 'mw': 'MISSING'", "fill_gaps_hours = 1"]),
+        (
+            START + "2027-07-01 01:00,MISSING\n2027-07-01 02:00,9",
+            {},
+            ["row 3, column 'mw': 'MISSING'", "fill_gaps_hours = 1"],
+        ),
         (START + "2027-07-01 01:00,inf", {}, ["row 3, column 'mw': 'inf'"]),
         (START + "2027-07-01 01:00,9.97e36", {}, ["row 3", "gap"]),
         ("date,hour,mw\n2027-07-01,1,900\n2027-07-01,1e308,900\n2027-07-01,3,900", {}, ["row 3"]),
@@ -48,7 +52,7 @@ START = "time,mw\n2027-07-01 00:00,900\n"
         (
             "time,zone,mw\n" + "".join(f"2027-07-01 0{hour}:00,{zone},1\n" for hour in "01" for zone in "AB"),
             {},
-            ['load.where = { zone = "A" }'],
+            ['load.where = { zone = "..." }', "load.sum = true"],
         ),
         ("time,mw\n01/02/2024 00:00,1", {}, ["'01/02/2024 00:00'", "load.date_order"]),
         ("time,mw\n13/02/2024 00:00,1", {"date_order": "mdy"}, ["row 2", "load.date_order"]),

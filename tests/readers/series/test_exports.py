@@ -43,8 +43,9 @@ def test_expected_summaries():
 def test_raw_demand_has_its_spikes_named_and_can_be_mended():
     options = {"column": "demand (MW)", "timezone": "UTC", "stamp": "ending", "fill_gaps_hours": 48}
     spikes = [w for w in export("PJM_demand_raw_2015_2020.csv", **options).warnings if "spike" in w]
-    assert len(spikes) == 2
+    assert len(spikes) == 3
     assert "'417669' at 2019-12-11 19:00 UTC" in spikes[0]
+    assert "'155276' at 2019-12-12 21:00 UTC" in spikes[2]
     fixed = export("PJM_demand_raw_2015_2020.csv", valid_range=(1, 200_000), **options)
     assert fixed.frame["demand (MW)"].max() == 155_276
 

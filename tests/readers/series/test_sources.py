@@ -64,7 +64,7 @@ def test_memory_is_left_as_it_was():
         (FRAME.drop(TIMES[1]), "load.fill_gaps_hours = 1"),
         (FRAME.set_axis([*TIMES[:3], pd.NaT]), "row 4"),
         (xr.DataArray([1, 2]), "no coordinate of times"),
-        (ARRAY.expand_dims(zone=["a", "b"]), 'load.where = { zone = "a" }'),
+        (ARRAY.expand_dims(zone=["a", "b"]), 'load.where = { zone = "..." }'),
     ],
 )
 def test_bad_memory(data, words):
