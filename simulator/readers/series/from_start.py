@@ -13,6 +13,7 @@ from simulator.readers.series.dated import DatedTable
 from simulator.readers.series.dates import days_of
 from simulator.readers.series.day_rows import extreme_columns, hold_for_the_day, hour_columns, spread_extremes
 from simulator.readers.series.layouts import one_by_one
+from simulator.readers.series.quantities import names_a_label
 from simulator.readers.series.time_columns import Times
 
 _LEAP_YEAR = 2000
@@ -65,6 +66,8 @@ def read_from_start(dated: DatedTable, context: Context) -> Placed:
 def _checked_step(dated: DatedTable, start: datetime, step: int | None, context: Context) -> int:
     """The seconds from one row to the next. Rows that say that they do not follow each other are refused."""
     times, keys = dated.times, context.keys
+    if not times.stamps.day.any():
+        _refuse_several_series(dated, context)
     if not times.used:
         return step or HOUR
     of_year = bool(times.stamps.day.any())
@@ -109,6 +112,16 @@ def _checked_step(dated: DatedTable, start: datetime, step: int | None, context:
     if of_year:
         _check_dates(times, told, start, step, context)
     return step
+
+
+def _refuse_several_series(dated: DatedTable, context: Context) -> None:
+    """Without dates, one zone's rows below another's would pass for later hours."""
+    table = dated.table
+    for at in dated.free:
+        if names_a_label(table.names[at]) and table.columns[at].dtype == object:
+            other = int(np.argmax(table.columns[at] != table.columns[at][0]))
+            if fix := suggest_where(table, 0, other, [at], context):
+                raise InputError(f"{table.locate(other)}: begins another series. {fix}")
 
 
 def _steps(times: Times, order: str, of_year: bool) -> tuple[np.ndarray, np.ndarray]:

@@ -38,7 +38,7 @@ def read_dated(dated: DatedTable, days: np.ndarray, local: LocalTime, context: C
             return _daily_extremes(dated, days, extremes, context)
     if not timed and days.min() < days.max():
         fix = "Add a column of hours, or give each day 24 columns headed 1 to 24."
-        if np.median(np.diff(np.unique(days))) == 1:
+        if np.median(np.abs(np.diff(days))) <= 1 and np.median(np.diff(np.unique(days))) == 1:
             fix += f" If each value holds for the whole of its day, set {context.keys.set('daily', True)}."
         raise InputError(f"{dated.times.cell(0)} has no time of day, nor has any other row. {fix}")
     return _a_time_a_row(dated, days, local, context)

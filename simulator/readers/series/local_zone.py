@@ -1,5 +1,6 @@
 """What a file shows of its local time: by its offsets, or by a local column beside a UTC one."""
 
+import re
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -40,6 +41,13 @@ def find_local_time(times: Times, days: np.ndarray, context: Context) -> LocalTi
     rows = _spread(len(wall)) if offsets is not None or named else np.arange(len(wall))
     for other in _other_times(times, rows, context):
         beside = _wall_beside(other, wall[rows])
+        unlabelled = offsets is None and not named and _offsets(other) is None
+        if (
+            beside is not None
+            and unlabelled
+            and (found := _from_unlabelled_pair(times, other, wall, beside, context))
+        ):
+            return found
         if beside is None or (offsets is None) == (_offsets(other) is None or bool(np.any(_offsets(other)))):
             continue
         if offsets is None:
@@ -74,7 +82,7 @@ def _other_times(times: Times, rows: np.ndarray, context: Context) -> list[Times
         for at, kind in times.kinds.items()
         if at not in times.used
         and not names_an_event(name := table.names[at])
-        and (role(name) or zone_of(name) or "local" in name.lower())
+        and (role(name) or zone_of(name) or re.search("local|hour|time", name.lower()))
     }
     rest = {at: kind for at, kind in kinds.items() if kind != "stamp"}
     zones = {at: kind for at, kind in rest.items() if kind == "zone"}
@@ -167,6 +175,27 @@ def _from_utc_column(
     return LocalTime(
         _name((wall - offsets)[rows], offsets[rows], None), bool(offsets.any()), settled, offsets
     )
+
+
+def _from_unlabelled_pair(
+    read: Times, other: Times, wall: np.ndarray, beside: np.ndarray, context: Context
+) -> LocalTime | None:
+    """Beside a column that is called local, one that differs from it as UTC would is in UTC."""
+    reads_local, other_is_local = ("local" in " ".join(one.names).lower() for one in (read, other))
+    if reads_local == other_is_local or _ending(read) != _ending(other) or np.isnan(beside).any():
+        return None
+    local, instants = (wall, beside) if reads_local else (beside, wall)
+    rows, given = _spread(len(wall)), context.options.timezone
+    offsets = local - instants
+    fits = not _misfits(context.zone_name, instants[rows], offsets[rows]).any()
+    # An hour's difference may as well be that of standard time, or of the hour's other end.
+    if not offsets.any() or not (fits or (given is None and np.abs(offsets).max() > HOUR)):
+        return None
+    context.note(
+        f"Column {listing((other if reads_local else read).names)} is taken for UTC, beside the local one."
+    )
+    zone = _name(instants[rows], offsets[rows], context.zone_name if fits else None)
+    return LocalTime(zone, True, offsets=wall - instants)
 
 
 def _zone_in_column(times: Times) -> str | None:

@@ -123,7 +123,7 @@ def read_times(
         ):
             dated = None
     if dated is not None:
-        stamps, used = parse_dates(table.columns[dated]), [dated]
+        stamps, used = _with_hours_for_years(parse_dates(table.columns[dated])), [dated]
         if kinds[dated] == "stamp" and clock not in asked:
             clock = None
     elif parts[0] is not None and parts[1] is not None and (parts[2] is not None or clock is None):
@@ -227,6 +227,19 @@ def _merit(table: HeadedTable, at: int, kind: str) -> tuple[bool, ...]:
         stamp_of(name) == "beginning",
         stamp_of(name) is not None,
     )
+
+
+def _with_hours_for_years(stamps: Stamps) -> Stamps:
+    """In "1 Jan 05", a year that stays below 25 and changes with every row is the hour."""
+    years = stamps.year
+    if (
+        len(years) <= 25
+        or years.max() > 24
+        or (stamps.seconds > 0).any()
+        or (np.diff(years) == 1).mean() < 0.9
+    ):
+        return stamps
+    return replace(stamps, seconds=years * float(HOUR), year=years * 0, dated=np.zeros_like(stamps.dated))
 
 
 def _from_parts(columns: list[Cells]) -> Stamps:

@@ -68,6 +68,8 @@ def undated_times(table: HeadedTable, context: Context) -> Times:
             or written.names[used[0]].lower().startswith("day")
         )
         stamps.seconds = as_numbers(column) * (DAY if is_days else HOUR)
+    # A spelling that cannot be read says nothing of the order.
+    used = used if np.isfinite(stamps.seconds).mean() > 0.5 else []
     return Times(written, stamps, used, not_data | set(counters), None, kinds)
 
 
