@@ -1,12 +1,13 @@
 from pathlib import Path
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 
 # The same examples on every machine, and no verdict that depends on how busy it is.
 settings.register_profile(
     "rasim", derandomize=True, deadline=None, database=None, suppress_health_check=[HealthCheck.too_slow]
 )
+settings.register_profile("first-failure", settings.get_profile("rasim"), phases=[Phase.generate])
 settings.load_profile("rasim")
 
 

@@ -157,6 +157,10 @@ class Programme:
         self.mw = sum(row["mw"] for row in rows)
         self.call_starts = {}  # the hour at which each day's call began
 
+    def year(self, day):
+        """Calls renew on 1 June, but a calendar of up to a year has one set of them."""
+        return day.year - (day.month < 6) if len(self.system.times) > 8785 else 0
+
     def rank(self):
         return -self.product.calls, -self.product.call_hours, self.name
 
@@ -171,7 +175,7 @@ class Programme:
         if time.date() in self.call_starts:
             if hour - self.call_starts[time.date()] >= product.call_hours:
                 return 0.0
-        elif len(self.call_starts) >= product.calls:
+        elif sum(self.year(day) == self.year(time) for day in self.call_starts) >= product.calls:
             return 0.0
         if product.factor == "winter-factors" and time.month in WINTER:
             return self.mw * self.system.winter_factors[time.hour]

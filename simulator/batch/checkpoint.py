@@ -13,6 +13,7 @@ from typing import Any
 
 import filelock
 
+from simulator.batch.earlier_release import still_holds
 from simulator.common.errors import InputError, StudyWarning
 from simulator.common.formatting import dotted_settings, setting_text
 from simulator.common.safe_files import file_sha256, flush_folder
@@ -75,7 +76,7 @@ def netcdf_failure_as_os_error() -> Iterator[None]:
         raise OSError(f"a NetCDF file could not be written ({error}). The disk may be full") from None
 
 
-def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
+def reason_to_run(folder: Path, wanted: Mapping[str, Any], study: Study) -> str | None:
     """None if `folder` holds the whole result of this recipe. Else what differs, or "" for a new case."""
     if not folder.exists():
         return ""
@@ -86,7 +87,8 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
         if not (folder / name).is_file() or (folder / name).stat().st_size != size:
             return f"its {name} is missing or has been changed"
     had = summary["case"]["recipe"]
-    if had["program"] in RELEASED_BUILDS:
+    is_of_a_release = had["program"] in RELEASED_BUILDS and had["program"] != wanted["program"]
+    if is_of_a_release:
         had = had | {"program": wanted["program"]}
     changes = [
         f"the {key} was {had[key]} and is {wanted[key]}"
@@ -108,7 +110,11 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any]) -> str | None:
     if changes:
         return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4)
     # The table is made from this file, so its size alone will not do.
-    return None if file_sha256(folder / DATASET) == summary["case"]["sha256"] else f"its {DATASET} is damaged"
+    if file_sha256(folder / DATASET) != summary["case"]["sha256"]:
+        return f"its {DATASET} is damaged"
+    if is_of_a_release and not still_holds(folder, summary, study):
+        return "an earlier release made it, and this one could not confirm its result"
+    return None
 
 
 def _differing(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:

@@ -106,7 +106,7 @@ def _check(factory: TaskFactory, folder: Path, case: Case) -> PlannedCase | list
         if factory.command == "elcc":
             check_elcc_options(study, **_among(factory.options, "classes", "step_mw"))
             study = replace(study, hourly_years=0)
-        reason = reason_to_run(folder / folder_name(case.name), task.recipe)
+        reason = reason_to_run(folder / folder_name(case.name), task.recipe, study)
     except InputError as error:
         return error.errors
     scenarios, year_steps = len(system.load.names), steps_a_year(system)

@@ -22,7 +22,7 @@ from simulator.results.dataset import labelled
 from simulator.results.folder import BATCH_DATASET, BATCH_SUMMARY, BATCH_TABLE, REPORT, read_summary
 from simulator.results.formats import records, write_csv, write_json, write_netcdf
 from simulator.results.metrics import METRICS
-from simulator.results.provenance import RESULT_FORMAT
+from simulator.results.provenance import RESULT_FORMAT, timezone_of
 from simulator.results.reading import batch_table
 from simulator.results.result import Result
 from simulator.version import __version__
@@ -80,6 +80,7 @@ def batch_result(
         case.name: folder / folder_name(case.name) for case in batch.cases if case.name not in failures
     }
     baseline, first, runs = finished.get(batch.baseline), dict[str, Any](), {}
+    zones: dict[str, None] = {}
     if baseline is None:
         warnings = [
             *warnings,
@@ -92,6 +93,7 @@ def batch_result(
             entry = next(entries)
             figures |= dict.fromkeys(entry.figures)
             row |= entry.cells
+            zones[timezone_of(entry.summary)] = None
             inputs |= entry.summary["inputs"]
             runs[case.name] = {key: entry.summary[key] for key in _OF_A_RUN if key in entry.summary}
             first = entry.summary if case.name == batch.baseline or not first else first
@@ -120,6 +122,7 @@ def batch_result(
         "case_command": batch.command,
         "options": dict(batch.options),
         "baseline": batch.baseline,
+        "timezone": ", ".join(zones) or None,
         "keys": keys,
         "grid_keys": list(batch.grid_keys),
         "figures": list(figures),

@@ -20,6 +20,7 @@ from simulator.cli.options import (
     overrides,
 )
 from simulator.cli.summaries import accreditation as summaries
+from simulator.studies.elcc.methods import SOURCE_METHOD
 
 Metric = Annotated[
     str, typer.Option(metavar="NAME", help="The metric to meet or to hold, as summary.json names it.")
@@ -84,6 +85,9 @@ def elcc(
 
 def accredit(
     study: StudyFile,
+    method: Annotated[
+        Literal["marginal", "average", "efc"], typer.Option(help=f"How to rate the classes. {SOURCE_METHOD}")
+    ] = "marginal",
     step_mw: Step = 100.0,
     solve: Solve = False,
     metric: Metric = "lole_days",
@@ -99,4 +103,5 @@ def accredit(
     """Give each resource its accredited MW."""
     options = {"step_mw": step_mw, "solve": solve, "metric": metric, "target": target, "jobs": jobs}
     keys = overrides(settings, draws, seed)
-    carry_out(simulator.accredit, study, keys, out, summaries.print_accredit, as_json, no_report, **options)
+    show = summaries.print_accredit
+    carry_out(simulator.accredit, study, keys, out, show, as_json, no_report, method=method, **options)

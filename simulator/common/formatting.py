@@ -21,6 +21,15 @@ def number(value: float | None, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if "." in text else text
 
 
+def fixed(value: float | None, places: int) -> str:
+    return "-" if _missing(value) else f"{value:.{places}f}"
+
+
+def labelled_name(name: str, row: Mapping[str, Any]) -> str:
+    """A class's or a resource's name, which says if it is a candidate."""
+    return name + " (candidate)" * (bool(row.get("candidate")) and not name.endswith("(candidate)"))
+
+
 def value_and_error(value: float | None, error: float | None) -> tuple[str, str]:
     """The error to two digits, and the value to the same place."""
     if value is None or error is None or _missing(value) or _missing(error):

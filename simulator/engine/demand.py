@@ -21,6 +21,7 @@ PRODUCT = np.dtype(
         ("call_hours", "i8"),
         # Its state, which each thread has its own copy of.
         ("calls_made", "i8"),
+        ("call_year", "i8"),
         ("call_day", "i8"),
         ("call_end", "i8"),
     ]
@@ -34,12 +35,16 @@ class Demand(NamedTuple):
     mw_per_load_mw: Floats
     """By (hour, product): a product can give this times the hour's load, plus `fixed_mw`."""
     fixed_mw: Floats
+    year: NDArray[np.int64]
+    """By hour. Each year has its own calls."""
 
 
 def make_demand(system: System) -> Demand:
     table, in_use = system.resources.demand, system.products_in_use
     shape = (system.calendar.hours, len(in_use))
-    demand = Demand(np.zeros(len(in_use), PRODUCT), np.zeros(shape), np.zeros(shape))
+    demand = Demand(
+        np.zeros(len(in_use), PRODUCT), np.zeros(shape), np.zeros(shape), system.calendar.contract_year.copy()
+    )
     for i, name in enumerate(call_order(in_use)):
         product, nominated_mw = in_use[name], table["mw"][table["product"] == name].sum()
         slope, fixed = product.f_terms(system.calendar, system.winter_factors)
@@ -53,8 +58,7 @@ def make_demand(system: System) -> Demand:
 @inline
 def forget_calls(demand: Demand) -> None:
     for i in range(len(demand.products)):
-        demand.products[i].calls_made = 0
-        demand.products[i].call_day = -1
+        demand.products[i].call_year = demand.products[i].call_day = -1
 
 
 @inline
@@ -68,6 +72,8 @@ def call_demand(demand: Demand, hour: int, day: int, load_mw: float, need_mw: fl
         available_mw = demand.mw_per_load_mw[hour, i] * load_mw + demand.fixed_mw[hour, i]
         if available_mw <= 0:
             continue
+        if product.call_year != demand.year[hour]:
+            product.call_year, product.calls_made = demand.year[hour], 0
         if product.call_day != day and product.calls_made < product.calls:
             product.calls_made += 1
             product.call_day = day

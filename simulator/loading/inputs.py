@@ -38,6 +38,7 @@ class Inputs:
         self.hashes: dict[str, str] = {}
         self._folder, self._timezone, self._memory = folder, timezone, memory
         self._asked: set[str] = set()
+        self._assumed_zone: dict[str, str] = {}
         self._cache = cache or InputCache()
 
     def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
@@ -83,6 +84,8 @@ class Inputs:
                 )
         for path in series.files:
             self.record_file(path)
+        if series.is_zone_assumed:
+            self._assumed_zone[key] = series.place
         self.notes.append(f"{key}: {' '.join(series.notes)}")
         self.problems.warnings.extend(series.warnings)
         return series
@@ -107,6 +110,14 @@ class Inputs:
         self.problems.errors.extend(found.errors)
         self.problems.warnings.extend(found.warnings)
         return table
+
+    def warn_of_other_zone(self, zone: str) -> None:
+        """The study's days are in `zone`, so a series that was read in another by default is probably misplaced."""
+        for key, place in self._assumed_zone.items() if zone != self._timezone else ():
+            self.problems.warn(
+                f"{place}: its times state no zone and are read in {self._timezone}, though the load is in {zone}. "
+                f'Set {key}.timezone = "{zone}" if they are local, or to "{self._timezone}" if that is right.'
+            )
 
     def refuse_unused_data(self) -> None:
         for key in sorted(self._memory.keys() - self._asked):

@@ -176,7 +176,7 @@ class _StudySource:
 def _assemble(
     document: Document, path: Path | None, folder: Path, memory: Mapping[str, Any], cache: InputCache
 ) -> Study:
-    settings = document.validate(Settings).resolved(path.stem if path else "study")
+    settings = document.validate(Settings)
     inputs = Inputs(document, folder, settings.study.zone, memory, cache)
     inputs.problems.warnings.extend(document.warnings)
     if path:
@@ -186,6 +186,7 @@ def _assemble(
         accreditation = read_accreditation(settings, system.offered, inputs)
         limits = read_limits(settings.limits, system.calendar, inputs)
         inputs.refuse_unused_data()
+        inputs.warn_of_other_zone(system.calendar.timezone)
         years = settings.study.draws * len(system.load.names)
         if years > MAX_YEARS:
             raise InputError(
@@ -194,10 +195,12 @@ def _assemble(
             )
     inputs.problems.stop_if_any()
 
-    resolved = settings.model_dump(mode="json", exclude_none=True)
+    name = settings.study.name or (path.stem if path else "study")
+    section = settings.study.model_copy(update={"name": name, "timezone": system.calendar.timezone})
+    resolved = settings.model_copy(update={"study": section}).model_dump(mode="json", exclude_none=True)
     resolved["load"] |= {"source_peak_mw": system.load.source_peak_mw, "peak_mw": system.load.peak_mw}
     return Study(
-        name=settings.study.name or "",
+        name=name,
         system=system,
         draws=settings.study.draws,
         seed=settings.study.seed,

@@ -6,8 +6,9 @@ from typing import Any
 import pandas as pd
 
 from simulator.common.display import Overview, first_warnings
-from simulator.common.formatting import count, number, plus_minus, value_and_error, with_error
+from simulator.common.formatting import count, labelled_name, number, plus_minus, value_and_error, with_error
 from simulator.results.metrics import METRICS, SOLVED, leading_figures
+from simulator.results.provenance import timezone_of
 from simulator.system.calendar import period_words
 
 Summary = Mapping[str, Any]
@@ -44,7 +45,7 @@ def result_overview(summary: Summary, tables: list[str]) -> Overview:
 def size_words(summary: Summary) -> str:
     draws = f" x {count(summary['draws'], 'draw')} (seed {summary['seed']})" if summary["draws"] else ""
     size = f"{count(summary['scenarios'], 'scenario')} of {count(summary['hours'], 'hour')}{draws}"
-    return f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW"
+    return f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW, days in {timezone_of(summary)}"
 
 
 def _size(summary: Summary) -> Iterator[str]:
@@ -52,6 +53,8 @@ def _size(summary: Summary) -> Iterator[str]:
         yield size_words(summary)
     elif "cases" in summary:
         yield f"{count(len(summary['cases']), 'case')} of {summary['case_command']}, {summary['failed']:,} failed"
+        if summary.get("timezone"):
+            yield f"Days are in {summary['timezone']}"
 
 
 def _answers(summary: Summary) -> Iterator[str | pd.DataFrame]:
@@ -63,7 +66,7 @@ def _answers(summary: Summary) -> Iterator[str | pd.DataFrame]:
     if "ratings" in summary:
         columns = ["installed_mw", *["accredited_mw"] * (command == "accredit")]
         rows = {
-            name: [plus_minus(row), *(number(row[column]) for column in columns)]
+            labelled_name(name, row): [plus_minus(row), *(number(row[column]) for column in columns)]
             for name, row in summary["ratings"].items()
         }
         yield pd.DataFrame.from_dict(rows, "index", columns=["rating", *columns]).rename_axis("class")

@@ -2,6 +2,7 @@
 
 import json
 import platform
+from collections.abc import Mapping
 from functools import cache
 from importlib import metadata
 from typing import Any
@@ -25,6 +26,7 @@ def heading(command: str, study: Study) -> dict[str, Any]:
         "scenarios": len(load.names),
         "draws": study.draws,
         "hours": study.system.calendar.hours,
+        "timezone": study.system.calendar.timezone,
         "peak_mw": load.peak_mw,
     }
 
@@ -69,3 +71,8 @@ def input_tables(study: Study) -> dict[str, pd.DataFrame]:
     maintenance, history = study.system.maintenance, study.system.history
     tables = {"maintenance": maintenance.schedule.copy()} if maintenance else {}
     return tables | ({"history_bins": history.bins.copy()} if history else {})
+
+
+def timezone_of(summary: Mapping[str, Any]) -> str:
+    """Summaries of the first release have it only among the study's settings."""
+    return str(summary.get("timezone") or summary["study"]["study"]["timezone"])

@@ -25,6 +25,7 @@ from simulator.studies.precision import Attempt, Precision
 from simulator.studies.sampled_years import SampledYears, Variant
 from simulator.studies.search import OutOfReach, SearchAxis, TargetSearch
 from simulator.studies.steps import check_output, warn_and_save
+from simulator.system.scenarios import HIGHER_PEAK, higher_peak_warnings
 from simulator.system.study import Study, System, require_study
 
 TOLERANCE = 1e-4
@@ -168,6 +169,9 @@ def find_solution(
         ) from None
     warnings = check_enough(search.years_with_loss, sampled, "at the target", ", or a looser target")
 
+    if solve_for == "peak" and not any(HIGHER_PEAK in warning for warning in sampled.study.warnings):
+        solved = replace(system.load, peak_mw=axis.variant(search.stress).peak_mw)
+        warnings += higher_peak_warnings(solved, system.calendar)
     # A year that adds to the metric lowers the stress that the system can take.
     variant = axis.variant(search.stress)
     stress_years = search.influence()

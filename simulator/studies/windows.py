@@ -5,6 +5,7 @@ from pathlib import Path
 
 from simulator.common.errors import InputError, emit
 from simulator.results.formats import records
+from simulator.results.provenance import timezone_of
 from simulator.results.reading import find_summary, read_dataset
 from simulator.results.result import Result
 from simulator.results.windows import find_windows
@@ -68,6 +69,7 @@ def windows(
         "thresholds": records(found.sensitivity),
         "list": records(found.table),
         "warnings": list(found.warnings),
+        "timezone": timezone_of(run),
         **{key: run[key] for key in kept},
     }
     answer = Result(summary, dataset[["lolp"]], found.tables)

@@ -147,6 +147,11 @@ class Calendar:
         """The year in which the hour's delivery year, June to May, begins."""
         return self.local.year.to_numpy(np.int64) - (self.month < DELIVERY_YEAR_FIRST_MONTH)
 
+    @cached_property
+    def contract_year(self) -> NDArray[np.int64]:
+        """The number of the hour's delivery year, from 0. A calendar of up to a year is one, wherever it begins."""
+        return (self.delivery_year - self.delivery_year[0]) * (self.hours > YEAR_HOURS[-1])
+
     def label(self, hour: int) -> str:
         """An hour's beginning, for a message."""
         return f"{self.time[hour].tz_convert(self.zone):%Y-%m-%d %H:%M %Z}"

@@ -39,7 +39,7 @@ def _identity(table: str) -> tuple[Column, ...]:
     return (
         Column("name", "Unique in the study, whatever the letter case", "text"),
         Column("class", "The group that it is scaled and rated with", "text", default=table),
-        Column("candidate", "Not in the system, but rated by `elcc`", "flag", default="false"),
+        Column("candidate", "Not in the system, but rated by `elcc` and `accredit`", "flag", default="false"),
     )
 
 
@@ -82,7 +82,7 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         *_storage("mw"),
         Column(
             "class_hours",
-            "Its class's duration, for `accredit`. Default: its own",
+            'Its class\'s duration, for `accredit`. Default: that in its name, as in "6-hour storage"',
             unit="h",
             default=nan,
             least=0.01,

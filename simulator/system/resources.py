@@ -1,5 +1,6 @@
 """The five resource tables of a system, checked against one another."""
 
+from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
@@ -7,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simulator.common.errors import Problems
-from simulator.common.names import fold
+from simulator.common.errors import SHOWN_PER_CAUSE, Problems
+from simulator.common.names import fold, near_matches
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.table import Table, empty_table
 from simulator.system.units import check_units
@@ -99,7 +100,20 @@ def gather_resources(given: Mapping[str, Table], products: Sequence[str], proble
         classes = np.array([spelling[fold(name)] for name in table["class"]], object)
         order = np.argsort(np.array([fold(name) for name in table["name"]], object), kind="stable")
         tables[kind] = table.with_columns({"class": classes}).select(order)
+    _warn_of_near_classes(list(tables.values()), problems)
     return Resources(**tables)
+
+
+def _warn_of_near_classes(tables: Sequence[Table], problems: Problems) -> None:
+    """A class with a slip in its name is scaled and rated apart, and misses its temperature curve."""
+    rows = Counter(name for table in tables for name in table["class"])
+    for pair in near_matches(rows)[:SHOWN_PER_CAUSE]:
+        rare, usual = sorted(pair, key=rows.__getitem__)
+        table = next(table for table in tables if rare in table["class"])
+        problems.warn(
+            f"{table.locate(list(table['class']).index(rare))}, column class: {rare!r} is nearly the class {usual!r}, "
+            "but is scaled and rated apart from it. If they are one class, spell them alike."
+        )
 
 
 def _check_names(tables: Sequence[Table], problems: Problems) -> None:

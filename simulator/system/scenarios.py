@@ -17,6 +17,8 @@ FORECAST_ERROR_STEPS = np.arange(-3.0, 4.0)
 FORECAST_ERROR_WEIGHTS = np.array([0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006])
 
 PEAK_MONTHS = (6, 7, 8)
+HIGHER_PEAK = "The load's annual 50/50 peak"
+"""How the warning of `higher_peak_warnings` begins."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -82,12 +84,39 @@ class Load:
         return math.fsum(weight * self.mw(scenario).sum() for scenario, weight in enumerate(self.weights))
 
 
-def median_peak_mw(load: ScenarioSeries, calendar: Calendar, *, summer_only: bool) -> float | None:
-    """The 50/50 peak: the unweighted median over scenarios of each one's highest load.
+def scenario_peaks_mw(load: ScenarioSeries, hours: NDArray[np.bool_]) -> Floats:
+    return np.array([load[scenario][hours].max() for scenario in range(len(load))])
 
-    PJM Manual 20, section 6, takes the peaks from 1 June to 31 August. None if there are no such hours.
+
+def peak_hours(calendar: Calendar, *, summer_only: bool) -> NDArray[np.bool_]:
+    """PJM Manual 20, section 6, takes the peaks from 1 June to 31 August."""
+    return np.isin(calendar.month, PEAK_MONTHS) if summer_only else np.ones(calendar.hours, bool)
+
+
+def median_peak_mw(
+    load: ScenarioSeries, calendar: Calendar, *, summer_only: bool, weights: Floats | None = None
+) -> float | None:
+    """The 50/50 peak: the unweighted median of the scenarios' highest loads. None if there are no such hours.
+
+    A scenario whose weight is 0 is no part of the study, and does not count.
     """
-    hours = np.isin(calendar.month, PEAK_MONTHS) if summer_only else np.ones(calendar.hours, bool)
+    hours = peak_hours(calendar, summer_only=summer_only)
     if not hours.any():
         return None
-    return float(np.median([load[scenario][hours].max() for scenario in range(len(load))]))
+    peaks_mw = scenario_peaks_mw(load, hours)
+    return float(np.median(peaks_mw if weights is None else peaks_mw[weights > 0]))
+
+
+def higher_peak_warnings(load: Load, calendar: Calendar, most_ratio: float = 1.05) -> list[str]:
+    """For whatever scales the load: a warning if the year's peak is well above the peak that is scaled."""
+    annual_mw = median_peak_mw(load.source, calendar, summer_only=False, weights=load.weights) or 0.0
+    if annual_mw <= most_ratio * load.source_peak_mw:
+        return []
+    counted = np.flatnonzero(load.weights).tolist()
+    in_winter = np.mean([calendar.winter[load.source[scenario].argmax()] for scenario in counted]) >= 0.5
+    return [
+        f"{HIGHER_PEAK}{', in winter,' * bool(in_winter)} is {annual_mw / load.source_peak_mw - 1:.0%} "
+        f"above the 50/50 peak that is scaled, so a peak of {load.peak_mw:,.0f} MW means an annual one of "
+        f"{annual_mw * load.peak_mw / load.source_peak_mw:,.0f} MW. To scale by the annual peak, set "
+        f"load.source_peak_mw = {annual_mw:.10g}."
+    ]

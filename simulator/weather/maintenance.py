@@ -9,13 +9,18 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
-from simulator.common.errors import InputError, Problems
+from simulator.common.errors import SHOWN_PER_CAUSE, InputError, Problems
 from simulator.common.size_limits import MAX_UNIT_PERIODS
 from simulator.system.calendar import Calendar
 from simulator.system.outages import Maintenance
-from simulator.system.scenarios import Load
+from simulator.system.study import System
 from simulator.system.table import Table
 from simulator.system.units import seasonal_ratings
+from simulator.weather.net_load import NetLoad
+
+_WEEK_HOURS = 168
+_SLACK_WEEKS = 13 / _WEEK_HOURS
+"""A levelled outage is rounded to whole days, and the clocks may change within it."""
 
 
 class PlannedOutage(NamedTuple):
@@ -38,14 +43,10 @@ class ClassWeek(NamedTuple):
 
 
 def plan_maintenance(
-    units: Table,
-    calendar: Calendar,
-    load: Load,
-    outages: Sequence[PlannedOutage],
-    weeks: Sequence[ClassWeek],
-    problems: Problems,
+    system: System, outages: Sequence[PlannedOutage], weeks: Sequence[ClassWeek], problems: Problems
 ) -> Maintenance:
     """The given schedule, and a levelled one for the units that want maintenance and that it leaves out."""
+    units, calendar = system.offered.units, system.calendar
     scheduled = np.isin(np.arange(len(units)), [outage.unit for outage in outages])
     scheduled |= np.isin(units["class"], [week.name for week in weeks])
     waiting = np.flatnonzero((units["maintenance_weeks"] > 0) & ~scheduled)
@@ -56,9 +57,10 @@ def plan_maintenance(
         )
         outages = [
             *outages,
-            *_level(units, waiting, calendar, _weekly_reserve_mw(capacity_mw, calendar, load), problems),
+            *_level(units, waiting, calendar, _weekly_reserve_mw(capacity_mw, system), problems),
         ]
     bounds, in_service = _in_service(units, calendar, outages, weeks, problems)
+    _warn_of_less(units, scheduled, (1 - in_service) @ np.diff(bounds) / _WEEK_HOURS, weeks, problems)
     by_name = {name: row for name, row in zip(units["name"], in_service, strict=True) if (row < 1).any()}
     return Maintenance(bounds, by_name, _schedule(units, calendar, outages, weeks))
 
@@ -103,13 +105,41 @@ def _in_service(
     return bounds, in_service
 
 
-def _weekly_reserve_mw(capacity_mw: Floats, calendar: Calendar, load: Load) -> Floats:
-    """Each week's least capacity, less the weighted mean over scenarios of its peak load."""
-    starts = calendar.week_bounds[:-1]
+def _warn_of_less(
+    units: Table,
+    scheduled: NDArray[np.bool_],
+    out_weeks: Floats,
+    weeks: Sequence[ClassWeek],
+    problems: Problems,
+) -> None:
+    """Any row of the schedule takes the place of all of its unit's, or its class's, `maintenance_weeks`."""
+    wanted_weeks, classes = units["maintenance_weeks"], sorted({week.name for week in weeks})
+    by_unit = scheduled & ~np.isin(units["class"], classes) & (out_weeks < wanted_weeks - _SLACK_WEEKS)
+    short = [(repr(units["name"][i]), out_weeks[i], wanted_weeks[i]) for i in np.flatnonzero(by_unit)]
+    for name in classes:
+        mw = units["mw"] * (units["class"] == name) * ~units["candidate"]
+        given, wanted = (float(each @ mw / (mw.sum() or 1)) for each in (out_weeks, wanted_weeks))
+        if given < wanted - _SLACK_WEEKS:
+            short.insert(0, (f"the class {name!r}", given, wanted))
+    if short:
+        shown = [
+            f"{who} {given:.2g} weeks for {wanted:.3g}" for who, given, wanted in short[:SHOWN_PER_CAUSE]
+        ]
+        more = f", and {len(short) - len(shown):,} more are short too" * (len(short) > len(shown))
+        problems.warn(
+            f"{units.place}: a row in the maintenance schedule takes the place of all of its unit's or its class's "
+            f"maintenance_weeks, and the schedule gives less: {'; '.join(shown)}{more}. Add the rest to the schedule, "
+            "or lower maintenance_weeks if that is what you mean."
+        )
+
+
+def _weekly_reserve_mw(capacity_mw: Floats, system: System) -> Floats:
+    """Each week's least capacity, less the weighted mean over scenarios of its peak net load."""
+    starts, weights, net_load = system.calendar.week_bounds[:-1], system.load.weights, NetLoad(system)
     peaks_mw = np.array(
-        [np.maximum.reduceat(load.mw(scenario), starts) for scenario in range(len(load.names))]
+        [np.maximum.reduceat(net_load.mw(scenario), starts) for scenario in range(len(weights))]
     )
-    return np.minimum.reduceat(capacity_mw, starts) - (load.weights[:, None] * peaks_mw).sum(axis=0)
+    return np.minimum.reduceat(capacity_mw, starts) - (weights[:, None] * peaks_mw).sum(axis=0)
 
 
 def _level(

@@ -11,6 +11,7 @@ import xarray as xr
 import simulator
 from simulator.cli import main
 from simulator.common.formatting import value_and_error
+from simulator.engine.model import Model
 
 pytestmark = pytest.mark.usefixtures("released_files")
 
@@ -92,3 +93,11 @@ def test_a_new_run_replaces_a_released_one_and_keeps_the_users_file():
     rasim("run", "chains.toml", "--out", "run", "--seed", "8", "--no-report")
     assert read_json("run/summary.json")["seed"] == 8
     assert Path("run/notes.txt").read_text() == "mine"
+
+
+def test_a_released_case_is_run_again_if_a_correction_changes_its_years(monkeypatch, caplog):
+    corrected = Model.variable_mw
+    monkeypatch.setattr(Model, "variable_mw", lambda model, scenario: corrected(model, scenario) + 0.01)
+    with caplog.at_level("INFO", "simulator"):
+        assert simulator.run_batch("batch.toml", "batch", jobs=1).summary["skipped"] == 0
+    assert "could not confirm its result" in caplog.text

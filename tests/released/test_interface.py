@@ -10,7 +10,14 @@ POSITIONAL = ("POSITIONAL_ONLY", "POSITIONAL_OR_KEYWORD")
 
 def breaks(released, current):
     """Why a call that suited the released parameters might fail now, or mean something else."""
-    found = [f"{each['name']} is gone or has changed" for each in released if each not in current]
+    now = {each["name"]: each for each in current}
+    # A parameter that was required may get a default.
+    found = [
+        f"{each['name']} is gone or has changed"
+        for each in released
+        if each["name"] not in now
+        or each != now[each["name"]] | ({} if each["default"] else {"default": None})
+    ]
     old, new = ([each["name"] for each in some if each["kind"] in POSITIONAL] for some in (released, current))
     if new[: len(old)] != old:
         found.append(f"the order was {old} and is {new}")
@@ -23,6 +30,8 @@ def breaks(released, current):
     [
         (lambda a, b=1, *, c=2: None, False),
         (lambda a, b=1, d=0, *, e=None, c=2: None, False),
+        (lambda a=0, b=1, *, c=2: None, False),
+        (lambda a, b, *, c=2: None, True),
         (lambda a, d=0, b=1, *, c=2: None, True),
         (lambda a, b=5, *, c=2: None, True),
         (lambda a, b=1: None, True),
@@ -50,7 +59,9 @@ def test_commands_keep_their_arguments_and_flags(recorded):
         for flag, released in flags.items():
             now = current[command][flag]
             assert set(released["choices"]) <= set(now["choices"]), (command, flag)
-            assert now | {"choices": []} == released | {"choices": []}, (command, flag)
+            assert now["required"] <= released["required"], (command, flag)
+            same = ["takes_value", "repeats", *["default"] * (not released["required"])]
+            assert [now[key] for key in same] == [released[key] for key in same], (command, flag)
         assert not [flag for flag, now in current[command].items() if flag not in flags and now["required"]]
 
 

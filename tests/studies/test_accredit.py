@@ -70,7 +70,10 @@ def test_storage_as_in_the_proposal():
     ]
     case = Case([50], storage=stores, settings={"accreditation.class_ratings": {"SIX": "90%"}})
     result = simulator.accredit(case.study())
-    assert column(result, "accredited_mw") == pytest.approx({"Short": 42.75, "Long": 90, "Plain": 81})
+    assert column(result, "accredited_mw") == pytest.approx(
+        {"Short": 42.75, "Long": 90, "Plain": 81, "Unbuilt": 90}
+    )
+    assert "'Plain' have no class_hours" in result.summary["warnings"][0]
     assert result.summary["units"]["Short"]["rating"] == 0.9
     assert result.summary["units"]["Short"]["adjustment"] == pytest.approx(0.475)
 
@@ -99,7 +102,8 @@ def test_a_class_rated_by_elcc_is_accredited_just_its_rating(solve):
         expected = [row[key] * row["installed_mw"] for key in ("value", "std_error")]
         assert list(totals.loc[name]) == pytest.approx(expected)
     mw = column(result, "accredited_mw")
-    assert mw["S"] / mw["T"] == pytest.approx(0.9)
+    # The shares are 9 to 10, but T cannot have more than its 10 MW.
+    assert mw["T"] == pytest.approx(min((mw["S"] + mw["T"]) * 10 / 19, 10))
 
 
 def test_variable_resources_share_their_class_total_by_output_in_the_windows():

@@ -2,8 +2,8 @@
 
 from simulator.cli.summaries.simulate import print_heading, print_risk
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import number, plus_minus, value_and_error, with_error
-from simulator.studies.elcc.methods import METHODS
+from simulator.common.formatting import fixed, labelled_name, number, plus_minus, value_and_error, with_error
+from simulator.studies.elcc.methods import METHODS, SOURCE_METHOD
 
 _SHOWN_RESOURCES = 30
 
@@ -54,7 +54,7 @@ def print_elcc(summary: Summary) -> None:
     marginal = summary["method"] == "marginal"
     rows = [
         [
-            name + " (candidate)" * (row["candidate"] and not name.endswith("(candidate)")),
+            labelled_name(name, row),
             number(row["installed_mw"]),
             *_rating(row, summary["ratings"]),
             *([] if marginal else [with_error(row, "mw"), with_error(row, "level")]),
@@ -77,7 +77,7 @@ def print_accredit(summary: Summary) -> None:
     _print_base(summary)
     rows = [
         [
-            name,
+            labelled_name(name, row),
             row["source"],
             number(row["installed_mw"]),
             *_rating(row, summary["ratings"]),
@@ -88,11 +88,13 @@ def print_accredit(summary: Summary) -> None:
     print_table(
         "", ["Class", "Rating from", "Installed MW", "Rating", "Std error", "Accredited MW"], rows, left=2
     )
+    if any(row["source"] == "elcc" for row in summary["ratings"].values()):
+        print(f"\nClasses are rated by the method `{summary['method']}`. {SOURCE_METHOD}")
     units = summary["units"]
     if len(units) <= _SHOWN_RESOURCES:
         rows = [
             [
-                name,
+                labelled_name(name, row),
                 row["class"],
                 number(row["mw"]),
                 f"{row['rating']:.3f}",
@@ -104,9 +106,12 @@ def print_accredit(summary: Summary) -> None:
         print_table("", ["Resource", "Class", "MW", "Rating", "Adjustment", "Accredited MW"], rows, left=2)
     if "adjustments" in summary:
         _print_adjustments(summary["adjustments"], summary["windows_used"])
-    print(
-        f"\n{sum(row['accredited_mw'] for row in units.values()):,.1f} MW are accredited. units.csv has each resource."
+    built_mw, planned_mw = (
+        sum(row["accredited_mw"] for row in units.values() if row["candidate"] == is_planned)
+        for is_planned in (False, True)
     )
+    planned = f", and candidates would get {planned_mw:,.1f} MW" if planned_mw else ""
+    print(f"\n{built_mw:,.1f} MW are accredited{planned}. units.csv has each resource.")
 
 
 def _print_adjustments(adjustments: Summary, used: Summary) -> None:
@@ -116,7 +121,13 @@ def _print_adjustments(adjustments: Summary, used: Summary) -> None:
         if key.endswith("_adjustment")
     ]
     rows = [
-        [name, *(f"{row[f'{kind}_adjustment']:.3f} ({number(row[f'{kind}_spread'], 2)})" for kind in kinds)]
+        [
+            name,
+            *(
+                f"{fixed(row[f'{kind}_adjustment'], 3)} ({number(row[f'{kind}_spread'], 2)})"
+                for kind in kinds
+            ),
+        ]
         for name, row in list(adjustments.items())[:_SHOWN_RESOURCES]
     ]
     years = f"{used['years'][0]} to {used['years'][-1]}"

@@ -62,4 +62,4 @@ def print_batch(summary: Summary) -> None:
     some = f", the first {len(rows)} shown" * (len(rows) < total)
     headers = ["Case", *(header for name in shown for header in (name, "Difference"))]
     print_table(f"{summary['name']}: {count(total, 'case')}{some}, with standard errors", headers, rows)
-    print()
+    print(f"\nDays are in {summary['timezone']}." if summary["timezone"] else "")

@@ -39,6 +39,7 @@ _SITE_COLUMNS = {
 
 def _print_area(summary: Summary) -> None:
     print(summary["name"])
+    print(f"Days are in {summary['timezone']}")
     start = f"{count(summary['scenarios'], 'scenario')} at a 50/50 peak of {summary['peak_mw']:,.0f} MW"
     if summary["area"] == "lda":
         print(f"LDA with a CETL of {summary['cetl_mw']:,.0f} MW: {start}")
@@ -121,8 +122,10 @@ def _print_rows(title: str, label: str, rows: list[tuple[str, Summary]], columns
 def print_demand_side(summary: Summary) -> None:
     prd, dr, sites, events = (summary[key] for key in ("prd", "dr", "sites", "events"))
     print(summary["name"])
-    years = f" in {', '.join(summary['delivery_years'])}" if events else ""
+    years = f" in {', '.join(summary['delivery_years'])} ({summary['timezone']})" if events else ""
     print(f"{count(len(sites), 'site')}, {count(len(events), 'event')}{years}")
+    required = [[name, sides["prd"], sides["dr"]] for name, sides in summary["requirements"].items()]
+    print_table("", ["Requirement", "As PRD", "As DR"], required, left=3)
     rows = [[label, _figure(prd, of_prd), _figure(dr, of_dr)] for label, of_prd, of_dr in _SIDE_BY_SIDE]
     if len(sites) > 1:
         rows.insert(0, ["Sites", _figure(prd, "sites"), _figure(dr, "sites")])

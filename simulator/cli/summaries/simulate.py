@@ -130,6 +130,7 @@ def _windows_line(windows: Summary) -> str:
 
 def print_windows(summary: Summary) -> None:
     print(_windows_line(summary["windows"]))
+    print(f"Dates and hours are in {summary['timezone']}.")
     if summary["metrics"]["event_hours"]["value"] is not None:
         print(f"A loss-of-load event lasts {plus_minus(summary['metrics']['event_hours'])} hours on average.")
     rows = [

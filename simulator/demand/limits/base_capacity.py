@@ -20,6 +20,7 @@ from simulator.demand.limits.weekly_model import (
     WeeklyModel,
     build_weekly_model,
     check_model_inputs,
+    other_irm_basis,
 )
 from simulator.results.result import Result
 from simulator.studies.steps import check_output, warn_and_save
@@ -233,7 +234,8 @@ def _reference_days(study: Study, area: WeeklyModel, lolp: Floats, model: str) -
     if lolp.sum() < _NO_RISK_DAYS:
         raise InputError(
             f"{study.limits.place}: at a peak of {area.peak_mw:,.0f} MW the {model} load model has no risk of loss at "
-            f"all, so a percentage rise in it means nothing. {_fix(study)}"
+            f"all, so a percentage rise in it means nothing. {other_irm_basis(study, area.summary['counted_mw'])}"
+            f"{_fix(study)}"
         )
     return float(lolp.sum())
 

@@ -99,6 +99,8 @@ def build_weekly_model(study: Study, found: Findings, progress: Progress) -> Wee
     fractions_of_mw = lda.coincident_peak_mw if lda else peak_mw
     margin = limits.irm if peak_from == "irm" else None if lda or not counted_mw else counted_mw / peak_mw - 1
 
+    if counted_mw and peak_from == "irm":
+        _check_irm(study, counted_mw, peak_mw, _lole_search(capacity, days.weekdays), capacity, found)
     _remark_on_load(study, found)
     _remark_on_capacity(study, found)
     found.tables["weeks"] = pd.DataFrame(
@@ -122,11 +124,54 @@ def build_weekly_model(study: Study, found: Findings, progress: Progress) -> Wee
     return WeeklyModel(capacity, imports_mw, days, peak_mw, fractions_of_mw, summary)
 
 
-def _solved_peak_mw(capacity: list[Capacity], weekdays: DailyPeaks, place: str, found: Findings) -> float:
-    search = ThresholdSearch(
+def _lole_search(capacity: list[Capacity], weekdays: DailyPeaks) -> ThresholdSearch:
+    return ThresholdSearch(
         lambda peak_mw: float(daily_lolp(capacity, weekdays, peak_mw).sum()), TARGET_LOLE_DAYS
     )
-    peak_mw = search.largest_mw(100 * max(each.full_mw for each in capacity))
+
+
+def _most_peak_mw(capacity: list[Capacity]) -> float:
+    return 100 * max(each.full_mw for each in capacity)
+
+
+def _check_irm(
+    study: Study,
+    counted_mw: float,
+    peak_mw: float,
+    search: ThresholdSearch,
+    capacity: list[Capacity],
+    found: Findings,
+) -> None:
+    """A margin that is too high leaves room for far too much of a limited resource."""
+    lole_days = search.value_at(peak_mw)
+    if lole_days < TARGET_LOLE_DAYS / 2:
+        at_target_mw = search.largest_mw(_most_peak_mw(capacity))
+        margin = f", which is at limits.irm = {counted_mw / at_target_mw - 1:.4f}" if at_target_mw else ""
+        found.warnings.append(
+            f"{study.limits.place}: with irm = {study.limits.irm:g} the reference LOLE is {lole_days:.2g} days, well "
+            f"below {TARGET_LOLE_DAYS}, so the limits may be far too high. {other_irm_basis(study, counted_mw)}"
+            f"Leave irm out to find the limits at an LOLE of {TARGET_LOLE_DAYS}{margin}."
+        )
+
+
+def other_irm_basis(study: Study, counted_mw: float | None) -> str:
+    """Where `solve` states its reserve margin on another basis than `limits.irm` has, sentences that say so."""
+    installed_mw, irm, cbot = study.system.resources.installed_mw, study.limits.irm, study.accreditation.cbot
+    if irm is None or not counted_mw or study.limits.lda or study.limits.capacity_table:
+        return ""
+    matching = counted_mw / installed_mw * (1 + irm + cbot) - 1
+    if abs(matching - irm) < 1e-4:
+        return ""
+    return (
+        f"This irm is a margin of the {counted_mw:,.0f} MW that the limits count, but that of `rasim solve` and "
+        f"`rasim elcc` is a margin of all {installed_mw:,.0f} installed MW{', less cbot' * bool(cbot)}. "
+        f"If it was copied from there, limits.irm = {matching:.4f} gives the same peak. "
+    )
+
+
+def _solved_peak_mw(capacity: list[Capacity], weekdays: DailyPeaks, place: str, found: Findings) -> float:
+    search = _lole_search(capacity, weekdays)
+    peak_mw = search.largest_mw(_most_peak_mw(capacity))
     if not peak_mw:
         raise InputError(
             f"{place}: no peak gives an LOLE of {TARGET_LOLE_DAYS} days; with 1 MW it is {search.value_at(1.0):.3g}. "
@@ -148,9 +193,9 @@ def _remark_on_load(study: Study, found: Findings) -> None:
         found.warnings.append(
             f"load: its hours, {calendar.span()}, are less than a year. Risk and calls on other days are not counted."
         )
-    summer_mw = median_peak_mw(load.source, calendar, summer_only=True)
+    summer_mw = median_peak_mw(load.source, calendar, summer_only=True, weights=load.weights)
     if summer_mw and summer_mw < load.source_peak_mw == median_peak_mw(
-        load.source, calendar, summer_only=False
+        load.source, calendar, summer_only=False, weights=load.weights
     ):
         found.warnings.append(
             f"load: the study's 50/50 peak, {load.source_peak_mw:,.0f} MW, is taken over all months, and PJM Manual 20 "

@@ -1,5 +1,6 @@
 """PRD and DR side by side, for one site or a table of registrations."""
 
+import copy
 import json
 from os import PathLike
 from pathlib import Path
@@ -20,6 +21,19 @@ from simulator.results.provenance import RESULT_FORMAT
 from simulator.results.result import Result
 from simulator.version import __version__
 
+REQUIREMENTS = {
+    "Interval metering": {"prd": "Required", "dr": "Required"},
+    "Supervisory control": {"prd": "Required, so that the committed reduction happens", "dr": "Not required"},
+    "Dynamic retail rates": {
+        "prd": "Required: the load responds to price",
+        "dr": "Not required: the load responds to a declared emergency",
+    },
+    "Energy market bid": {
+        "prd": "Required, with the price above which load falls to its committed level",
+        "dr": "Not required, but its offer states a strike price for settlement",
+    },
+}
+"""Source: the comparison, Basic Requirements and Energy Market Participation."""
 _MEANINGS = {
     "nominal_mw": ("MW", "nominal reduction"),
     "summer_plc_mw": ("MW", "summer peak load contribution, with add-backs"),
@@ -103,7 +117,9 @@ def demand_side(
         "format": RESULT_FORMAT,
         "command": "demand-side",
         "name": portfolio.name,
+        "timezone": portfolio.settings["timezone"],
         "delivery_years": years,
+        "requirements": copy.deepcopy(REQUIREMENTS),
         "prd": _totals(prd, formulas.prd_penalty_rate(market.price, market.fpr)),
         "dr": _totals(dr, formulas.dr_penalty_rate(market.net_cone or 0.0)),
         "sites": by_label(sites),

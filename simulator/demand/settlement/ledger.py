@@ -139,7 +139,11 @@ def dr_hours(site: Site, terms: DrTerms, position: Row, portfolio: DemandSide) -
             "above_expected_mw": np.maximum(metered_mw - expected_mw, 0.0),
             "performance_mw": performance_mw,
             "shortfall_mw": formulas.dr_shortfall_mw(nominated_mw, performance_mw),
-            "over_performance_mw": formulas.dr_over_performance_mw(nominated_mw, performance_mw),
+            # A site does better than is expected of it only by going below its expected load.
+            "over_performance_mw": np.minimum(
+                formulas.dr_over_performance_mw(nominated_mw, performance_mw),
+                np.maximum(expected_mw - metered_mw, 0.0),
+            ),
         }
         rows += [
             {**when, "hour": hour + 1, "peak_mw": peak_mw, "expected_load_mw": expected_mw}

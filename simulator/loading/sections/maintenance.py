@@ -17,16 +17,15 @@ from simulator.readers.series.stamps import parse_dates
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
 from simulator.system.outages import Maintenance
-from simulator.system.scenarios import Load
+from simulator.system.study import System
 from simulator.system.table import Table
 from simulator.weather.maintenance import ClassWeek, PlannedOutage, plan_maintenance
 
 KEY = "maintenance.schedule"
 
 
-def read_maintenance(
-    settings: Settings, units: Table, calendar: Calendar, load: Load, inputs: Inputs
-) -> Maintenance | None:
+def read_maintenance(settings: Settings, system: System, inputs: Inputs) -> Maintenance | None:
+    units, calendar = system.offered.units, system.calendar
     outages: list[PlannedOutage] = []
     weeks: list[ClassWeek] = []
     if inputs.has(KEY, settings.maintenance.schedule):
@@ -39,11 +38,11 @@ def read_maintenance(
         weeks = _class_weeks(table.select(of_class), units, calendar, settings, inputs.problems)
     elif not (units["maintenance_weeks"] > 0).any():
         return None
-    maintenance = plan_maintenance(units, calendar, load, outages, weeks, inputs.problems)
+    maintenance = plan_maintenance(system, outages, weeks, inputs.problems)
     levelled = len(maintenance.schedule) - len(outages) - len(weeks)
     inputs.notes.append(
         f"maintenance: {len(outages) + len(weeks):,} rows are given, and {levelled:,} units are placed so as to level "
-        "weekly reserves." + (" An end that is a date is the last day out." if outages else "")
+        "weekly reserves over net load." + (" An end that is a date is the last day out." if outages else "")
     )
     return maintenance
 

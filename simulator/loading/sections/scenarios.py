@@ -1,19 +1,19 @@
 """From hourly series to load scenarios, and to the profiles that go with them."""
 
-import math
 from typing import Protocol
 
 import numpy as np
 
-from simulator.common.arrays import Floats
-from simulator.common.errors import InputError, Problems, listing, suggest
+from simulator.common.errors import InputError, Problems, listing
 from simulator.common.names import find, fold
 from simulator.common.size_limits import MAX_SCENARIO_HOURS, MAX_SCENARIOS
-from simulator.loading.inputs import Inputs
 from simulator.loading.settings.study import Settings
 from simulator.readers.series import Series
+from simulator.readers.series.zone_names import find_zone
 from simulator.system.calendar import MEAN_YEAR_HOURS, YEAR_HOURS, Calendar
-from simulator.system.scenarios import Load, ScenarioSeries, median_peak_mw
+from simulator.system.scenarios import ScenarioSeries
+
+_LEAST_HOURS_FOR_SHAPE = 7 * 24
 
 
 def check_size(place: str, scenarios: int, hours: int) -> None:
@@ -42,7 +42,7 @@ class ColumnScenarios:
         self._problems, self._load_place = problems, load.place
         self.names: tuple[str, ...] = tuple(load.frame.columns)
         self.weather_years = self.names
-        self.calendar = Calendar(load.frame.index[0], len(load.frame), settings.study.zone)
+        self.calendar = Calendar(load.frame.index[0], len(load.frame), _zone(load, settings, problems))
         check_size(load.place, len(self.names), self.calendar.hours)
         if len({fold(name) for name in self.names}) < len(self.names):
             raise InputError(f"{load.place}: two columns differ only in letter case or spacing. Rename one.")
@@ -102,45 +102,29 @@ class ColumnScenarios:
         return columns
 
 
-def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
-    section, summer_only = settings.load, settings.study.delivery_year is not None
-    source_peak_mw = section.source_peak_mw
-    if source_peak_mw is None:
-        source_peak_mw = median_peak_mw(scenarios.load, scenarios.calendar, summer_only=summer_only)
-    if source_peak_mw is None:
-        raise InputError(
-            f"{inputs.locate('load')}: the load ({scenarios.calendar.span()}) has no hour from 1 June to "
-            "31 August to take the 50/50 peak from. Set load.source_peak_mw."
+def _zone(load: Series, settings: Settings, problems: Problems) -> str:
+    """Of the study's days. Cut at another zone's midnight, one short evening counts as two days."""
+    if settings.study.sets_zone:
+        return settings.study.zone
+    if load.zone and (zone := str(find_zone(load.zone))) != "UTC":
+        return zone
+    if load.has_unnamed_zone or _is_high_at_utc_midnight(load):
+        cause = (
+            "it shows a local time of no named zone"
+            if load.has_unnamed_zone
+            else "the load is high at that hour"
         )
-    if source_peak_mw < 1e-6 or not scenarios.load.values.any():
-        raise InputError(f"{inputs.locate('load')}: the load's peak is 0 MW. Check its file and `column`.")
-    weights = _weights(scenarios, settings, inputs)
-    peak_mw = section.peak_mw or source_peak_mw
-    return Load(
-        scenarios.names,
-        scenarios.weather_years,
-        weights,
-        scenarios.load,
-        source_peak_mw,
-        peak_mw,
-        section.uncertainty,
-    )
+        problems.warn(
+            f"{load.place}: days are cut at midnight UTC, though {cause}. One short evening may then count as two "
+            "days of LOLE. Set study.timezone to the system's zone, such as America/New_York. It also becomes the "
+            'zone of stamps that state none, so give timezone = "UTC" to any such series that is in UTC.'
+        )
+    return "UTC"
 
 
-def _weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Floats:
-    """A weather year's weight goes to each of its rotations that has none of its own."""
-    given = {fold(name): weight for name, weight in settings.load.weights.items()}
-    if len(given) < len(settings.load.weights):
-        inputs.problems.add(
-            f"{inputs.locate('load.weights')}: a scenario is named twice, in two spellings. Keep one."
-        )
-    known = {fold(name) for name in scenarios.names}
-    for name in settings.load.weights:
-        if fold(name) not in known:
-            place = inputs.document.locate("load", "weights", name)
-            inputs.problems.add(f"{place}: there is no scenario {name!r}. {suggest(name, scenarios.names)}")
-    pairs = zip(scenarios.names, scenarios.weather_years, strict=True)
-    weights = np.array([given.get(fold(name), given.get(fold(year), 1.0)) for name, year in pairs])
-    if not weights.any():
-        raise InputError(f"{inputs.locate('load.weights')}: every weight is 0. Give a scenario one above 0.")
-    return weights / math.fsum(weights)
+def _is_high_at_utc_midnight(load: Series) -> bool:
+    """Whether the mean day is in the top third of its range there. No system's load is so at its own midnight."""
+    by_hour = load.frame.mean(axis="columns").groupby(load.frame.index.hour).mean()
+    if len(load.frame) < _LEAST_HOURS_FOR_SHAPE or np.ptp(by_hour) <= 0.05 * by_hour.mean():
+        return False
+    return bool(min(by_hour[23], by_hour[0]) > by_hour.min() + 2 / 3 * np.ptp(by_hour))

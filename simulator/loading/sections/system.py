@@ -8,9 +8,10 @@ from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections import outages
 from simulator.loading.sections.checks import check_load, check_profile, check_temperature
+from simulator.loading.sections.load import make_load, warn_if_zones
 from simulator.loading.sections.maintenance import read_maintenance
 from simulator.loading.sections.resources import make_products, read_resources, winter_factors, with_profiles
-from simulator.loading.sections.scenarios import ColumnScenarios, Scenarios, make_load
+from simulator.loading.sections.scenarios import ColumnScenarios, Scenarios
 from simulator.loading.sections.weather import WeatherYears
 from simulator.loading.settings.study import HistorySection, Settings
 from simulator.readers.series import Series
@@ -51,10 +52,12 @@ def read_system(settings: Settings, inputs: Inputs) -> System:
         winter_factors=factors,
         demand_first=settings.dispatch.order[0] == "demand",
         storage_policy=settings.dispatch.storage_policy,
-        maintenance=read_maintenance(settings, resources.units, scenarios.calendar, load, inputs),
     )
     system = _with_outage_models(system, curves, record, series.get("temperature"), settings, inputs)
-    return replace(system, resources=system.resources.sized({}), offered=system.resources)
+    system = replace(system, resources=system.resources.sized({}), offered=system.resources)
+    if not settings.weather:
+        warn_if_zones(system, inputs)
+    return replace(system, maintenance=read_maintenance(settings, system, inputs))
 
 
 def _read_scenarios(
@@ -154,6 +157,7 @@ def _with_outage_models(
             system, curves=curves, resources=replace(system.resources, units=units.with_columns(plain))
         )
     if record:
+        record = record._replace(calendar=replace(record.calendar, timezone=system.calendar.timezone))
         least_days = (settings.outages.history or HistorySection()).least_days
         system = replace(
             system, history=bin_history(record, temperature_c, system.calendar, least_days, inputs.problems)

@@ -8,6 +8,7 @@ import pandas as pd
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
+from simulator.loading.sections.load import scenario_weights
 from simulator.loading.sections.scenarios import check_size
 from simulator.loading.settings.study import Settings, WeatherSection
 from simulator.readers.series import Series
@@ -52,6 +53,9 @@ class WeatherYears:
                 else "."
             )
         )
+        # A year of no weight is no part of the study, so it does not set the level of the others.
+        weights = scenario_weights(self, settings, inputs)
+        self._latest = int(self._row[weights > 0].max())
         self.load = self._load(series["load"])
 
     def align(self, series: Series) -> ScenarioSeries:
@@ -92,9 +96,9 @@ class WeatherYears:
                 f"{series.place}: the load of {delivery_year_label(years[int(levels.argmin())])} is zero for weeks, "
                 "so its growth cannot be told. Leave the year out of weather.years, or set weather.detrend = false."
             )
-        factors = levels[-1] / levels
+        factors = levels[self._latest] / levels
         shown = ", ".join(f"{year} by {factor:.3f}" for year, factor in zip(years, factors, strict=True))
-        self._inputs.notes.append(f"weather: load is brought to the level of {years[-1]}: {shown}.")
+        self._inputs.notes.append(f"weather: load is brought to the level of {years[self._latest]}: {shown}.")
         for step in np.flatnonzero(np.abs(np.diff(np.log(levels)) / np.diff(years)) > np.log(_SUSPECT_STEP)):
             self._inputs.problems.warn(
                 f"{series.place}: base load changes by {levels[step + 1] / levels[step] - 1:+.0%} from {years[step]} "

@@ -1,7 +1,7 @@
 """The keys of a study file."""
 
 import re
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
@@ -48,7 +48,8 @@ class StudySection(Section):
     delivery_year: str | None = Field(None, description='Such as `"2027/28"`. Selects PJM\'s rules.')
     timezone: str | None = Field(
         None,
-        description=f"Of days and clock hours. Default: `{PJM_TIMEZONE}` with a delivery year, else UTC.",
+        description=f"Of days and clock hours. Default: `{PJM_TIMEZONE}` with a delivery year, else the zone that "
+        "the load states, else UTC.",
     )
     draws: Whole = Field(100, ge=1, le=MAX_YEARS, description="Sampled years for each load scenario.")
     seed: Whole = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
@@ -73,15 +74,20 @@ class StudySection(Section):
         return None if self.delivery_year is None else int(self.delivery_year[:4])
 
     @property
+    def sets_zone(self) -> bool:
+        return bool(self.timezone or self.delivery_year)
+
+    @property
     def zone(self) -> str:
+        """Of stamps that state none. Unless the study `sets_zone`, its days may follow the load's own."""
         return self.timezone or (PJM_TIMEZONE if self.delivery_year else "UTC")
 
 
 class LoadSection(SeriesOptions):
     source_peak_mw: PeakMegawatts | None = Field(
         None,
-        description="The 50/50 peak that the file stands for. Default: the median of the scenarios' peaks, "
-        "from June to August with a delivery year.",
+        description="The 50/50 peak that the file stands for. Default: the median peak of the scenarios that "
+        "have weight, from June to August with a delivery year.",
     )
     peak_mw: PeakMegawatts | None = Field(
         None, description="Scale every hour so that the 50/50 peak is this."
@@ -202,7 +208,7 @@ class ProductSection(Section):
         None, description="`working-days` are weekdays but NERC holidays."
     )
     calls: Annotated[int | Literal["any"], _count_or("any", least=0)] | None = Field(
-        None, description="Calls over the study's calendar."
+        None, description="Calls a year. In a calendar longer than a year, they renew on 1 June."
     )
     call_hours: Annotated[int | Literal["any"], _count_or("any", least=1)] | None = Field(
         None, description="Hours that a call lasts."
@@ -277,8 +283,3 @@ class Settings(Section):
     def scale_of(self, resource_class: str) -> float:
         name = find(resource_class, self.scale)
         return 1.0 if name is None else self.scale[name]
-
-    def resolved(self, name: str) -> Self:
-        """With the defaults that depend on other keys, or on the file's name, filled in."""
-        study = self.study.model_copy(update={"name": self.study.name or name, "timezone": self.study.zone})
-        return self.model_copy(update={"study": study})

@@ -6,6 +6,7 @@ from simulator.common.errors import InputError, listing
 from simulator.readers.series.clock import both_instants, standard_time
 from simulator.readers.series.context import DAY, HOUR, Context, zone_called
 from simulator.readers.series.headers import says_standard_time, stamp_of, zone_of
+from simulator.readers.series.result import NO_ZONE
 from simulator.readers.series.time_columns import Times
 
 
@@ -57,10 +58,12 @@ def _zone_of_clock(
         source = "the file" if stated else context.keys.name("timezone")
         context.note(f"Times are in {stated or given}, as {source} says.")
     else:
-        context.note(
-            f"Times state no zone, and are taken to be in {usual or context.study_zone}. "
-            f"If they are not, set {context.keys.name('timezone')}."
+        assumed = (
+            f"Times are in {usual}, as is usual in this format"
+            if usual
+            else f"{NO_ZONE} {context.study_zone}"
         )
+        context.note(f"{assumed}. If they are not, set {context.keys.name('timezone')}.")
     return stated or given or usual or context.study_zone
 
 

@@ -11,6 +11,8 @@ import pandas as pd
 
 from simulator.readers.series.gap_advice import Advice, Gap
 
+NO_ZONE = "Times state no zone, and are taken to be in"
+
 
 @dataclass(frozen=True, eq=False)
 class Series:
@@ -34,6 +36,11 @@ class Series:
     """For each of the frame's rows, whether a gap was filled in it; None if none was."""
     gaps: dict[Gap, Advice] = field(default_factory=dict, repr=False)
     """For each gap that is left, by its first row and its length in hours, what may be done about it."""
+
+    @property
+    def is_zone_assumed(self) -> bool:
+        """Whether any of its stamps were read in the default zone, for want of another."""
+        return any(NO_ZONE in note for note in self.notes)
 
     def locate(self, position: int) -> str:
         """The file and row behind the frame's row at `position`, such as "load.csv, row 17"."""

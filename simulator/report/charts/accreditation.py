@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from simulator.common.formatting import number
+from simulator.common.formatting import labelled_name, number
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, INK, PALE, RED, SERIES, SKY, chart
 from simulator.report.intervals import Z
@@ -75,10 +75,7 @@ def search_curve(stored: StoredResult) -> Figure:
 def ratings_of(summary: Summary) -> pd.DataFrame:
     """Highest first, with candidates named as such."""
     table = pd.DataFrame.from_dict(summary["ratings"], orient="index").astype({"std_error": float})
-    table.index = [
-        name + " (candidate)" * (bool(row.get("candidate")) and not name.endswith("(candidate)"))
-        for name, row in summary["ratings"].items()
-    ]
+    table.index = [labelled_name(name, row) for name, row in summary["ratings"].items()]
     return table.sort_values("value", ascending=False, kind="stable")
 
 

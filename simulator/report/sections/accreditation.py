@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, number
+from simulator.common.formatting import count, fixed, labelled_name, number
 from simulator.report.blocks import Block, PageSection, Picture, TableBlock, Tile, Tiles, first_of
 from simulator.report.charts import accreditation as charts
 from simulator.report.stored import StoredResult
@@ -10,7 +10,7 @@ from simulator.report.verdict import target_of
 from simulator.report.wording import Summary, with_interval
 from simulator.results.formats import by_label
 from simulator.results.metrics import METRICS, SOLVED
-from simulator.studies.elcc.methods import METHODS
+from simulator.studies.elcc.methods import METHODS, SOURCE_METHOD
 
 _SHOWN_RATINGS = 200
 _UNSAMPLED = {"given": "given", "none": "not rated"}
@@ -61,7 +61,10 @@ def _solved(stored: StoredResult) -> Iterator[Block]:
 
 def _rating_basis(summary: Summary) -> str:
     if summary["command"] == "accredit":
-        return "A rating is either given by the study, or simulated as the class's marginal ELCC."
+        method = summary.get("method", "marginal")
+        return f"A rating is either given by the study, or simulated by the method {method}. {SOURCE_METHOD}".replace(
+            "`", ""
+        )
     if summary["method"] == "marginal":
         return (
             f"A class's marginal effective load-carrying capability (ELCC) is the unserved energy that "
@@ -89,9 +92,11 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
     )
     caption += first_of(len(ratings), charts.SHOWN_CLASSES, "classes, the largest", "ratings.csv")
     yield Picture(
-        METHODS.get(summary.get("method", ""), "Class ratings"), charts.class_ratings(stored), caption
+        METHODS[summary["method"]] if summary["command"] == "elcc" else "Class ratings",
+        charts.class_ratings(stored),
+        caption,
     )
-    whole = summary.get("method", "marginal") != "marginal"
+    whole = summary["command"] == "elcc" and summary["method"] != "marginal"
     rows = []
     for name, row in list(ratings.items())[:_SHOWN_RATINGS]:
         value, span = with_interval(row["value"], row["std_error"], 100)
@@ -113,12 +118,13 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
 
 def _accredited(stored: StoredResult) -> Iterator[Block]:
     summary, units = stored.summary, stored.summary["units"]
-    accredited_mw, installed_mw = (sum(row[key] for row in units.values()) for key in ("accredited_mw", "mw"))
+    built = [row for row in units.values() if not row.get("candidate")]
+    accredited_mw, installed_mw = (sum(row[key] for row in built) for key in ("accredited_mw", "mw"))
     part = f"{accredited_mw / installed_mw:.1%} of installed capacity" if installed_mw else ""
     yield Tiles(
         [
             Tile("Accredited capacity", number(accredited_mw), "MW", part),
-            Tile("Installed capacity", number(installed_mw), "MW", count(len(units), "resource")),
+            Tile("Installed capacity", number(installed_mw), "MW", count(len(built), "resource")),
         ]
     )
     yield (
@@ -133,7 +139,7 @@ def _accredited(stored: StoredResult) -> Iterator[Block]:
     largest = sorted(units.items(), key=lambda item: -item[1]["accredited_mw"])[: charts.SHOWN_RESOURCES]
     rows = [
         [
-            name,
+            labelled_name(name, row),
             row["class"],
             number(row["mw"]),
             f"{100 * row['rating']:.1f}",
@@ -168,7 +174,7 @@ def _adjustments(stored: StoredResult) -> Iterator[Block]:
         [
             name,
             summary["adjustments"][name]["class"],
-            *(f"{summary['adjustments'][name][f'{kind}_adjustment']:.3f}" for kind in kinds),
+            *(fixed(summary["adjustments"][name][f"{kind}_adjustment"], 3) for kind in kinds),
         ]
         for name in names
     ]

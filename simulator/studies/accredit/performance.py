@@ -107,15 +107,20 @@ def peak_windows(rule: WindowRule, load_mw: Floats, calendar: Calendar) -> list[
 
 
 def mean_output_mw(
-    terms: Accreditation, names: list[str], calendar: Calendar, windows: list[WindowHours], problems: Problems
+    terms: Accreditation, variable: Table, calendar: Calendar, windows: list[WindowHours], problems: Problems
 ) -> Floats:
-    """Each resource's mean over the windows' hours: metered where it is known, and else backcast."""
+    """Each resource's mean over the windows' hours: metered where it is known, and else backcast.
+
+    A candidate is a planned unit, which has only a backcast. Its mean is NaN if that lacks an hour.
+    """
+    names, planned = list(variable["name"]), variable["candidate"]
     hours = np.concatenate([np.arange(*window) for window in windows])
     times = calendar.time[hours]
     mw = np.full((len(hours), len(names)), np.nan)
     for history in filter(None, (terms.output, terms.backcast)):
-        mw = np.where(np.isnan(mw), history.frame.reindex(index=times, columns=names).to_numpy(float), mw)
-    lacking = np.flatnonzero(np.isnan(mw).any(axis=0))
+        is_open = np.isnan(mw) & ~(planned & (history is terms.output))
+        mw = np.where(is_open, history.frame.reindex(index=times, columns=names).to_numpy(float), mw)
+    lacking = np.flatnonzero(np.isnan(mw).any(axis=0) & ~planned)
     output, backcast = (each.place if each else "none is given" for each in (terms.output, terms.backcast))
     words = (
         f"{names[i]!r} has neither metered output (accreditation.output: {output}) nor a backcast "
@@ -143,9 +148,17 @@ def _against_class(output_mw: Floats, variable: Table) -> tuple[Floats, Floats]:
     return per_mw, over_class_mean(per_mw, variable)[0]
 
 
-def over_class_mean(values: Floats, table: Table) -> tuple[Floats, Floats]:
-    """Each row's value over the MW-weighted mean of its class (1 where that is 0), and that mean."""
+def reference_mw(table: Table) -> Floats:
+    """Each row's weight in its class. A candidate has none, unless nothing of its class is built."""
     classes = np.unique(table["class"], return_inverse=True)[1]
-    total, mw = np.bincount(classes, values * table["mw"]), np.bincount(classes, table["mw"])
+    has_built = np.bincount(classes, table["mw"] * ~table["candidate"])[classes] > 0
+    return table["mw"] * ~(table["candidate"] & has_built)
+
+
+def over_class_mean(values: Floats, table: Table) -> tuple[Floats, Floats]:
+    """Each row's value over the weighted mean of its class (1 where that is 0), and that mean. NaN stays NaN."""
+    classes, is_known = np.unique(table["class"], return_inverse=True)[1], ~np.isnan(values)
+    weights = reference_mw(table) * is_known
+    total, mw = np.bincount(classes, np.nan_to_num(values) * weights), np.bincount(classes, weights)
     means = np.divide(total, mw, out=np.zeros(len(mw)), where=mw > 0)[classes]
-    return np.divide(values, means, out=np.ones(len(values)), where=means > 0), means
+    return np.divide(values, means, out=np.where(is_known, 1.0, np.nan), where=means > 0), means

@@ -8,8 +8,10 @@ import pandas as pd
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, Problems, listing
+from simulator.common.formatting import count
 from simulator.studies.accredit.performance import (
     MISO_PEAKS,
+    MOST_YEARS,
     WindowHours,
     choose_years,
     mean_output_mw,
@@ -33,7 +35,7 @@ class Adjustments:
 
 def has_history(study: Study) -> bool:
     terms = study.accreditation
-    return bool(len(study.system.resources.variable) and (terms.output or terms.backcast))
+    return bool(len(study.system.offered.variable) and (terms.output or terms.backcast))
 
 
 def check_history(study: Study) -> None:
@@ -59,12 +61,13 @@ def check_history(study: Study) -> None:
 
 def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
     """`from_run` are the windows that the simulation found, if it found any."""
-    terms, variable = study.accreditation, study.system.resources.variable
+    terms, variable = study.accreditation, study.system.offered.variable
     if not has_history(study):
         note = (
             "With no [accreditation.output], a variable resource alone in its class has an adjustment of 1."
         )
-        return Adjustments(np.ones(len(variable)), warnings=[note] * bool(len(variable)))
+        values, warnings = _with_unmeasured(variable, np.where(variable["candidate"], np.nan, 1.0))
+        return Adjustments(values, warnings=[note] * bool(len(variable)) + warnings)
 
     rules: dict[str, WindowRule | None] = {"pjm-summer": None}
     if terms.load:
@@ -78,11 +81,12 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
         problems = Problems()
         windows = {year: _windows(rule, terms, calendar) for year, calendar in years.items()}
         output_mw = [
-            mean_output_mw(terms, list(variable["name"]), years[year], each, problems)
-            for year, each in windows.items()
+            mean_output_mw(terms, variable, years[year], each, problems) for year, each in windows.items()
         ]
         if name == chosen:
             problems.stop_if_any()
+            lengths = [window.end - window.first for each in windows.values() for window in each]
+            measured = sum(lengths), len(lengths)
         elif problems.errors:
             warnings.append(f"The {name} windows are not shown: {problems.errors[0]}")
             continue
@@ -91,11 +95,19 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
             compared[f"{name}_{estimate}"] = values
         listed += [_row(name, year, years[year], window) for year, each in windows.items() for window in each]
 
-    warnings += _idle_classes(variable, compared[f"{chosen}_output_per_mw"].to_numpy())
+    values, more = _with_unmeasured(variable, compared[f"{chosen}_adjustment"].to_numpy())
+    compared = compared.dropna(subset=f"{chosen}_adjustment")
+    warnings += more + _idle_classes(compared["class"], compared[f"{chosen}_output_per_mw"])
+    if len(years) < MOST_YEARS:
+        warnings.append(
+            f"The variable resources' adjustments rest on {count(len(years), 'year')} of history, where the proposal "
+            f"asks for {MOST_YEARS}: {count(measured[0], 'hour')} in {count(measured[1], 'window')}. They may "
+            "reflect the luck of those days. Extend the series under [accreditation] with a backcast."
+        )
     rule = rules[chosen]
     findings = {"windows_used": {"name": chosen, **(asdict(rule) if rule else {}), "years": list(years)}}
-    tables = {"adjustments": compared, "windows_used": pd.DataFrame(listed)}
-    return Adjustments(compared[f"{chosen}_adjustment"].to_numpy(), findings, tables, warnings)
+    tables = {"adjustments": compared, "windows_used": pd.DataFrame(listed)} if len(compared) else {}
+    return Adjustments(values, findings, tables, warnings)
 
 
 def _windows(rule: WindowRule | None, terms: Accreditation, calendar: Calendar) -> list[WindowHours]:
@@ -114,8 +126,19 @@ def _row(name: str, year: int, calendar: Calendar, window: WindowHours) -> dict[
     }
 
 
-def _idle_classes(variable: Table, output_per_mw: Floats) -> list[str]:
-    idle = sorted(set(variable["class"]) - set(variable["class"][output_per_mw > 0]))
+def _with_unmeasured(variable: Table, adjustment: Floats) -> tuple[Floats, list[str]]:
+    """A candidate with no backcast has an adjustment of 1 if it is alone in its class, and else none."""
+    _, classes, counts = np.unique(variable["class"], return_inverse=True, return_counts=True)
+    adjustment = np.where(np.isnan(adjustment) & (counts[classes] == 1), 1.0, adjustment)
+    lacking = list(variable["name"][np.isnan(adjustment)])
+    return adjustment, [
+        f"{listing(lacking)} cannot be accredited: a candidate is measured by its backcast, and "
+        "[accreditation.backcast] does not cover all of its windows. Add a column for each."
+    ] * bool(lacking)
+
+
+def _idle_classes(classes: pd.Series, output_per_mw: pd.Series) -> list[str]:
+    idle = sorted(set(classes) - set(classes[output_per_mw > 0]))
     return [
         f"{listing(idle)} gave nothing in the windows, so each of its resources has an adjustment of 1."
     ] * bool(idle)

@@ -16,9 +16,14 @@ from simulator.execution.executor import job_count
 from simulator.results.dataset import labelled
 from simulator.results.formats import by_label
 from simulator.results.result import Result
-from simulator.studies.elcc.methods import METHODS
-from simulator.studies.elcc.ratings import Rating, lumpy_classes, whole_class_rating
-from simulator.studies.elcc.reference_system import ReferenceSystem, check_step, make_reference_system
+from simulator.studies.elcc.ratings import Rating, lumpy_classes
+from simulator.studies.elcc.reference_system import (
+    ReferenceSystem,
+    check_method,
+    check_step,
+    make_reference_system,
+    unused_options,
+)
 from simulator.studies.paired_estimates import PairedEstimate, influence_variables, measure, summary_entries
 from simulator.studies.precision import Attempt, Precision
 from simulator.studies.sampled_years import SampledYears
@@ -118,20 +123,12 @@ def elcc(
     """
     require_study(study)
     criterion, jobs, offered = ReliabilityCriterion(metric, target), job_count(jobs), study.system.offered
-    if method not in METHODS:
-        raise InputError(f"There is no method {method!r}. {suggest(method, list(METHODS))}")
+    check_method(method)
     asked, warnings = _chosen_parts(offered, [classes] if isinstance(classes, str) else classes)
     built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
     parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []
     wanted = Precision(precision, metric, max_draws)
-    if target != ReliabilityCriterion.target and not solve:
-        warnings.append(
-            "The target is not used: the classes are rated at the study's own peak. To move it, solve."
-        )
-    elif metric != ReliabilityCriterion.metric and not solve and precision is None and method == "marginal":
-        warnings.append(f"The metric {metric} is not used: marginal ratings are by EUE.")
-    if step_mw != 100 and method != "marginal":
-        warnings.append(f"The step is not used: the method {method} rates whole classes.")
+    warnings += unused_options(method, step_mw, criterion, solve=solve, uses_metric=precision is not None)
     check_output(study, out)
 
     def attempt(trial: Study) -> Attempt[ReferenceSystem]:
@@ -143,11 +140,8 @@ def elcc(
 
     base, _, findings, more = wanted.reach(study, attempt)
     warnings += more
-    if method == "marginal":
-        ratings, more = base.marginal_ratings(parts, step_mw)
-        warnings += [*more, *lumpy_classes(offered, asked)]
-    else:
-        ratings = _whole_class_ratings(base, asked, method, metric, progress, warnings)
+    ratings, more = base.ratings(parts or asked, method, step_mw, metric, progress)
+    warnings += more + lumpy_classes(offered, asked) * (method == "marginal")
 
     shown = {part: ratings[part] for part in asked if part in ratings}
     table, pool = _ratings_table(shown, offered), {}
@@ -194,30 +188,6 @@ def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list
     if not rated:
         raise InputError(note)
     return rated, [note] * bool(empty)
-
-
-def _whole_class_ratings(
-    base: ReferenceSystem,
-    parts: Sequence[ClassPart],
-    method: str,
-    metric: str,
-    progress: Progress,
-    warnings: list[str],
-) -> dict[ClassPart, Rating]:
-    """A class that cannot be rated is left out with a warning, unless none can be."""
-    ratings, problems = {}, []
-    for done, part in enumerate(parts, start=1):
-        sampled = SampledYears(base.sampled.study, [part], base.sampled.jobs, progress, without=part)
-        try:
-            ratings[part], more = whole_class_rating(sampled, base.variant, part, method, metric)
-            warnings += more
-        except InputError as error:
-            problems += error.errors
-        progress("Rating classes", done, len(parts))
-    if not ratings:
-        raise InputError(problems)
-    warnings += problems
-    return ratings
 
 
 def _ratings_table(ratings: dict[ClassPart, Rating], offered: Resources) -> pd.DataFrame:

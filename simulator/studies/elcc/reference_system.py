@@ -3,12 +3,13 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from simulator.common.errors import InputError
+from simulator.common.errors import InputError, Problems, suggest
 from simulator.common.progress import Progress
 from simulator.common.size_limits import MAX_MW
 from simulator.results.result import Result
 from simulator.results.run_result import run_result
-from simulator.studies.elcc.ratings import Rating, increments, marginal_ratings
+from simulator.studies.elcc.methods import METHODS
+from simulator.studies.elcc.ratings import Rating, increments, marginal_ratings, whole_class_rating
 from simulator.studies.sampled_years import SampledYears, Variant
 from simulator.studies.solve import ReliabilityCriterion, Solution, find_solution, study_at
 from simulator.system.resources import ClassPart
@@ -25,11 +26,23 @@ class ReferenceSystem:
     variant: Variant
     solution: Solution | None
 
-    def marginal_ratings(
-        self, parts: Sequence[ClassPart], step_mw: float
+    def ratings(
+        self, parts: Sequence[ClassPart], method: str, step_mw: float, metric: str, progress: Progress
     ) -> tuple[dict[ClassPart, Rating], list[str]]:
-        solved_peak = self.solution.mw if self.solution else None
-        return marginal_ratings(self.sampled, self.variant, parts, step_mw, solved_peak)
+        """With warnings. A whole class that cannot be rated is left out with one, unless none can be."""
+        if method == "marginal":
+            solved_peak = self.solution.mw if self.solution else None
+            return marginal_ratings(self.sampled, self.variant, parts, step_mw, solved_peak)
+        ratings, problems = {}, Problems()
+        for done, part in enumerate(parts, start=1):
+            sampled = SampledYears(self.sampled.study, [part], self.sampled.jobs, progress, without=part)
+            with problems.caught():
+                ratings[part], more = whole_class_rating(sampled, self.variant, part, method, metric)
+                problems.warnings += more
+            progress("Rating classes", done, len(parts))
+        if not ratings:
+            problems.stop_if_any()
+        return ratings, [*problems.warnings, *problems.errors]
 
     def result(self, command: str) -> Result:
         """A run of it, without hourly states."""
@@ -61,3 +74,23 @@ def make_reference_system(
 def check_step(step_mw: float) -> None:
     if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
         raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")
+
+
+def check_method(method: str) -> None:
+    if method not in METHODS:
+        raise InputError(f"There is no method {method!r}. {suggest(method, list(METHODS))}")
+
+
+def unused_options(
+    method: str, step_mw: float, criterion: ReliabilityCriterion, *, solve: bool, uses_metric: bool = False
+) -> list[str]:
+    warnings, usual = [], ReliabilityCriterion()
+    if criterion.target != usual.target and not solve:
+        warnings.append(
+            "The target is not used: the classes are rated at the study's own peak. To move it, solve."
+        )
+    elif criterion.metric != usual.metric and not solve and not uses_metric and method == "marginal":
+        warnings.append(f"The metric {criterion.metric} is not used: marginal ratings are by EUE.")
+    if step_mw != 100 and method != "marginal":
+        warnings.append(f"The step is not used: the method {method} rates whole classes.")
+    return warnings

@@ -122,7 +122,8 @@ def test_ten_interruptions_allow_no_more_than_the_answer(limits, weights, uncert
     summary = simulator.limited_dr(make(limits, settings)).summary
     errors, shares = cases(weights, uncertainty)
     peak_mw = limits.get("noncoincident_peak_mw", 960 / 1.42)
-    peaks_mw = peak_mw * np.sort(PEAK_PU[:, WINDOW])[:, -limits.get("peak_days", 86) :]
+    per_unit = PEAKS / np.median(PEAKS[np.array(weights) > 0, :92].max(axis=1))
+    peaks_mw = peak_mw * np.sort(per_unit[:, WINDOW])[:, -limits.get("peak_days", 86) :]
 
     def chance(dr_mw):
         more_mw = 20 + dr_mw - limits.get("cetl_mw", 0)

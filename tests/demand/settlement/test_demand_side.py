@@ -6,6 +6,7 @@ import xarray as xr
 from pytest import approx
 
 import simulator
+from simulator.cli.summaries.demand import print_demand_side
 
 PRD_RATE, DR_RATE = 120 * 1.08 * 365, 3650
 MARKET = "[market]\nfpr = 1.08\nprice = 100\nnet_cone = 300\n"
@@ -86,9 +87,20 @@ def test_bonuses_come_from_the_same_hours_penalties(compare):
     assert sites["Mill"]["dr_bonus"] == 0
 
 
-def test_bonuses_share_the_markets_charges_if_given(compare):
-    text = SITE + event("2018-07-05", metered_mw=[60], charges_collected=50_000, over_performance_mwh=100)
-    assert compare(text).summary["dr"]["bonus"] == approx(5000)
+@pytest.mark.parametrize(("metered_mw", "bonus"), [(30, 5000), (40, 0), (60, 0)])
+def test_only_load_below_the_firm_service_level_shares_the_markets_charges(compare, metered_mw, bonus):
+    text = SITE + event(
+        "2018-07-05", metered_mw=[metered_mw], charges_collected=50_000, over_performance_mwh=100
+    )
+    assert compare(text).summary["dr"]["bonus"] == approx(bonus)
+
+
+def test_the_comparison_that_is_printed_has_the_requirements(compare, capsys):
+    print_demand_side(compare(SITE).summary)
+    lines = [line.split("  ")[0] for line in capsys.readouterr().out.splitlines()]
+    assert {"Interval metering", "Supervisory control", "Dynamic retail rates", "Energy market bid"} <= set(
+        lines
+    )
 
 
 def test_a_table_takes_its_events_from_series(compare, tmp_path):
@@ -146,7 +158,7 @@ def test_what_is_not_used_is_named(compare, overrides, warning):
         (
             SITE + event("2018-07-05", metered_mw=[0], charges_collected=1, over_performance_mwh=1),
             {},
-            "alone have 70",
+            "alone have 40",
         ),
         (TABLE + event("2018-07-05", metered_mw=[1]), {}, "say whose load"),
         (TABLE + event("2018-07-05", metered_mw="{ Mil = [1] }"), {}, "Did you mean 'Mill'"),

@@ -1,6 +1,8 @@
 """Several files, other formats, and data in memory."""
 
 import datetime as dt
+import subprocess
+import sys
 
 import numpy as np
 import openpyxl
@@ -128,3 +130,16 @@ def test_one_file_settles_date_order_for_all(tmp_path):
     (tmp_path / "a.csv").write_text("time,mw\n12/01/2024 23:00,1")
     (tmp_path / "b.csv").write_text("time,mw\n13/01/2024 00:00,2")
     assert read(tmp_path, "?.csv").summary()["first"].startswith("2024-01-13T04:00")
+
+
+def test_csv_needs_no_optional_library(tmp_path):
+    FRAME.to_csv(tmp_path / "load.csv")
+    script = (
+        "import sys; sys.modules.update(pyarrow=None, python_calamine=None)\n"
+        "from simulator.readers.series import SeriesOptions, read_series\n"
+        "print(len(read_series(SeriesOptions(file='load.csv'), sys.argv[1]).frame))"
+    )
+    done = subprocess.run(
+        [sys.executable, "-c", script, tmp_path], capture_output=True, text=True, check=False
+    )
+    assert (done.stdout.strip(), done.stderr) == ("4", "")
