@@ -21,7 +21,7 @@ from simulator.version import __version__
 
 if TYPE_CHECKING:
     from simulator.batch.batch import plan_batch, run_batch
-    from simulator.common.errors import InputError, StudyWarning
+    from simulator.common.errors import InputError, SaveError, StudyWarning
     from simulator.demand.limits.base_capacity import base_capacity
     from simulator.demand.limits.limited_dr import limited_dr
     from simulator.demand.settlement.demand_side import demand_side
@@ -44,6 +44,7 @@ if TYPE_CHECKING:
 __all__ = [
     "InputError",
     "Result",
+    "SaveError",
     "Study",
     "StudyWarning",
     "__version__",
@@ -71,7 +72,7 @@ __all__ = [
 # Each name is imported on first use, so that `rasim --help` does not wait for numba, pandas and xarray.
 _HOMES = {
     "batch.batch": ("plan_batch", "run_batch"),
-    "common.errors": ("InputError", "StudyWarning"),
+    "common.errors": ("InputError", "SaveError", "StudyWarning"),
     "demand.limits.base_capacity": ("base_capacity",),
     "demand.limits.limited_dr": ("limited_dr",),
     "demand.settlement.demand_side": ("demand_side",),

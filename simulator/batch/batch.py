@@ -23,6 +23,7 @@ from simulator.execution.processes import Processes
 from simulator.execution.threads import Threads
 from simulator.readers.document import Overrides
 from simulator.results.formats import records
+from simulator.results.placing import KeptElsewhere
 from simulator.results.result import Result
 
 log = logging.getLogger(__name__)
@@ -81,6 +82,8 @@ def run_batch(
     ------
     InputError
         If the batch or any of its cases is invalid. All are checked before any is run.
+    SaveError
+        If the table could not be written. The finished cases are kept, and the error has the `result`.
 
     Examples
     --------
@@ -121,7 +124,7 @@ def run_batch(
             executor = stack.enter_context(Cluster(scheduler))
         elif min(cores, len(to_do)) <= 1:
             executor = Threads(cores, progress if len(to_do) == 1 else silent)
-        failures = _gather(executor.run(to_do), len(to_do), batch.command, folder, progress)
+        failures = _gather(executor.run(to_do), len(to_do), folder, progress)
         result = batch_result(batch, folder, failures, list(planner.warnings), processes)
         write_tables(result, folder)
     result.summary["skipped"] = len(planned) - len(to_do)
@@ -250,22 +253,26 @@ def _check_sizes(jobs: Sequence[Job]) -> None:
             )
 
 
-def _gather(ended: Outcomes, count: int, command: str, folder: Path, progress: Progress) -> dict[str, str]:
+def _gather(ended: Outcomes, count: int, folder: Path, progress: Progress) -> dict[str, str]:
     """Put each finished case in its place, and return why each of the others failed."""
-    failures = {}
+    failures: dict[str, str] = {}
+    has_changed = False
     if count:
         progress("Running cases", 0, count)
     for done, (job, error) in enumerate(ended, start=1):
         if error is None:
+            if not has_changed:
+                checkpoint.withdraw_tables(folder)
+                has_changed = True
             try:
-                checkpoint.commit(job.folder, folder / checkpoint.folder_name(job.name), command)
-            except OSError as refusal:
+                checkpoint.commit(job.folder, folder / checkpoint.folder_name(job.name))
+            except (OSError, InputError) as refusal:
                 error = refusal
         if error is not None:
             checkpoint.discard(job.folder)  # Now, since the next case may need the room.
             words = " ".join(str(error).split())
             failures[job.name] = (
-                words if isinstance(error, InputError) else f"{type(error).__name__}: {words}"
+                words if isinstance(error, InputError | KeptElsewhere) else f"{type(error).__name__}: {words}"
             )
             log.info("Case %r failed: %s", job.name, failures[job.name])
         progress("Running cases", done, count)

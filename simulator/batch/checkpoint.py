@@ -5,7 +5,6 @@ import os
 import re
 import shutil
 import uuid
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -14,21 +13,23 @@ from typing import Any
 import filelock
 
 from simulator.batch.earlier_release import still_holds
-from simulator.common.errors import InputError, StudyWarning
+from simulator.common.errors import InputError, emit
 from simulator.common.formatting import dotted_settings, setting_text
-from simulator.common.safe_files import file_sha256, flush_folder
+from simulator.common.safe_files import file_sha256, first_free, move
 from simulator.results.folder import (
     BATCH_DATASET,
     BATCH_SUMMARY,
     BATCH_TABLE,
+    DATASET,
     REPORT,
     SUMMARY,
-    put_in_place,
     read_summary,
-    recover,
 )
-from simulator.results.formats import write_json
-from simulator.results.result import DATASET
+from simulator.results.journal import earlier_names
+from simulator.results.leftovers import clear_partials
+from simulator.results.ownership import HASHES, hashes, owns, seal, stored_name
+from simulator.results.placing import is_as_good_as_empty, put_staged, recover, withdraw
+from simulator.results.reading import check_keys
 from simulator.system.study import Study
 from simulator.version import RELEASED_BUILDS
 
@@ -36,8 +37,9 @@ WORK = ".work"
 TABLES = (BATCH_TABLE, BATCH_DATASET, BATCH_SUMMARY, REPORT)
 
 _LONGEST_NAME = 80
-_RESERVED = re.compile(r"|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?|.*\.earlier-\w+", re.IGNORECASE)
+_RESERVED = re.compile(r"|(con|prn|aux|nul|com\d|lpt\d) *(\..*)?|.*\.earlier-\w+(-\d+)?", re.IGNORECASE)
 """No name at all, the devices of Windows, and where another command's result is set aside."""
+_STAGING = re.compile(r"case-[0-9a-f]{12}")
 
 
 def folder_name(case: str) -> str:
@@ -59,21 +61,10 @@ def recipe(program: str, study: Study, command: str, options: Mapping[str, Any])
     }
 
 
-def seal(folder: Path, summary: Mapping[str, Any], name: str, made_from: Mapping[str, Any]) -> None:
+def seal_case(folder: Path, summary: Mapping[str, Any], name: str, made_from: Mapping[str, Any]) -> None:
     """Complete a case's folder with its summary, which says what the other files must be."""
     sizes = {path.name: path.stat().st_size for path in sorted(folder.iterdir())}
-    case = {"name": name, "recipe": made_from, "bytes": sizes, "sha256": file_sha256(folder / DATASET)}
-    write_json({**summary, "case": case}, folder / SUMMARY)
-    flush_folder(folder)
-
-
-@contextmanager
-def netcdf_failure_as_os_error() -> Iterator[None]:
-    """The library reports a full disk as a `RuntimeError` that does not say so."""
-    try:
-        yield
-    except RuntimeError as error:
-        raise OSError(f"a NetCDF file could not be written ({error}). The disk may be full") from None
+    seal(folder, {**summary, "case": {"name": name, "recipe": made_from, "bytes": sizes}})
 
 
 def reason_to_run(folder: Path, wanted: Mapping[str, Any], study: Study) -> str | None:
@@ -83,8 +74,19 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any], study: Study) -> str 
     summary = read_summary(folder)
     if summary is None or "case" not in summary:
         return "its folder holds no finished case"
+    try:
+        check_keys(summary, folder / SUMMARY)
+        return _what_differs(folder, summary, wanted, study)
+    except (InputError, LookupError, TypeError, AttributeError):
+        return f"its {SUMMARY} is damaged"
+
+
+def _what_differs(
+    folder: Path, summary: Mapping[str, Any], wanted: Mapping[str, Any], study: Study
+) -> str | None:
     for name, size in summary["case"]["bytes"].items():
-        if not (folder / name).is_file() or (folder / name).stat().st_size != size:
+        path = folder / stored_name(summary, name)
+        if not path.is_file() or path.stat().st_size != size:
             return f"its {name} is missing or has been changed"
     had = summary["case"]["recipe"]
     is_of_a_release = had["program"] in RELEASED_BUILDS and had["program"] != wanted["program"]
@@ -109,8 +111,11 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any], study: Study) -> str 
     changes += [f"{name} is no longer an input" for name in had["inputs"] if name not in wanted["inputs"]]
     if changes:
         return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4)
-    # The table is made from this file, so its size alone will not do.
-    if file_sha256(folder / DATASET) != summary["case"]["sha256"]:
+    # The table is made from these two files, so their sizes alone will not do.
+    if HASHES in summary and not owns(folder / SUMMARY):
+        return f"its {SUMMARY} has been changed"
+    name = stored_name(summary, DATASET)
+    if file_sha256(folder / name) != (hashes(summary).get(name) or summary["case"]["sha256"]):
         return f"its {DATASET} is damaged"
     if is_of_a_release and not still_holds(folder, summary, study):
         return "an earlier release made it, and this one could not confirm its result"
@@ -124,12 +129,20 @@ def _differing(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
 def check_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
         raise InputError(f"{folder} is a file. Name a folder for the batch.")
-    if (
-        folder.exists()
-        and any(folder.iterdir())
-        and not any((folder / name).exists() for name in (WORK, BATCH_SUMMARY))
-    ):
+    if folder.exists() and not (_holds_a_batch(folder) or is_as_good_as_empty(folder)):
         raise InputError(f"{folder} holds other files and no earlier batch. Name a new or empty folder.")
+
+
+def _holds_a_batch(folder: Path) -> bool:
+    """The names alone show nothing: the user may have a `batch.json` or a `.work` too."""
+    work = folder / WORK
+    if work.is_dir():
+        names = [path.name for path in work.iterdir()]
+        if "lock" in names or all(
+            map(_STAGING.fullmatch, names)
+        ):  # On Windows the lock's file comes and goes.
+            return True
+    return read_summary(folder, BATCH_SUMMARY) is not None
 
 
 @contextmanager
@@ -150,19 +163,29 @@ def locked(folder: Path) -> Iterator[None]:
         _tidy(folder)
         yield
     finally:
-        _tidy(folder)
-        lock.release()
+        try:
+            _discard_all(folder)
+        finally:
+            lock.release()
 
 
 def _tidy(folder: Path) -> None:
-    """Finish or undo what a killed batch left half done."""
-    for path in folder.glob(".*.replaced"):
-        recover(folder / path.name[1:].removesuffix(".replaced"))
-    for path in (folder / WORK).glob("case-*"):
-        discard(path)
+    """Undo what a killed batch left half done. Its cases in progress are run again."""
+    recover(folder)
+    for name in {path.name for path in folder.iterdir()}:
+        case = folder / (name[1:].removesuffix(".replaced") if name.startswith(".") else name)
+        if name.endswith(".replaced") or (case.name == name and case.is_dir()):
+            with suppress(OSError):  # Such as a case that is write-protected.
+                recover(case, keep_new=False)
+    _discard_all(folder)
     for name in TABLES:
-        for path in folder.glob(f".{name}.partial-*"):
-            path.unlink()
+        clear_partials(folder / name)
+
+
+def _discard_all(folder: Path) -> None:
+    for path in (folder / WORK).glob("case-*"):
+        if _STAGING.fullmatch(path.name):
+            discard(path)
 
 
 def new_staging(folder: Path) -> Path:
@@ -174,13 +197,15 @@ def discard(staging: Path) -> None:
     shutil.rmtree(staging, ignore_errors=True)
 
 
-def commit(staging: Path, target: Path, command: str) -> None:
-    # The tables are made from the cases, and must not outlive what they say.
-    for name in TABLES:
-        with suppress(OSError):  # On Windows, one that is open in a spreadsheet. That is no reason to stop.
-            (target.parent / name).unlink()
-    if os.path.lexists(target) and read_summary(target) is None:
-        target.rename(target.with_name(f"{target.name}.damaged-{uuid.uuid4().hex[:6]}"))
-    # That the command has changed is said once for the batch, and not again for each case.
-    with warnings.catch_warnings(action="ignore", category=StudyWarning):
-        put_in_place(staging, target, command)
+def withdraw_tables(folder: Path) -> None:
+    """The tables are made from the cases, and must not outlive what they say."""
+    with suppress(OSError):  # On Windows, one that is open in a spreadsheet. That is no reason to stop.
+        withdraw(folder, BATCH_SUMMARY)
+
+
+def commit(staging: Path, target: Path) -> None:
+    if os.path.lexists(target) and not target.is_dir():
+        kept = first_free(earlier_names(target))
+        move(target, kept)
+        emit([f"{target} has the name of a case's folder, so it is kept as {kept}."])
+    put_staged(staging, target)

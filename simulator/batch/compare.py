@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 
 from simulator.common.arrays import Floats
 from simulator.common.names import fold
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.results.metrics import METRICS, RATING, SOLVED
-from simulator.results.result import DATASET
+from simulator.results.netcdf import open_content
+from simulator.results.reading import dataset_content
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,7 +25,8 @@ class CaseEstimates:
 
 
 def read_estimates(folder: Path, summary: dict[str, Any]) -> CaseEstimates:
-    with netCDF4.Dataset(folder / DATASET) as file:  # Not xarray, which takes ten times as long to open one.
+    _, content = dataset_content(folder, summary)
+    with open_content(content) as file:  # Not xarray, which takes ten times as long to open one.
         file.set_auto_mask(False)
         return estimates_of(file.variables, summary)
 

@@ -24,7 +24,7 @@ def still_holds(folder: Path, summary: Mapping[str, Any], study: Study) -> bool:
     settings, system = summary["study"], study.system
     system = Variant(settings["load"]["peak_mw"], settings["resources"]["firm_mw"]).applied_to(system)
     try:
-        dataset = read_dataset(folder)
+        dataset = read_dataset(folder, summary)
         schedule = read_table(folder, "maintenance", summary, dataset) if system.maintenance else None
     except InputError:
         return False

@@ -12,19 +12,21 @@ import pandas as pd
 import xarray as xr
 
 from simulator.batch.cases import Batch
-from simulator.batch.checkpoint import folder_name, netcdf_failure_as_os_error
+from simulator.batch.checkpoint import folder_name
 from simulator.batch.compare import CaseEstimates, difference, read_estimates, unit_of
-from simulator.common.errors import InputError
+from simulator.common.errors import InputError, SaveError
 from simulator.common.formatting import setting_text
-from simulator.common.safe_files import atomic_file
+from simulator.common.safe_files import reason
 from simulator.execution.executor import Executor
 from simulator.results.dataset import labelled
-from simulator.results.folder import BATCH_DATASET, BATCH_SUMMARY, BATCH_TABLE, REPORT, read_summary
-from simulator.results.formats import records, write_csv, write_json, write_netcdf
+from simulator.results.folder import BATCH_DATASET, BATCH_SUMMARY, BATCH_TABLE, read_summary
+from simulator.results.formats import records, write_csv, write_netcdf
 from simulator.results.metrics import METRICS
+from simulator.results.ownership import seal
+from simulator.results.placing import put_result
 from simulator.results.provenance import RESULT_FORMAT, timezone_of
 from simulator.results.reading import batch_table
-from simulator.results.result import Result
+from simulator.results.result import Result, note_stored
 from simulator.version import __version__
 
 _SUFFIXES = {
@@ -180,16 +182,18 @@ def _dataset(table: pd.DataFrame, summary: Mapping[str, Any], record: Mapping[st
 
 
 def write_tables(result: Result, folder: Path) -> None:
-    (folder / REPORT).unlink(missing_ok=True)  # Even with no case run, the baseline may have changed.
+    def write(staging: Path) -> None:
+        write_csv(result.tables["batch"], staging / BATCH_TABLE)
+        write_netcdf(result.dataset, staging / BATCH_DATASET)
+        seal(staging, result.summary, BATCH_SUMMARY)
+
     try:
-        with atomic_file(folder / BATCH_TABLE) as path:
-            write_csv(result.tables["batch"], path)
-        with atomic_file(folder / BATCH_DATASET) as path, netcdf_failure_as_os_error():
-            write_netcdf(result.dataset, path)
-        with atomic_file(folder / BATCH_SUMMARY) as path:
-            write_json(result.summary, path)
+        put_result(folder, write, BATCH_SUMMARY)
     except (OSError, InputError) as error:
         # At this point even a place that cannot be written is no bad input.
-        raise OSError(
-            f"the table could not be written ({error}). Finished cases are kept: fix that, and run the batch again"
+        raise SaveError(
+            f"The table could not be written: {reason(error)}. Finished cases are kept: fix that, and run the "
+            "batch again",
+            result,
         ) from None
+    note_stored(result, folder, read_summary(folder, BATCH_SUMMARY) or {})

@@ -10,6 +10,7 @@ from typing import Any
 from simulator.batch import checkpoint
 from simulator.batch.cases import Case
 from simulator.batch.settings import OptionsSection
+from simulator.common.safe_files import naming_full_disk
 from simulator.execution.executor import check_build
 from simulator.loading.input_cache import InputCache
 from simulator.loading.study import read_study
@@ -36,10 +37,11 @@ class CaseTask:
         """Do the work, on the cores or the scheduler that `where` gives, and write its files to a new folder."""
         check_build(self.recipe["program"])
         result = COMMANDS[self.recipe["command"]](self.study, **self.recipe["options"], **where)
-        folder.mkdir()
-        with _NETCDF, checkpoint.netcdf_failure_as_os_error():
-            result.write_data(folder)
-        checkpoint.seal(folder, result.summary, self.name, self.recipe)
+        with naming_full_disk(folder.parent):
+            folder.mkdir()
+            with _NETCDF:
+                result.write_data(folder)
+            checkpoint.seal_case(folder, result.summary, self.name, self.recipe)
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import typer
 
 from simulator.cli import accreditation, batch, demand, report, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
-from simulator.common.errors import InputError
+from simulator.common.errors import InputError, SaveError
 from simulator.version import __version__
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 1, 130
@@ -123,6 +123,9 @@ def main(arguments: list[str] | None = None) -> None:
         for problem in error.errors:
             say(f"error: {problem}")
         sys.exit(BAD_INPUT)
+    except SaveError as error:
+        say(f"error: {error}.")
+        sys.exit(FAILED)
     except OSError as error:
         say(f"error: {error}. No finished result was lost.")
         sys.exit(FAILED)

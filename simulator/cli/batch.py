@@ -19,6 +19,8 @@ from simulator.cli.options import (
     Set,
     overrides,
     point_to,
+    print_result,
+    shown_if_unsaved,
     try_report,
 )
 from simulator.cli.summaries import batch as summaries
@@ -57,24 +59,20 @@ def batch(
     options: dict[str, Any] = {"precision": precision, "metric": metric, "max_draws": max_draws, "jobs": jobs}
     if dry_run and scheduler is not None:
         say("warning: A dry run does not call the scheduler, and its time is for this machine's cores.")
-    with progress_display() as progress:
-        if dry_run:
-            summary = simulator.plan_batch(file, folder, keys, progress=progress, **options)
-        else:
-            summary = simulator.run_batch(
-                file, folder, keys, scheduler=scheduler, progress=progress, **options
-            ).summary
-    page = None if dry_run or no_report else try_report(folder, folder)
-    if as_json:
-        print_json(summary)
-    elif dry_run:
-        summaries.print_plan(summary)
-    else:
-        summaries.print_batch(summary)
+    if dry_run:
+        with progress_display() as progress:
+            plan = simulator.plan_batch(file, folder, keys, progress=progress, **options)
+        (print_json if as_json else summaries.print_plan)(plan)
+        return
+    with shown_if_unsaved(summaries.print_batch, as_json), progress_display() as progress:
+        result = simulator.run_batch(file, folder, keys, scheduler=scheduler, progress=progress, **options)
+    page = None if no_report else try_report(folder, folder)
+    print_result(result, summaries.print_batch, as_json)
+    if not as_json:
         print(
             f"Results are in {folder}, and the table in its batch.csv ({time.perf_counter() - began:.1f} s)."
         )
         point_to(page)
-    if summary.get("failed"):
-        say(f"error: {count(summary['failed'], 'case')} failed. Run the batch again to retry only those.")
+    if failed := result.summary["failed"]:
+        say(f"error: {count(failed, 'case')} failed. Run the batch again to retry only those.")
         raise typer.Exit(1)

@@ -18,10 +18,13 @@ from simulator.cli.options import (
     UnusedNoReport,
     UnusedSeed,
     carry_out,
+    fail_if_elsewhere,
     overrides,
+    print_result,
+    shown_if_unsaved,
 )
 from simulator.cli.summaries import demand as summaries
-from simulator.cli.terminal import Summary, print_json
+from simulator.cli.terminal import Summary
 
 limits = typer.Typer(
     no_args_is_help=True, help="Find how much limited-availability capacity an area can take."
@@ -64,13 +67,10 @@ def demand_side(
     jobs: UnusedJobs = None,
 ) -> None:
     """Compare Price Responsive Demand with Demand Resources."""
-    result = simulator.demand_side(file, settings, out=out)
-    if as_json:
-        print_json(result.summary)
-        return
-    summaries.print_demand_side(result.summary)
-    print(
-        f"\nResults are in {out}."
-        if out
-        else "\n--out DIR writes each site's expected and measured MW, hour by hour."
-    )
+    with shown_if_unsaved(summaries.print_demand_side, as_json):
+        result = simulator.demand_side(file, settings, out=out)
+    print_result(result, summaries.print_demand_side, as_json)
+    if not as_json:
+        hint = "--out DIR writes each site's expected and measured MW, hour by hour."
+        print(f"\nResults are in {result.folder}." if out else f"\n{hint}")
+    fail_if_elsewhere(result, out)

@@ -1,7 +1,8 @@
 """The arguments that commands share, and the steps that they all take with them."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -10,6 +11,7 @@ import typer
 
 import simulator
 from simulator.cli.terminal import Summary, print_json, progress_display, say
+from simulator.common.errors import SaveError
 
 if TYPE_CHECKING:
     from simulator import Result, Study
@@ -77,15 +79,40 @@ def carry_out(
     """Read a study, do the work into its result folder, and `show` the summary, or print it as JSON."""
     began, folder = time.perf_counter(), out or Path("outputs") / study_file.stem
     study = open_study(study_file, keys)
-    with progress_display() as progress:
+    with shown_if_unsaved(show, as_json), progress_display() as progress:
         result = work(study, out=folder, progress=progress, **options)
-    page = None if no_report else try_report(result, folder)
+    page = None if no_report else try_report(result, result.folder or folder)
+    print_result(result, show, as_json)
+    if not as_json:
+        print(f"Results are in {result.folder} ({time.perf_counter() - began:.1f} s).")
+        point_to(page)
+    fail_if_elsewhere(result, folder)
+
+
+def print_result(result: "Result", show: Callable[[Summary], None], as_json: bool) -> None:
+    from simulator.results.result import stored_summary
+
     if as_json:
-        print_json(result.summary)
+        print_json(stored_summary(result))
     else:
         show(result.summary)
-        print(f"Results are in {folder} ({time.perf_counter() - began:.1f} s).")
-        point_to(page)
+
+
+@contextmanager
+def shown_if_unsaved(show: Callable[[Summary], None], as_json: bool) -> Iterator[None]:
+    """The figures of a result that no disk would take are still printed."""
+    try:
+        yield
+    except SaveError as error:
+        print_result(error.result, show, as_json)
+        raise
+
+
+def fail_if_elsewhere(result: "Result", asked: Path | None) -> None:
+    """A script that went on would read the earlier result, and take it for this one."""
+    if asked is not None and result.folder != asked:
+        say(f"error: The result is in {result.folder}, and not in {asked}. No finished result was lost.")
+        raise typer.Exit(1)
 
 
 def try_report(source: "Result | Path", folder: Path) -> Path | None:

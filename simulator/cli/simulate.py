@@ -25,8 +25,11 @@ from simulator.cli.options import (
     UnusedOut,
     UnusedSeed,
     carry_out,
+    fail_if_elsewhere,
     open_study,
     overrides,
+    print_result,
+    shown_if_unsaved,
 )
 from simulator.cli.summaries import simulate as summaries
 from simulator.cli.terminal import print_json
@@ -131,11 +134,10 @@ def windows(
                 "to set others."
             )
         threshold = float(given[1]) if threshold is None else threshold
-    result = simulator.windows(folder, threshold, out=out)
-    if as_json:
-        print_json(result.summary)
-    else:
-        summaries.print_windows(result.summary)
+    with shown_if_unsaved(summaries.print_windows, as_json):
+        result = simulator.windows(folder, threshold, out=out)
+    print_result(result, summaries.print_windows, as_json)
+    fail_if_elsewhere(result, out)
 
 
 def exact(

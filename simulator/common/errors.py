@@ -5,7 +5,9 @@ import inspect
 import warnings
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from contextvars import ContextVar
 from pathlib import Path
+from typing import Any
 
 SHOWN_PER_CAUSE = 10
 
@@ -41,6 +43,38 @@ class InputError(ValueError):
 
     def __str__(self) -> str:
         return "\n".join(self.errors)
+
+
+class SaveError(OSError):
+    """Raised when the work is finished, but its result could not be written anywhere.
+
+    Parameters
+    ----------
+    message : str
+        What went wrong.
+    result : Result
+        The finished result.
+
+    Attributes
+    ----------
+    result : Result
+        The finished result, which `Result.save` can write to another place.
+
+    Examples
+    --------
+    >>> import simulator
+    >>> study = simulator.load_study(simulator.init("rts", "rts79"))
+    >>> try:
+    ...     result = simulator.exact(study, out="results")
+    ... except simulator.SaveError as error:
+    ...     result = error.result
+    >>> result.summary["command"]
+    'exact'
+    """
+
+    def __init__(self, message: str, result: Any = None) -> None:
+        super().__init__(message)
+        self.result = result
 
 
 class StudyWarning(UserWarning):
@@ -111,11 +145,15 @@ def listing(names: Sequence[object], most: int = 12) -> str:
     return shown if len(names) <= most else f"{shown} and {len(names) - most:,} more"
 
 
+IS_MUTED = ContextVar("is_muted", default=False)
+"""Whether `emit` is silent in this thread. A warnings filter would hold for every thread of the process."""
+
+
 def emit(messages: Iterable[str]) -> None:
     """Raise each message as a `StudyWarning`, attributed to whoever called the public function."""
     package, level = str(Path(__file__).parents[1]), 1
     frame = inspect.currentframe()
     while frame and frame.f_code.co_filename.startswith(package):
         frame, level = frame.f_back, level + 1
-    for message in messages:
+    for message in () if IS_MUTED.get() else messages:
         warnings.warn(message, StudyWarning, stacklevel=level)

@@ -11,6 +11,8 @@ import numba
 import platformdirs
 from numba.core import event
 
+from simulator.engine.compile_cache import ForgivingCache
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 log = logging.getLogger(__name__)
@@ -32,16 +34,18 @@ def _cache_folder() -> str:
 _CACHE_FOLDER = _cache_folder()
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 """A kernel allocates nothing, so it is spared reference counting. Fast-math stays off: a seed must give the
-same bits on every processor."""
+same bits on every processor. `_nrt` is private to numba, so pyproject.toml bounds numba's version."""
 
 
 def kernel(function: Function) -> Function:
     """Compile `function`, to be called from Python, and keep the code."""
     compiled = numba.njit(nogil=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    if numba.config.DISABLE_JIT:
+        return compiled
     users_choice, numba.config.CACHE_DIR = numba.config.CACHE_DIR, _CACHE_FOLDER
     try:
-        compiled.enable_caching()
-    except RuntimeError:
+        compiled._cache = ForgivingCache(function, Path(_CACHE_FOLDER).name)
+    except (RuntimeError, OSError):
         log.debug("No folder can be written, so %s is compiled on every start.", function.__name__)
     finally:
         numba.config.CACHE_DIR = users_choice

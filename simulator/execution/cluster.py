@@ -12,8 +12,8 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 from typing import Any
 
-from simulator.common.errors import InputError, StudyWarning
-from simulator.common.safe_files import flush_folder
+from simulator.common.errors import IS_MUTED, InputError
+from simulator.common.safe_files import flush_folder, naming_full_disk
 from simulator.execution.executor import Answer, Executor, Item, Job, Outcomes, Work, check_build, run_here
 from simulator.version import build
 
@@ -160,10 +160,12 @@ def _call(expected_build: str, work: Work[Any, Any], item: bytes) -> bytes:
 def _files(expected_build: str, task: bytes, *arrays: bytes) -> dict[str, bytes]:
     """On a worker, which sends the task's files back."""
     check_build(expected_build)
-    warnings.simplefilter("ignore", StudyWarning)  # They come back in the summary.
     # In one of Dask's own threads, xarray would take a lock from the scheduler for each write to a file, and
-    # the work of a worker that died with one would wait for it to lapse.
-    with TemporaryDirectory() as name, ThreadPoolExecutor(1) as thread:
+    # the work of a worker that died with one would wait for it to lapse. Warnings come back in the summary.
+    with (
+        TemporaryDirectory() as name,
+        ThreadPoolExecutor(1, initializer=IS_MUTED.set, initargs=(True,)) as thread,
+    ):
         folder = Path(name) / "job"
         thread.submit(pickle.loads(task, buffers=map(bytearray, arrays)).write, folder, jobs=1).result()
         return {path.name: path.read_bytes() for path in folder.iterdir()}
@@ -182,10 +184,11 @@ def _answer(future: Any) -> Any:
 def _fetch(future: Any, folder: Path) -> Exception | None:
     try:
         files = _answer(future)
-        folder.mkdir()
-        for name, content in files.items():
-            (folder / Path(name).name).write_bytes(content)
-        flush_folder(folder)
+        with naming_full_disk(folder.parent):
+            folder.mkdir()
+            for name, content in files.items():
+                (folder / Path(name).name).write_bytes(content)
+            flush_folder(folder)
     except Exception as error:
         return error
     return None

@@ -8,15 +8,17 @@ import shutil
 import time
 import warnings
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent import futures
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from joblib.externals import loky
 
 from simulator.execution import worker_init
 from simulator.execution.executor import Answer, Cost, Executor, Item, Job, Outcomes, Task, Work
+from simulator.execution.interrupts import deaf_children
 
 log = logging.getLogger(__name__)
 
@@ -24,6 +26,8 @@ _ONE_THREAD = {
     f"{library}_THREADS": "1" for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
 }
 _KILLED_TWICE = "its worker was killed twice, perhaps for want of memory. Try fewer jobs"
+_LONGEST_WAIT_SECONDS = 0.2
+"""On Windows, Ctrl-C is heard only once a wait has ended."""
 _STEP_SECONDS = 1e-8
 _LEAST_PIECE, _MOST_PIECE = 6, 100
 _STEPS_A_SERIAL_STEP = 25
@@ -47,6 +51,17 @@ class Processes(Executor):
         self._idle: list[Any] = []
         self._inputs: dict[Any, tuple[Any, ...]] = {}
         """What a worker still holds from its last job, and so need not be sent again."""
+        self._filters = ExitStack()
+
+    def __enter__(self) -> Self:
+        self._filters.enter_context(warnings.catch_warnings())
+        # The pool's own thread says this when it replaces a process, which `_InputsLost` deals with.
+        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
+        return self
+
+    def __exit__(self, *error: object) -> None:
+        with self._filters:
+            self.close()
 
     @property
     def size(self) -> int:
@@ -82,6 +97,8 @@ class Processes(Executor):
                 pending.append((piece, _submit(worker, _each, portable() if portable else work, piece)))
             elif pending:
                 piece, future = pending.popleft()
+                while not future.done():
+                    _wait([future])
                 yield from map(work, piece) if future.exception() else future.result()
             else:
                 yield work(items[position])
@@ -112,7 +129,7 @@ class Processes(Executor):
             # Only now, so that no worker is idle while its last job is put in place.
             yield from ((job, None) for job in finished)
             finished = []
-            for future in futures.wait(busy, seconds, futures.FIRST_COMPLETED).done:
+            for future in _wait(busy, seconds):
                 worker, job, _ = busy.pop(future)
                 failure = future.exception()
                 if isinstance(failure, futures.BrokenExecutor):
@@ -151,14 +168,12 @@ class Processes(Executor):
                     raise
 
     def _new_worker(self) -> Any:
-        # The pool's own thread says this when it replaces a process, which `_InputsLost` deals with.
-        warnings.filterwarnings("ignore", "A worker stopped while some jobs", UserWarning)
         arguments = (os.getpid(), not self._started and log.isEnabledFor(logging.INFO))
         worker = loky.ProcessPoolExecutor(
             1, initializer=worker_init.begin, initargs=arguments, env=_ONE_THREAD
         )
-        self._started[worker] = futures.Future()  # So that Ctrl-C during the next line still finds it.
-        self._started[worker] = worker.submit(worker_init.finish_loading, self._preload)
+        with deaf_children():
+            self._started[worker] = worker.submit(worker_init.finish_loading, self._preload)
         return worker
 
     def _drop(self, worker: Any) -> None:
@@ -177,6 +192,12 @@ def allot(cost: Cost, cost_left: float, cores: int, free: int) -> tuple[int, flo
     if due > free:
         return free, cost.parallel * _STEP_SECONDS * (1 / free - 1 / due)
     return min(max(due, int(cost.parallel / (_STEPS_A_SERIAL_STEP * cost.serial))), free), 0.0
+
+
+def _wait(pending: Iterable[futures.Future[Any]], seconds: float | None = None) -> set[futures.Future[Any]]:
+    """Those that are done after a short wait, which may be none."""
+    timeout = min(_LONGEST_WAIT_SECONDS, math.inf if seconds is None else seconds)
+    return futures.wait(pending, timeout, futures.FIRST_COMPLETED).done
 
 
 def _submit(worker: Any, *call: Any) -> futures.Future[Any]:

@@ -1,6 +1,7 @@
 """The example studies that ship with the program."""
 
 import importlib.util
+import os
 import re
 from os import PathLike
 from pathlib import Path
@@ -84,12 +85,13 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
 
     folder = Path(folder)
     try:
-        taken = [name for name in files if (folder / name).exists()]
+        taken = [name for name in files if os.path.lexists(folder / name)]
         if taken:
             raise InputError(f"{folder} already holds {listing(taken)}. Name a new or empty folder.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
-            (folder / name).write_bytes(content)
+            with (folder / name).open("xb") as file:
+                file.write(content)
     except OSError as error:
         raise InputError(f"{folder}: cannot be written ({error.strerror}). Name another folder.") from None
     return folder / written

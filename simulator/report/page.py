@@ -8,11 +8,12 @@ import jinja2
 from markupsafe import Markup
 
 from simulator.common.errors import InputError
-from simulator.common.safe_files import atomic_file
 from simulator.report.charts.canvas import svg
 from simulator.report.outline import TITLES, outline, subtitle
 from simulator.report.stored import ResultSource, StoredResult
 from simulator.results.folder import REPORT
+from simulator.results.placing import put_file
+from simulator.results.reading import blaming_changed_files
 
 
 def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -> Path:
@@ -24,7 +25,7 @@ def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -
         A result, or the folder of a result, a batch or one of its cases.
     out : str or path-like, optional
         An `.html` file, or a folder for `report.html`. The default is the result's own folder, so a `Result`
-        in memory needs `out`.
+        in memory needs `out`. A file of that name that is not an unchanged report is kept under another name.
 
     Returns
     -------
@@ -34,7 +35,7 @@ def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -
     Raises
     ------
     InputError
-        If the folder holds no result, or a `Result` is given without `out`.
+        If the folder holds no result or a damaged one, or a `Result` is given without `out`.
 
     Examples
     --------
@@ -49,9 +50,9 @@ def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -
         raise InputError("A result in memory has no folder. Say where its report goes, as out='report.html'.")
     if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
         path /= REPORT
-    text = _render(stored)
-    with atomic_file(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="\n")
+    with blaming_changed_files(stored.folder, stored.summary):
+        text = _render(stored)
+    put_file(path, lambda draft: draft.write_text(text, encoding="utf-8", newline="\n"))
     return path
 
 

@@ -7,10 +7,12 @@ from pathlib import Path
 import pandas as pd
 import xarray as xr
 
-from simulator.common.errors import InputError
+from simulator.common.errors import InputError, emit
 from simulator.results.dataset import calendar_of
+from simulator.results.ownership import hashes, owns
 from simulator.results.reading import find_summary, read_dataset, read_table
 from simulator.results.result import Result
+from simulator.results.windows import find_windows
 from simulator.system.calendar import Calendar
 
 ResultSource = Result | str | PathLike[str]
@@ -29,7 +31,9 @@ class StoredResult:
 
     @cached_property
     def dataset(self) -> xr.Dataset:
-        return self._source.dataset if isinstance(self._source, Result) else read_dataset(self._source)
+        if isinstance(self._source, Result):
+            return self._source.dataset
+        return read_dataset(self._source, self.summary)
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -46,7 +50,19 @@ class StoredResult:
         self.require(self.has(name), f"{name}.csv")
         if isinstance(self._source, Result):
             return self._source.tables[name]
+        path = self._source / f"{name}.csv"
+        if path.name in hashes(self.summary) and not owns(path, self.summary):
+            if name == "window_thresholds":
+                return self._window_thresholds()
+            if path.exists():
+                emit([f"{path} was changed after rasim wrote it, and its figure shows it as it is now."])
         return read_table(self._source, name, self.summary, self.dataset)
+
+    def _window_thresholds(self) -> pd.DataFrame:
+        """As the file was before it was edited."""
+        if "thresholds" in self.summary:
+            return pd.DataFrame(self.summary["thresholds"]).apply(pd.to_numeric)
+        return find_windows(self.dataset, self.summary["windows"]["threshold"]).sensitivity
 
     def require(self, present: object, what: str) -> None:
         if not present:

@@ -10,6 +10,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simulator.results.netcdf import open_to_write
+
 
 def records(table: pd.DataFrame) -> list[dict[str, Any]]:
     """A table's rows as JSON can hold them: NaN becomes null."""
@@ -21,16 +23,21 @@ def by_label(table: pd.DataFrame) -> dict[str, dict[str, Any]]:
     return dict(zip(table.index, records(table), strict=True))
 
 
-def write_json(document: Any, path: Path) -> None:
-    path.write_text(json.dumps(document, indent=1, allow_nan=False) + "\n", encoding="utf-8")
+def json_bytes(document: Any) -> bytes:
+    return (json.dumps(document, indent=1, allow_nan=False) + "\n").encode()
 
 
 def write_csv(table: pd.DataFrame, path: Path) -> None:
-    """Text that a spreadsheet would take for a formula gets a leading apostrophe, and so stays text."""
+    """Text that a spreadsheet would take for a formula gets a leading apostrophe, and so stays text.
+
+    A file that is not all ASCII gets a byte-order mark, without which Excel would not read it as UTF-8.
+    """
     if table.index.name is not None:
         table = table.reset_index()
     columns = {_as_text(name): _column_as_text(column) for name, column in table.items()}
-    pd.DataFrame(columns).to_csv(path, index=False, encoding="utf-8", lineterminator="\n")
+    texts = [columns, *(set(cells) for cells in columns.values() if cells.dtype == object)]
+    encoding = "utf-8" if all(str(text).isascii() for each in texts for text in each) else "utf-8-sig"
+    pd.DataFrame(columns).to_csv(path, index=False, encoding=encoding, lineterminator="\n")
 
 
 def read_csv(path: Path, text_columns: Iterable[str]) -> pd.DataFrame:
@@ -68,5 +75,8 @@ def write_netcdf(dataset: xr.Dataset, path: Path) -> None:
         elif variable.size > 10_000:
             variable.encoding = {**variable.encoding, "zlib": True, "complevel": 1, "contiguous": False}
     # Under pandas 3, xarray 2024 would turn its own text into a type that it cannot write.
-    with pd.option_context("future.infer_string", False) if xr.__version__ < "2025.07" else nullcontext():
-        dataset.to_netcdf(path, engine="netcdf4")
+    with (
+        pd.option_context("future.infer_string", False) if xr.__version__ < "2025.07" else nullcontext(),
+        open_to_write(path) as file,
+    ):
+        dataset.dump_to_store(xr.backends.NetCDF4DataStore(file, mode="w"))

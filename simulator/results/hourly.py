@@ -5,7 +5,6 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import netCDF4
 import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
@@ -18,6 +17,7 @@ from simulator.common.safe_files import free_bytes
 from simulator.engine.model import Model
 from simulator.results.dataset import labelled, time_variable
 from simulator.results.formats import write_netcdf
+from simulator.results.netcdf import open_to_write
 from simulator.results.provenance import attributes
 from simulator.system.study import Study
 
@@ -97,7 +97,7 @@ def write_hourly(study: Study, eue_mwh: Floats, path: Path, progress: Progress) 
     write_netcdf(xr.Dataset(coords=hourly_coordinates(model) | samples, attrs=attributes(study)), path)
 
     hours, compressed = study.system.calendar.hours, study.hourly_years != "all"
-    with netCDF4.Dataset(path, "a") as file:
+    with open_to_write(path, "a") as file:
         file.delncattr("coordinates")
         for name, (unit, meaning) in (STATES | STORAGE_STATES).items():
             dims = ("sample", "resource", "time") if name in STORAGE_STATES else ("sample", "time")

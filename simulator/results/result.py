@@ -1,7 +1,8 @@
 """A result in memory, and its folder."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from functools import partial
 from itertools import takewhile
 from os import PathLike
 from pathlib import Path
@@ -10,14 +11,17 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from simulator.common.errors import InputError, SaveError
 from simulator.common.progress import Progress, silent
-from simulator.results.dataset import BREAKDOWNS, breakdown_table, event_table
-from simulator.results.folder import SUMMARY, atomic_folder
-from simulator.results.formats import write_csv, write_json, write_netcdf
+from simulator.common.safe_files import is_disk_full, reason
+from simulator.results.dataset import breakdown_tables, event_table
+from simulator.results.folder import DATASET, SUMMARY, read_document
+from simulator.results.formats import write_csv, write_netcdf
 from simulator.results.overview import metrics_table, result_overview
+from simulator.results.ownership import seal, seal_of
+from simulator.results.placing import check_destination
+from simulator.results.saving import save_somewhere
 from simulator.results.windows import PerformanceWindows
-
-DATASET = "results.nc"
 
 Writer = Callable[[Path, Progress], None]
 
@@ -31,13 +35,16 @@ class Result:
     Attributes
     ----------
     summary : dict
-        The content of `summary.json`: the main figures, the warnings and a record of the inputs.
+        The content of `summary.json`: the main figures, the warnings and a record of the inputs. The hashes of
+        the folder's files are left out.
     dataset : xarray.Dataset
         The content of `results.nc`. Each variable has its unit in its attributes.
     tables : mapping of pandas.DataFrame
         The CSV files, by name without the suffix.
     metrics : pandas.DataFrame
-        The reliability metrics, indexed by name, with the columns `value`, `std_error` and `unit`.
+        The reliability metrics, indexed by name, with `value`, `std_error`, `weather_std_error` and `unit`.
+    folder : pathlib.Path or None
+        Where it was last saved, or was loaded from.
 
     Examples
     --------
@@ -57,6 +64,8 @@ class Result:
     tables: Mapping[str, pd.DataFrame]
     _large_files: Mapping[str, Writer] = field(default_factory=dict)
     """Files too large to hold in memory, made as they are written."""
+    _stored: dict[str, Any] = field(default_factory=dict, init=False)
+    """Its `folder`, and the `files` and the `seal` that the summary has there."""
 
     def __post_init__(self) -> None:
         self.summary["files"] = [
@@ -106,12 +115,17 @@ class Result:
 
     @property
     def metrics(self) -> pd.DataFrame:
-        """The reliability metrics, indexed by name, with the columns `value`, `std_error` and `unit`.
+        """The reliability metrics, indexed by name, with `value`, `std_error`, `weather_std_error` and `unit`.
 
         What could not be estimated is NaN. A batch's are indexed by case and name, and a result that has no
         metrics, such as that of `limited_dr`, gives an empty table.
         """
         return metrics_table(self.summary)
+
+    @property
+    def folder(self) -> Path | None:
+        """Where the result was last saved, or was loaded from. None if it is only in memory."""
+        return self._stored.get("folder")
 
     def __repr__(self) -> str:
         return result_overview(self.summary, list(self.tables)).text()
@@ -119,11 +133,13 @@ class Result:
     def _repr_html_(self) -> str:
         return result_overview(self.summary, list(self.tables)).html()
 
-    def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> None:
+    def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> Path:
         """Write the result folder, whole or not at all.
 
         An earlier result of the same command is replaced, and one of another command is moved to
-        `<folder>.earlier-<command>`. Other files beside a result are kept. `write_report` adds the HTML report.
+        `<folder>.earlier-<command>`. Your own files, and result files that you edited, are kept. If the folder
+        turns out not to take the result, it is saved under another name, with a warning.
+        `write_report` adds the HTML report.
 
         Parameters
         ----------
@@ -132,23 +148,34 @@ class Result:
         progress : callable, optional
             Called as `progress(task, done, total)` as the work advances.
 
+        Returns
+        -------
+        pathlib.Path
+            The folder that holds the result.
+
         Raises
         ------
         InputError
             If the folder cannot be written, or holds only files that are not a result.
+        SaveError
+            If writing failed there and in every other place, as when the only disk is full.
 
         Examples
         --------
         >>> from pathlib import Path
         >>> import simulator
         >>> result = simulator.exact(simulator.load_study(simulator.init("rts", "rts79")))
-        >>> result.save("results")
+        >>> result.save("results").name
+        'results'
         >>> sorted(file.name for file in Path("results").iterdir())
         ['by_scenario.csv', 'results.nc', 'summary.json']
         """
-        with atomic_folder(Path(folder), self.summary["command"]) as partial:
-            self.write_data(partial, progress)
-            write_json(self.summary, partial / SUMMARY)
+        try:
+            check_destination(Path(folder))
+        except OSError as error:
+            if not is_disk_full(error):
+                raise
+        return save_finished(self, Path(folder), progress)
 
     def write_data(self, folder: Path, progress: Progress = silent) -> None:
         """Write every file but `summary.json`, without the safeguards of `save`.
@@ -176,9 +203,44 @@ class Result:
             write(folder / name, progress)
 
 
+def save_finished(
+    result: Result,
+    folder: Path,
+    progress: Progress = silent,
+    may_replace: Callable[[], bool] = lambda: True,
+) -> Path:
+    """`Result.save` for a folder that was checked before the work. By now nothing is a reason to refuse."""
+
+    def write(part: Result, staging: Path) -> None:
+        part.write_data(staging, progress)
+        seal(staging, part.summary)
+
+    less = replace(result, summary=dict(result.summary), _large_files={})
+    write_less = partial(write, less) if result._large_files else None
+    try:
+        used = save_somewhere(folder, partial(write, result), write_less, may_replace)
+    except (OSError, InputError) as error:
+        raise SaveError(
+            f"The result could not be saved to {folder} or elsewhere: {reason(error)}", result
+        ) from None
+    note_stored(result, used, read_document(used / SUMMARY))
+    return used
+
+
+def note_stored(result: Result, folder: Path, stored: Mapping[str, Any]) -> None:
+    """`stored` is the summary as the folder has it."""
+    result._stored.update(folder=folder, seal=seal_of(stored), files=stored.get("files"))
+
+
+def stored_summary(result: Result) -> dict[str, Any]:
+    """As its folder has it, with the hashes."""
+    files = result._stored.get("files") or result.summary["files"]
+    return {**result.summary, "files": files, **result._stored.get("seal", {})}
+
+
 def run_tables(dataset: xr.Dataset, found: PerformanceWindows) -> dict[str, pd.DataFrame]:
     return {
         "events": event_table(dataset),
         **found.tables,
-        **{f"by_{axis}": breakdown_table(dataset, axis) for axis in BREAKDOWNS},
+        **{f"by_{axis}": table for axis, table in breakdown_tables(dataset).items()},
     }

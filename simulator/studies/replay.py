@@ -1,18 +1,20 @@
 """Every hourly state of one simulated year."""
 
+from functools import partial
 from os import PathLike
 from pathlib import Path
 
 import xarray as xr
 
 from simulator.common.errors import InputError
-from simulator.common.safe_files import atomic_file
 from simulator.common.size_limits import MAX_YEARS
 from simulator.engine.model import Model
 from simulator.results.dataset import labelled
 from simulator.results.formats import write_netcdf
 from simulator.results.hourly import STATES, STORAGE_STATES, hourly_coordinates
+from simulator.results.placing import put_file
 from simulator.results.provenance import attributes
+from simulator.results.replacement import is_input
 from simulator.system.study import Study, require_study
 
 
@@ -30,7 +32,8 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
     draw : int
         The number of the draw, counting from 0.
     out : str or path-like, optional
-        A NetCDF file (`.nc`) to write the year to.
+        A NetCDF file (`.nc`) to write the year to. It replaces an unchanged replay. Any other file of that
+        name is kept under another, with a warning.
 
     Returns
     -------
@@ -42,7 +45,8 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
     Raises
     ------
     InputError
-        If there is no such scenario, the draw is negative or too large, or `out` is not named as NetCDF.
+        If there is no such scenario, the draw is negative or too large, or `out` is not named as NetCDF, is part
+        of a result or is an input of the study.
 
     Examples
     --------
@@ -64,6 +68,8 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
         )
     if out is not None and Path(out).suffix.lower() not in (".nc", ".nc4", ".netcdf"):
         raise InputError(f"{out}: a replay is written as NetCDF. Give a name that ends in .nc.")
+    if out is not None and is_input(Path(out).absolute(), study.inputs):
+        raise InputError(f"{out} is an input of the study, or a copy of one. Give another name.")
     model = Model(system)
     states = model.replay(study.seed, index, int(draw))
     variables = {name: labelled("time", states[name], *about) for name, about in STATES.items()}
@@ -73,6 +79,5 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
     record = attributes(study) | {"scenario": system.load.names[index], "draw": int(draw)}
     year = xr.Dataset(variables, hourly_coordinates(model), record)
     if out is not None:
-        with atomic_file(Path(out)) as partial:
-            write_netcdf(year, partial)
+        put_file(Path(out), partial(write_netcdf, year))
     return year

@@ -2,11 +2,14 @@
 
 from os import PathLike
 from pathlib import Path
+from typing import Any
+
+import xarray as xr
 
 from simulator.common.errors import InputError, emit
 from simulator.results.formats import records
 from simulator.results.provenance import timezone_of
-from simulator.results.reading import find_summary, read_dataset
+from simulator.results.reading import blaming_changed_files, find_summary, read_dataset
 from simulator.results.result import Result
 from simulator.results.windows import find_windows
 
@@ -42,7 +45,7 @@ def windows(
     Raises
     ------
     InputError
-        If the result has no simulated years, or the threshold is out of range.
+        If the result has no simulated years or is damaged, or the threshold is out of range.
 
     Examples
     --------
@@ -53,14 +56,22 @@ def windows(
     (11.0, 3.6)
     """
     run = result.summary if isinstance(result, Result) else find_summary(Path(result))
-    dataset = result.dataset if isinstance(result, Result) else read_dataset(Path(result))
+    dataset = result.dataset if isinstance(result, Result) else read_dataset(Path(result), run)
     if "year_events" not in dataset:
         where = "This" if isinstance(result, Result) else str(result)
         raise InputError(f"{where} is a result of `{run['command']}`. Windows need one of `rasim run`.")
     if out is not None and not isinstance(result, Result) and Path(out).resolve() == Path(result).resolve():
         raise InputError(f"{out} holds the run itself. Name another folder for the windows.")
+    with blaming_changed_files(None if isinstance(result, Result) else Path(result), run):
+        answer = _windows_of(run, dataset, threshold)
+    emit(answer.summary["warnings"])
+    if out is not None:
+        answer.save(out)
+    return answer
+
+
+def _windows_of(run: dict[str, Any], dataset: xr.Dataset, threshold: float | None) -> Result:
     found = find_windows(dataset, run["windows"]["threshold"] if threshold is None else threshold)
-    emit(found.warnings)
     kept = ("format", "name", "scenarios", "draws", "hours", "peak_mw", "version", "seed", "study", "inputs")
     summary = {
         "command": "windows",
@@ -72,7 +83,4 @@ def windows(
         "timezone": timezone_of(run),
         **{key: run[key] for key in kept},
     }
-    answer = Result(summary, dataset[["lolp"]], found.tables)
-    if out is not None:
-        answer.save(out)
-    return answer
+    return Result(summary, dataset[["lolp"]], found.tables)

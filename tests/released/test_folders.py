@@ -12,6 +12,7 @@ import simulator
 from simulator.cli import main
 from simulator.common.formatting import value_and_error
 from simulator.engine.model import Model
+from tests.results.folders import visible
 
 pytestmark = pytest.mark.usefixtures("released_files")
 
@@ -101,3 +102,23 @@ def test_a_released_case_is_run_again_if_a_correction_changes_its_years(monkeypa
     with caplog.at_level("INFO", "simulator"):
         assert simulator.run_batch("batch.toml", "batch", jobs=1).summary["skipped"] == 0
     assert "could not confirm its result" in caplog.text
+
+
+@pytest.mark.parametrize(
+    "command",
+    [("run", "chains.toml", "--out", "run"), ("batch", "batch.toml", "--out", "batch", "--jobs", "1")],
+)
+def test_no_file_of_a_release_is_lost_since_none_can_be_shown_unchanged(command):
+    before = set(visible("."))
+    rasim(*command, "--seed", "8", "--no-report")
+    assert before <= set(visible("."))
+    assert simulator.load_result(command[0]).summary["seed"] == 8
+    assert simulator.load_result(f"{command[0]}.earlier-{command[0]}").summary["seed"] != 8
+
+
+@pytest.mark.parametrize("folder", ["run", "batch/resources.firm_mw=0"])
+def test_a_released_dataset_that_is_cut_short_is_named(folder):
+    path = Path(folder, "results.nc")
+    path.write_bytes(path.read_bytes()[:50_000])
+    with pytest.raises(simulator.InputError, match=r"results\.nc: cannot be read"):
+        simulator.windows(folder)
