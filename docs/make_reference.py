@@ -67,7 +67,7 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         if not is_section(field, top=not prefix):
             continue
         title = prefix + name + (".NAME" if section and get_origin(field.annotation) is dict else "")
-        title = f"[{title}]" if get_origin(field.annotation) is list else title
+        title = f"[{title}]" if "list" in kind(field.annotation) else title
         yield f"\n### `[{title}]`\n"
         is_series = section is not None and issubclass(section, SeriesOptions)
         about = [
@@ -95,7 +95,9 @@ def is_section(field: FieldInfo, top: bool = False) -> bool:
 
 def column_row(column: Column) -> str:
     if column.required:
-        default = "required"
+        default = (
+            "required, unless the class takes historical days" if column.unless_historical else "required"
+        )
     elif isinstance(column.default, float):
         default = f"{column.default:g}" if math.isfinite(column.default) else "none"
     else:

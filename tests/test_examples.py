@@ -18,8 +18,10 @@ INPUTS = Path(__file__).parents[1] / "inputs"
 SYNTHETIC = INPUTS / "synthetic-pjm"
 LAST_DIGIT = {"load": 1, "temperature": 0.1, "wind": 0.001, "solar": 0.001, "inflow": 0.01}
 LAST_DIGIT |= {"backcast": 1, "history": 1, "metered": 0.1, "comparison": 0.1}
+LAST_DIGIT |= {"wind_percent": 1, "solar_percent": 1, "outages": 0.001}
 WORKS = {
     "run": lambda path: simulator.run(simulator.load_study(path)),
+    "elcc --solve": lambda path: simulator.elcc(simulator.load_study(path), solve=True),
     "limits limited-dr": lambda path: simulator.limited_dr(simulator.load_study(path)),
     "limits base-capacity": lambda path: simulator.base_capacity(simulator.load_study(path)),
     "demand-side": simulator.demand_side,
@@ -89,6 +91,20 @@ def test_the_synthetic_risk_is_like_a_real_systems(examples):
     assert (shares > 0.03).sum() >= 4
 
 
+def test_the_example_of_pjms_method_has_its_risk_in_long_winter_events(examples):
+    path, summary = examples["pjm-method"]
+    ratings = {name: rating["value"] for name, rating in summary["ratings"].items()}
+    assert "made-up" in summary["name"]
+    assert 0.6 < summary["breakdowns"]["season"]["winter"]["lole_days"]["value"] / 0.1 < 0.95
+    assert summary["metrics"]["event_hours"]["value"] > 4
+    assert ratings["4-hour storage"] < 0.6 * ratings["10-hour storage"]
+    assert ratings["combustion turbine"] < 0.5
+    out, mw = pd.read_csv(path.parent / "outages.csv", index_col=0), pd.read_csv(path.parent / "units.csv")
+    fleet = out @ mw.groupby("class")["mw"].sum() / mw["mw"].sum()
+    assert 2 <= (fleet > 0.25).sum() <= 10
+    assert (out["combustion turbine"][fleet > 0.25] > 0.5).all()
+
+
 def test_synthetic_load_and_wind_follow_the_temperature():
     temperature_c, load_mw, wind = (
         hourly(name).resample("D").mean() for name in ("temperature", "load", "wind")
@@ -101,7 +117,11 @@ def test_synthetic_load_and_wind_follow_the_temperature():
 
 @pytest.mark.parametrize(
     ("script", "folder"),
-    [("make_synthetic.py", SYNTHETIC), ("make_synthetic_demand.py", INPUTS / "synthetic-demand")],
+    [
+        ("make_synthetic.py", SYNTHETIC),
+        ("make_synthetic_demand.py", INPUTS / "synthetic-demand"),
+        ("make_pjm_method.py", INPUTS / "pjm-method"),
+    ],
 )
 def test_the_script_makes_the_synthetic_files(tmp_path, script, folder):
     subprocess.run([sys.executable, INPUTS / script, tmp_path], check=True)
@@ -115,3 +135,4 @@ def test_the_script_makes_the_synthetic_files(tmp_path, script, folder):
 
 def test_the_synthetic_files_are_small_enough_to_ship():
     assert sum(path.stat().st_size for path in SYNTHETIC.iterdir()) < 3_000_000
+    assert sum(path.stat().st_size for path in (INPUTS / "pjm-method").iterdir()) < 2_000_000

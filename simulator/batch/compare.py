@@ -22,6 +22,7 @@ class CaseEstimates:
     shares: dict[str, Floats]
     """By (scenario, draw), each year's share of the figure's error."""
     scenarios: list[str]
+    weather_errors: dict[str, float | None]
 
 
 def read_estimates(folder: Path, summary: dict[str, Any]) -> CaseEstimates:
@@ -41,18 +42,23 @@ def estimates_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> CaseE
     weights, scenarios = array("weight"), [fold(name) for name in array("scenario")]
     totals = {name: array(f"year_{name}") for name in YEAR_TOTALS}
     years = {name: METRICS[name].influence(totals, weights, summary["energy_mwh"])[1] for name in values}
+    weather = {name: each.get("weather_std_error") for name, each in summary["metrics"].items()}
     for name in SOLVED:
         if f"influence_{name}" in variables:
+            weather[name] = summary.get(f"{name}_weather_std_error")
             values[name], years[name] = (
                 (summary[name], summary[f"{name}_std_error"]),
                 array(f"influence_{name}"),
             )
     if "ratings" in summary:
         for (name, rating), moves in zip(summary["ratings"].items(), array("influence_rating"), strict=True):
+            weather[RATING + name] = rating.get("weather_std_error")
             values[RATING + name], years[RATING + name] = (rating["value"], rating["std_error"]), moves
     draws = summary["draws"]
     scale = weights[:, None] / np.sqrt(draws * max(draws - 1, 1))
-    return CaseEstimates(values, {name: _centred(each) * scale for name, each in years.items()}, scenarios)
+    return CaseEstimates(
+        values, {name: _centred(each) * scale for name, each in years.items()}, scenarios, weather
+    )
 
 
 def _centred(years: Floats) -> Floats:

@@ -15,7 +15,7 @@ from simulator.engine.chunks import steps_a_year
 from simulator.execution.executor import Cost, Executor
 from simulator.readers.document import Overrides, parse_overrides
 from simulator.results import hourly
-from simulator.studies.elcc.elcc import check_elcc_options
+from simulator.studies.elcc.choice import choose
 from simulator.studies.precision import Precision
 from simulator.studies.solve import ReliabilityCriterion, check_reachable
 
@@ -104,7 +104,7 @@ def _check(factory: TaskFactory, folder: Path, case: Case) -> PlannedCase | list
         if factory.command == "solve" or factory.options.get("solve"):
             check_reachable(study.system, ReliabilityCriterion(**_among(factory.options, "metric", "target")))
         if factory.command == "elcc":
-            check_elcc_options(study, **_among(factory.options, "classes", "step_mw"))
+            choose(study, **_among(factory.options, "classes", "portfolios", "method", "step_mw"))
             study = replace(study, hourly_years=0)
         reason = reason_to_run(folder / folder_name(case.name), task.recipe, study)
     except InputError as error:

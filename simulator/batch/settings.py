@@ -9,7 +9,7 @@ from simulator.loading.settings.keys import AnyCase, Fraction, Number, Section, 
 OPTIONS_OF = {
     "run": ("metric",),
     "solve": ("solve_for", "metric", "target"),
-    "elcc": ("method", "classes", "step_mw", "solve", "metric", "target"),
+    "elcc": ("method", "classes", "portfolios", "step_mw", "solve", "metric", "target"),
 }
 
 
@@ -29,6 +29,9 @@ class OptionsSection(Section):
         None, description="For `elcc`."
     )
     classes: list[str] | None = Field(None, description="For `elcc`. Default: all.")
+    portfolios: dict[str, list[str]] | None = Field(
+        None, description='For `elcc`: classes to rate together, as `{ both = ["solar", "storage"] }`.'
+    )
     step_mw: Number | None = Field(None, description="For `elcc`. Default: 100.")
     solve: bool | None = Field(
         None, strict=True, description="For `elcc`: first move the peak to the target."

@@ -32,12 +32,13 @@ from simulator.version import __version__
 _SUFFIXES = {
     "": "{}",
     "_std_error": "standard error of {}",
+    "_weather_std_error": "standard error of {} from the choice of weather years",
     "_difference": "{} less the baseline's",
     "_difference_std_error": "paired standard error of that difference in {}",
 }
 _OF_A_RUN = (
     *("command", "scenarios", "hours", "years_with_loss", "chance_of_loss_upper_bound", "is_random"),
-    *("solved_for", "metric", "target"),
+    *("solved_for", "metric", "target", "class_mw"),
 )
 """With its metrics, what it takes to judge a case against its target."""
 
@@ -70,6 +71,7 @@ class _Reader:
         kept = {
             key: summary[key] for key in ("seed", "study", "inputs", "warnings", *_OF_A_RUN) if key in summary
         }
+        kept["class_mw"] = {name: row["installed_mw"] for name, row in summary.get("ratings", {}).items()}
         return _CaseRow(list(found.values), cells, kept)
 
 
@@ -106,7 +108,7 @@ def batch_result(
 
     keys = list(dict.fromkeys(key for case in batch.cases for key in case.keys))
     suffixes = list(_SUFFIXES)
-    numbers = [name + suffix for pair in (suffixes[:2], suffixes[2:]) for name in figures for suffix in pair]
+    numbers = [name + suffix for pair in (suffixes[:3], suffixes[3:]) for name in figures for suffix in pair]
     last = ["draws", *["precision_reached"] * ("precision" in batch.options), "folder", "error"]
     cells = pd.DataFrame(rows, columns=["case", "status", *keys, *numbers, *last], dtype=object)
     for key in keys:
@@ -145,7 +147,10 @@ def _cells(found: CaseEstimates, baseline: CaseEstimates | None) -> dict[str, fl
     cells: dict[str, float | None] = {}
     for name, own in found.values.items():
         compared = difference(name, found, baseline) if baseline else (None, None)
-        cells |= {name + suffix: value for suffix, value in zip(_SUFFIXES, (*own, *compared), strict=True)}
+        cells |= {
+            name + suffix: value
+            for suffix, value in zip(_SUFFIXES, (*own, found.weather_errors[name], *compared), strict=True)
+        }
     return cells
 
 

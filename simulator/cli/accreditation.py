@@ -1,5 +1,6 @@
 """`rasim solve`, `elcc` and `accredit`."""
 
+import csv
 from typing import Annotated, Any, Literal
 
 import typer
@@ -63,6 +64,14 @@ def elcc(
         list[str] | None,
         typer.Option("--class", metavar="NAME", help="A class to rate. Repeatable. [default: all]"),
     ] = None,
+    portfolios: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--portfolio",
+            metavar="NAME=CLASS,CLASS",
+            help="Classes to rate together, by average or efc. Repeatable.",
+        ),
+    ] = None,
     metric: Metric = "lole_days",
     target: Target = 0.1,
     precision: Precision = None,
@@ -77,10 +86,23 @@ def elcc(
 ) -> None:
     """Rate each class of resources against perfect capacity."""
     options: dict[str, Any] = {"method": method, "classes": classes, "step_mw": step_mw, "solve": solve}
-    options |= {"metric": metric, "target": target, "jobs": jobs}
+    options |= {"portfolios": _portfolios(portfolios or []), "metric": metric, "target": target, "jobs": jobs}
     options |= {"precision": precision, "max_draws": max_draws}
     keys = overrides(settings, draws, seed)
     carry_out(simulator.elcc, study, keys, out, summaries.print_elcc, as_json, no_report, **options)
+
+
+def _portfolios(given: list[str]) -> dict[str, list[str]]:
+    portfolios: dict[str, list[str]] = {}
+    for text in given:
+        name, equals, classes = (part.strip() for part in text.partition("="))
+        if not equals or name in portfolios:
+            raise simulator.InputError(
+                f'--portfolio {text!r}: give each a name of its own and its classes, as "both=solar,4-hour storage".'
+            )
+        # A class whose name has a comma goes in double quotes.
+        portfolios[name] = [each.strip() for each in next(csv.reader([classes], skipinitialspace=True), [])]
+    return portfolios
 
 
 def accredit(

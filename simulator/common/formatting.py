@@ -53,6 +53,31 @@ def with_error(figures: Mapping[str, Any], name: str, times: float = 1) -> str:
     return plus_minus({"value": value, "std_error": error})
 
 
+def weather_error(figures: Mapping[str, Any], name: str = "", times: float = 1) -> str:
+    """A figure's standard error from the weather, to two digits. Empty if it has none."""
+    error = figures.get(f"{name}_weather_std_error" if name else "weather_std_error")
+    return "" if _missing(error) else value_and_error(0.0, (error or 0.0) * times)[1]
+
+
+def with_both_errors(figures: Mapping[str, Any], name: str, times: float = 1, unit: str = "") -> str:
+    weather = weather_error(figures, name, times)
+    return (
+        f"{with_error(figures, name, times)} {unit}".rstrip()
+        + f" (weather \N{PLUS-MINUS SIGN} {weather})" * bool(weather)
+    )
+
+
+def irm_basis(summary: Mapping[str, Any]) -> str:
+    """What a solve's reserve margin counts."""
+    installed_mw, ties = (
+        summary["installed_mw"],
+        f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else "",
+    )
+    if (icap_mw := summary.get("icap_mw", installed_mw)) == installed_mw:
+        return f"on all {installed_mw:,.0f} MW at nameplate{ties}"
+    return f"on {icap_mw:,.0f} MW of ICAP ({installed_mw:,.0f} MW at nameplate){ties}"
+
+
 def count(amount: int, thing: str) -> str:
     return f"{amount:,} {thing}{'' if amount == 1 else 's'}"
 

@@ -1,4 +1,4 @@
-"""Sums per hour and per month, season and clock hour, and the event log.
+"""Sums per hour and per month, season, clock hour and year, and the event log.
 
 Years are added one at a time and in order, so the sums have the same bits however a run was cut up.
 """
@@ -15,12 +15,10 @@ from simulator.engine.dispatch import HourList
 from simulator.engine.kernel import kernel
 from simulator.engine.model import SimulatedYears
 from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, starts_day, starts_event
-from simulator.system.calendar import SEASONS, Calendar
+from simulator.system.calendar import SEASONS, YEAR_HOURS, Calendar
 
 BINNED = YEAR_TOTALS[: ENERGY + 1]
 """The totals that are broken down. A day counts in the clock hour of its first unserved hour."""
-BINS = {"season": slice(0, 2), "month": slice(2, 14), "clock_hour": slice(14, 38)}
-BIN_LABELS = {"season": list(SEASONS), "month": list(range(1, 13)), "clock_hour": list(range(24))}
 
 EVENT = np.dtype(
     [
@@ -32,6 +30,16 @@ EVENT = np.dtype(
         ("deepest_mw", "f8"),
     ]
 )
+
+
+def breakdowns(calendar: Calendar) -> dict[str, tuple[list[Any], NDArray[Any]]]:
+    """Each way to break the totals down: its labels, and each hour's place among them."""
+    axes: dict[str, tuple[list[Any], NDArray[Any]]] = {
+        "season": (list(SEASONS), calendar.winter),
+        "month": (list(range(1, 13)), calendar.month - 1),
+        "clock_hour": (list(range(24)), calendar.clock_hour),
+    }
+    return axes | ({"calendar_year": calendar.years} if calendar.hours > YEAR_HOURS[-1] else {})
 
 
 class Sums(NamedTuple):
@@ -50,14 +58,12 @@ class Tally:
 
     def __init__(self, calendar: Calendar, scenarios: int, draws: int) -> None:
         self._day = calendar.day.copy()
-        self._bins = np.stack(
-            [
-                BINS["season"].start + calendar.winter,
-                BINS["month"].start + calendar.month - 1,
-                BINS["clock_hour"].start + calendar.clock_hour,
-            ]
-        )
-        by_hour, by_bin = (scenarios, calendar.hours), (scenarios, BINS["clock_hour"].stop, len(BINNED))
+        axes = breakdowns(calendar)
+        ends = np.cumsum([0, *(len(labels) for labels, _ in axes.values())]).tolist()
+        self.bins = dict(zip(axes, map(slice, ends, ends[1:]), strict=True))
+        """Each axis's rows of `bin_totals`."""
+        self._bins = np.stack([self.bins[axis].start + places for axis, (_, places) in axes.items()])
+        by_hour, by_bin = (scenarios, calendar.hours), (scenarios, ends[-1], len(BINNED))
         self.sums = Sums(
             np.zeros(by_hour, np.int32),
             np.zeros(by_hour),

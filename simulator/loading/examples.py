@@ -15,6 +15,7 @@ _COMMANDS = {
     "demand-side": ("demand-side",),
     "demand-side-table": ("demand-side",),
     "limited-dr": ("check", "limits limited-dr"),
+    "pjm-method": ("check", "elcc --solve"),
     "peak-and-storage": ("batch --dry-run", "batch"),
 }
 
@@ -48,9 +49,9 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
     folder : str or path-like
         Where to write the files. It is created if necessary, and nothing in it is overwritten.
     example : str, default "synthetic-pjm"
-        "synthetic-pjm", "rts79" or "winter-factors" for `run`; "limited-dr" for `limited_dr`; "base-capacity"
-        for `base_capacity`; "demand-side" or "demand-side-table" for `demand_side`; or "peak-and-storage" for
-        `run_batch`.
+        "synthetic-pjm", "rts79" or "winter-factors" for `run`; "pjm-method" for `elcc`; "limited-dr" for
+        `limited_dr`; "base-capacity" for `base_capacity`; "demand-side" or "demand-side-table" for `demand_side`;
+        or "peak-and-storage" for `run_batch`.
 
     Returns
     -------

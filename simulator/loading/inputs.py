@@ -101,7 +101,7 @@ class Inputs:
             return parse_table(frame, columns, key, self.problems)
         path = self._folder / source.file.replace("\\", "/")
         table, found = self._cache.get(
-            (key, source, path.absolute()),
+            (key, source, path.absolute(), sum(column.required for column in columns)),
             partial(_read_table, path, source, columns),
             lambda _: [path.absolute()],
             lambda read: 1000 * (1 + len(read[0])),

@@ -198,7 +198,7 @@ def _assemble(
     name = settings.study.name or (path.stem if path else "study")
     section = settings.study.model_copy(update={"name": name, "timezone": system.calendar.timezone})
     resolved = settings.model_copy(update={"study": section}).model_dump(mode="json", exclude_none=True)
-    resolved["load"] |= {"source_peak_mw": system.load.source_peak_mw, "peak_mw": system.load.peak_mw}
+    resolved["load"] |= {"source_peak_mw": system.load.source_peak_mw, **system.load.peaks}
     return Study(
         name=name,
         system=system,

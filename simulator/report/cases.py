@@ -7,11 +7,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from simulator.common.errors import InputError, suggest
+from simulator.common.names import fold
 from simulator.report.intervals import interval, risk_interval
 from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, unit
 from simulator.results.folder import read_summary
-from simulator.results.metrics import METRICS, RATING, SOLVED
+from simulator.results.metrics import METRICS, RATING, SOLVED, scaled_class
 
 
 class Measure(NamedTuple):
@@ -52,6 +53,16 @@ class Cases:
     def varied_keys(self) -> list[str]:
         return [key for key in self.summary["keys"] if self.table[key].nunique() > 1]
 
+    def mw_per_scale(self, key: str) -> float | None:
+        """If `key` scales a class that was rated, the class's installed MW at a factor of 1."""
+        for row in self.rows:
+            for name, mw in (
+                self.summary.get("case_runs", {}).get(row["case"], {}).get("class_mw", {}).items()
+            ):
+                if fold(name) == scaled_class(key) and type(row[key]) in (int, float) and row[key]:
+                    return float(mw / row[key])
+        return None
+
     def values(self, measure: Measure, suffix: str = "") -> pd.Series:
         return self.table[measure.name + suffix].astype(float) * measure.times
 
@@ -71,7 +82,12 @@ class Cases:
         ratings = self.table[[name for name in figures if name.startswith(RATING)]].astype(float)
         moved = (ratings.max() - ratings.min()).sort_values(ascending=False, kind="stable").index
         solved = [name for name in ("peak_mw", "firm_mw") if name in figures]
-        names = [*solved, *moved][:2] or ["lole_days", "eue_mwh"]
+        scaled = [
+            name
+            for name in moved
+            if fold(name.removeprefix(RATING)) in map(scaled_class, self.summary["keys"])
+        ]
+        names = list(dict.fromkeys([*solved, *scaled, *moved]))[:2] or ["lole_days", "eue_mwh"]
         return [self.measure(name) for name in names]
 
     def measure(self, name: str | None) -> Measure:

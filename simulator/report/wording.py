@@ -8,14 +8,9 @@ import pandas as pd
 from simulator.common.formatting import number, value_and_error
 from simulator.report.intervals import interval
 from simulator.results.metrics import METRICS
-from simulator.system.calendar import YEAR_HOURS, period_words
+from simulator.system.calendar import MONTHS, YEAR_HOURS, period_words
 
 Summary = Mapping[str, Any]
-
-MONTHS = (
-    *("January", "February", "March", "April", "May", "June"),
-    *("July", "August", "September", "October", "November", "December"),
-)
 
 
 def period(summary: Summary) -> str:

@@ -1,22 +1,26 @@
 """A run's sums as one labelled dataset, and that dataset's parts as tables."""
 
+import json
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.engine.tally import BIN_LABELS, BINNED, BINS, Tally
+from simulator.engine.tally import BINNED, Tally, breakdowns
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.results.estimates import variance_of_mean
 from simulator.results.metrics import METRICS
-from simulator.system.calendar import Calendar
+from simulator.system.calendar import WINTER_MONTHS, Calendar, season_words
 from simulator.system.study import System
 
-BREAKDOWNS = (*BINS, "scenario")
+BREAKDOWNS = ("season", "month", "clock_hour", "scenario", "year")
+_DIMENSIONS = {"year": "calendar_year"}
+"""Variables whose names begin with `year_` are those of each simulated year."""
 
 _AXES = {
-    "season": "summer is May to October, winter November to April",
+    "season": "summer is {summer}, winter {winter}",
+    "calendar_year": "year of the calendar",
     "month": "local month",
     "clock_hour": "local clock hour, by its beginning",
 }
@@ -69,7 +73,7 @@ def run_dataset(system: System, tally: Tally) -> xr.Dataset:
         total, squares = sums.bin_totals[..., column], sums.bin_totals_squared[..., column]
         means = (weights * total).sum(axis=0) / draws
         variances = (weights**2 * variance_of_mean(total, squares, draws)).sum(axis=0)
-        for axis, bins in BINS.items():
+        for axis, bins in tally.bins.items():
             add(f"{axis}_{name}", axis, means[bins], variances[bins], unit, f"{meaning}, by {axis}")
         years = tally.totals[column]
         variances = variance_of_mean(years.sum(axis=1), np.einsum("sd,sd->s", years, years), draws)
@@ -77,7 +81,12 @@ def run_dataset(system: System, tally: Tally) -> xr.Dataset:
 
     coordinates = scenario_coordinates(system) | {
         "draw": labelled("draw", np.arange(draws, dtype=np.int32), "1", "sampled year of outages"),
-        **{axis: labelled(axis, BIN_LABELS[axis], "1", meaning) for axis, meaning in _AXES.items()},
+        **{
+            axis: labelled(
+                axis, labels, "1", _AXES[axis].format(**season_words(system.calendar.winter_months))
+            )
+            for axis, (labels, _) in breakdowns(system.calendar).items()
+        },
     }
     return xr.Dataset(
         variables | _event_log(system, tally), coordinates, {"timezone": system.calendar.timezone}
@@ -103,7 +112,9 @@ def _event_log(system: System, tally: Tally) -> dict[str, xr.Variable]:
 
 
 def calendar_of(dataset: xr.Dataset) -> Calendar:
-    return Calendar(dataset.indexes["time"][0].tz_localize("UTC"), dataset.sizes["time"], dataset.timezone)
+    start, months = dataset.indexes["time"][0].tz_localize("UTC"), dataset.attrs.get("winter_months")
+    winter = tuple(json.loads(months)) if months else WINTER_MONTHS
+    return Calendar(start, dataset.sizes["time"], dataset.timezone, winter)
 
 
 def event_table(dataset: xr.Dataset) -> pd.DataFrame:
@@ -114,9 +125,14 @@ def event_table(dataset: xr.Dataset) -> pd.DataFrame:
     return table
 
 
-def breakdown_table(dataset: xr.Dataset, axis: str) -> pd.DataFrame:
-    """LOLE, LOLH and EUE with their standard errors, along one of `BREAKDOWNS`."""
+def breakdown_tables(dataset: xr.Dataset) -> dict[str, pd.DataFrame]:
+    """LOLE, LOLH and EUE with their standard errors, along each of `BREAKDOWNS` that the run has."""
     columns = [f"{name}{suffix}" for name in BINNED for suffix in ("", "_std_error")]
-    return pd.DataFrame(
-        {column: dataset[f"{axis}_{column}"].values for column in columns}, dataset.indexes[axis]
-    )
+    return {
+        axis: pd.DataFrame(
+            {column: dataset[f"{dimension}_{column}"].values for column in columns},
+            dataset.indexes[dimension].rename(axis),
+        )
+        for axis in BREAKDOWNS
+        if (dimension := _DIMENSIONS.get(axis, axis)) in dataset.dims
+    }

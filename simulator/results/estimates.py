@@ -85,19 +85,6 @@ def tail_excess(years: Floats, weights: Floats, share: float) -> tuple[float, Fl
     return cutoff, np.maximum(years - cutoff, 0) / share
 
 
-def between_groups(years: Floats, weights: Floats, groups: NDArray[Any]) -> float | None:
-    """The standard deviation between the means of groups of scenarios, less what sampling adds to it."""
-    members = [(groups == group) & (weights > 0) for group in dict.fromkeys(groups[weights > 0])]
-    if len(members) < 2 or years.shape[1] < 2:
-        return None
-    shares = np.array([weights[member].sum() for member in members])
-    parts = [(years[member], weights[member] / share) for member, share in zip(members, shares, strict=True)]
-    means = np.array([mean(*part) for part in parts])
-    noise = np.array([std_error(*part) or 0.0 for part in parts]) ** 2
-    variance = (shares * ((means - (shares * means).sum()) ** 2 - (1 - shares) * noise)).sum()
-    return float(np.sqrt(max(variance, 0.0)))
-
-
 def variance_of_mean(sums: NDArray[Any], sums_of_squares: NDArray[Any], draws: int) -> Floats:
     """From sums over one scenario's draws. NaN with a single draw."""
     if draws < 2:

@@ -1,13 +1,14 @@
 """The reliability metrics, each declared once. Runs, searches, batches, reports and the terminal follow from these."""
 
 import math
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from simulator.common.arrays import Floats
+from simulator.common.names import fold
 from simulator.results.estimates import (
     FEW_YEARS,
     Estimate,
@@ -17,7 +18,9 @@ from simulator.results.estimates import (
     tail_excess,
     tail_mean,
 )
+from simulator.results.weather_error import Contributions
 from simulator.system.calendar import Calendar
+from simulator.system.scenarios import Load
 
 TAIL_SHARE = 0.05
 Totals = Mapping[str, Floats]
@@ -155,6 +158,8 @@ class SolvedFigure(NamedTuple):
 
 SOLVED = {
     "peak_mw": SolvedFigure("Highest 50/50 peak", "MW"),
+    "winter_peak_mw": SolvedFigure("Winter 50/50 peak", "MW"),
+    "added_mw": SolvedFigure("Added load, within each peak", "MW"),
     "firm_mw": SolvedFigure("Least firm capacity", "MW"),
     "irm": SolvedFigure("Installed reserve margin", "%", 100),
     "pool_factor": SolvedFigure("Pool factor"),
@@ -164,16 +169,38 @@ RATING = "rating."
 """In a batch's table, a class's rating is in the column of this name followed by the class's."""
 
 
-def leading_figures(figures: Sequence[str]) -> list[str]:
-    """Of a batch's figures, the one or two that a brief table shows."""
-    solved = [name for name in ("peak_mw", "firm_mw", "fpr") if name in figures]
-    ratings = [name for name in figures if name.startswith(RATING)]
+def leading_ratings(batch: Mapping[str, Any]) -> list[str]:
+    """The ratings in a batch's summary, those of the classes that its cases scale first."""
+    scaled = {scaled_class(key) for key in batch["keys"]}
+    ratings = [name for name in batch["figures"] if name.startswith(RATING)]
+    return sorted(ratings, key=lambda name: fold(name.removeprefix(RATING)) not in scaled)
+
+
+def scaled_class(key: str) -> str | None:
+    """The folded name of the class that a batch's key scales, if it scales one."""
+    section, _, name = key.partition(".")
+    return fold(name.strip('"')) if fold(section) == "scale" else None
+
+
+def leading_figures(batch: Mapping[str, Any]) -> list[str]:
+    """Of the figures in a batch's summary, the one or two that a brief table shows."""
+    solved, ratings = (
+        [name for name in ("peak_mw", "firm_mw") if name in batch["figures"]],
+        leading_ratings(batch),
+    )
     return [*solved, *ratings, "lole_days", "eue_mwh"][: 1 if solved and not ratings else 2]
 
 
-def metrics(totals: Totals, weights: Floats, energy_mwh: float) -> dict[str, dict[str, Any]]:
-    """Every metric with its standard error, as a summary has them."""
-    return {name: metric.estimate(totals, weights, energy_mwh)._asdict() for name, metric in METRICS.items()}
+def metrics(totals: Totals, load: Load) -> dict[str, dict[str, Any]]:
+    """Every metric with its standard errors, as a summary has them."""
+    found = {}
+    for name, metric in METRICS.items():
+        years = metric.influence(totals, load.weights, load.energy_mwh)[1]
+        weather = Contributions.of(years, load.weights, load.weather_years).std_error
+        estimate = metric.estimate(totals, load.weights, load.energy_mwh)
+        # Like its sampling error, that of a figure that no year has is not known.
+        found[name] = estimate._asdict() | {"weather_std_error": weather if estimate.value else None}
+    return found
 
 
 def chance_of_loss_bound(weights: Floats, draws: int) -> float:

@@ -6,12 +6,23 @@ from typing import Any
 import pandas as pd
 
 from simulator.common.display import Overview, first_warnings
-from simulator.common.formatting import count, labelled_name, number, plus_minus, value_and_error, with_error
+from simulator.common.formatting import (
+    count,
+    irm_basis,
+    labelled_name,
+    number,
+    plus_minus,
+    value_and_error,
+    weather_error,
+    with_both_errors,
+    with_error,
+)
 from simulator.results.metrics import METRICS, SOLVED, leading_figures
 from simulator.results.provenance import timezone_of
 from simulator.system.calendar import period_words
 
 Summary = Mapping[str, Any]
+_FIGURES = ("value", "std_error", "weather_std_error")
 
 
 def metrics_table(summary: Summary) -> pd.DataFrame:
@@ -20,18 +31,25 @@ def metrics_table(summary: Summary) -> pd.DataFrame:
     if summary["command"] == "batch":
         index, names = ["case", "metric"], [name for name in summary["figures"] if name in METRICS]
         rows = [
-            (case["case"], name, case[name], case[f"{name}_std_error"], METRICS[name].unit)
+            (
+                case["case"],
+                name,
+                case[name],
+                case[f"{name}_std_error"],
+                case.get(f"{name}_weather_std_error"),
+                METRICS[name].unit,
+            )
             for case in summary["cases"]
             for name in names
         ]
     else:
         index = ["metric"]
         rows = [
-            (name, metric["value"], metric["std_error"], METRICS[name].unit)
+            (name, metric["value"], metric["std_error"], metric.get("weather_std_error"), METRICS[name].unit)
             for name, metric in summary.get("metrics", {}).items()
         ]
-    table = pd.DataFrame(rows, columns=[*index, "value", "std_error", "unit"])
-    return table.astype({"value": float, "std_error": float}).set_index(index)
+    table = pd.DataFrame(rows, columns=[*index, *_FIGURES, "unit"])
+    return table.astype(dict.fromkeys(_FIGURES, float)).set_index(index)
 
 
 def result_overview(summary: Summary, tables: list[str]) -> Overview:
@@ -45,7 +63,10 @@ def result_overview(summary: Summary, tables: list[str]) -> Overview:
 def size_words(summary: Summary) -> str:
     draws = f" x {count(summary['draws'], 'draw')} (seed {summary['seed']})" if summary["draws"] else ""
     size = f"{count(summary['scenarios'], 'scenario')} of {count(summary['hours'], 'hour')}{draws}"
-    return f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW, days in {timezone_of(summary)}"
+    winter = (
+        f" in summer and {summary['winter_peak_mw']:,.0f} MW in winter" if "winter_peak_mw" in summary else ""
+    )
+    return f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW{winter}, days in {timezone_of(summary)}"
 
 
 def _size(summary: Summary) -> Iterator[str]:
@@ -62,14 +83,22 @@ def _answers(summary: Summary) -> Iterator[str | pd.DataFrame]:
     command = summary["command"]
     for name, (label, unit, times) in SOLVED.items():
         if f"{name}_std_error" in summary:
-            yield f"{label}: {with_error(summary, name, times)} {unit}".rstrip()
+            yield f"{label}: {with_both_errors(summary, name, times, unit)}" + (
+                f", {irm_basis(summary)}" if name == "irm" else ""
+            )
     if "ratings" in summary:
         columns = ["installed_mw", *["accredited_mw"] * (command == "accredit")]
         rows = {
-            labelled_name(name, row): [plus_minus(row), *(number(row[column]) for column in columns)]
+            labelled_name(name, row): [
+                plus_minus(row),
+                weather_error(row) or "-",
+                *(number(row[column]) for column in columns),
+            ]
             for name, row in summary["ratings"].items()
         }
-        yield pd.DataFrame.from_dict(rows, "index", columns=["rating", *columns]).rename_axis("class")
+        yield pd.DataFrame.from_dict(
+            rows, "index", columns=["rating", "weather_std_error", *columns]
+        ).rename_axis("class")
     if command == "windows":
         found = summary["windows"]
         yield (
@@ -88,16 +117,20 @@ def _answers(summary: Summary) -> Iterator[str | pd.DataFrame]:
             {side: [number(own[name]) for name in names] for side, own in sides.items()}, names
         )
     elif command == "batch":
-        names = leading_figures(summary["figures"])
+        names = leading_figures(summary)
         rows = {case["case"]: [with_error(case, name) for name in names] for case in summary["cases"]}
         yield pd.DataFrame.from_dict(rows, "index", columns=names).rename_axis("case")
 
 
 def _metrics(summary: Summary) -> Iterator[str | pd.DataFrame]:
     rows = {
-        name: [*value_and_error(metric["value"], metric["std_error"]), METRICS[name].unit]
+        name: [
+            *value_and_error(metric["value"], metric["std_error"]),
+            weather_error(metric) or "-",
+            METRICS[name].unit,
+        ]
         for name, metric in summary.get("metrics", {}).items()
     }
     if rows:
-        columns = [f"mean {period_words(summary['hours'])}", "std_error", "unit"]
+        columns = [f"mean {period_words(summary['hours'])}", "std_error", "weather_std_error", "unit"]
         yield pd.DataFrame.from_dict(rows, "index", columns=columns).rename_axis("metric")

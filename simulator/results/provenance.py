@@ -27,14 +27,17 @@ def heading(command: str, study: Study) -> dict[str, Any]:
         "draws": study.draws,
         "hours": study.system.calendar.hours,
         "timezone": study.system.calendar.timezone,
-        "peak_mw": load.peak_mw,
+        **load.peaks,
     }
 
 
 def provenance(study: Study) -> dict[str, Any]:
     """The last keys of a summary."""
     system = study.system
-    fleet = {"installed_mw": system.resources.installed_mw, "classes": fleet_by_class(system.resources)}
+    fleet = {
+        "installed_mw": system.resources.installed_mw,
+        "classes": fleet_by_class(system.resources, system.history),
+    }
     return {"fleet": fleet, "is_random": system.is_random, "software": dict(_software()), **_origin(study)}
 
 
@@ -62,6 +65,7 @@ def attributes(study: Study) -> dict[str, Any]:
         "format": RESULT_FORMAT,
         "title": study.name,
         "timezone": study.system.calendar.timezone,
+        "winter_months": json.dumps(study.system.calendar.winter_months),
         **record,
     }
 

@@ -14,7 +14,7 @@ import xarray as xr
 from simulator.common.errors import InputError, SaveError
 from simulator.common.progress import Progress, silent
 from simulator.common.safe_files import is_disk_full, reason
-from simulator.results.dataset import BREAKDOWNS, breakdown_table, event_table
+from simulator.results.dataset import breakdown_tables, event_table
 from simulator.results.folder import DATASET, SUMMARY, read_document
 from simulator.results.formats import write_csv, write_netcdf
 from simulator.results.overview import metrics_table, result_overview
@@ -42,7 +42,7 @@ class Result:
     tables : mapping of pandas.DataFrame
         The CSV files, by name without the suffix.
     metrics : pandas.DataFrame
-        The reliability metrics, indexed by name, with the columns `value`, `std_error` and `unit`.
+        The reliability metrics, indexed by name, with `value`, `std_error`, `weather_std_error` and `unit`.
     folder : pathlib.Path or None
         Where it was last saved, or was loaded from.
 
@@ -115,7 +115,7 @@ class Result:
 
     @property
     def metrics(self) -> pd.DataFrame:
-        """The reliability metrics, indexed by name, with the columns `value`, `std_error` and `unit`.
+        """The reliability metrics, indexed by name, with `value`, `std_error`, `weather_std_error` and `unit`.
 
         What could not be estimated is NaN. A batch's are indexed by case and name, and a result that has no
         metrics, such as that of `limited_dr`, gives an empty table.
@@ -242,5 +242,5 @@ def run_tables(dataset: xr.Dataset, found: PerformanceWindows) -> dict[str, pd.D
     return {
         "events": event_table(dataset),
         **found.tables,
-        **{f"by_{axis}": breakdown_table(dataset, axis) for axis in BREAKDOWNS},
+        **{f"by_{axis}": table for axis, table in breakdown_tables(dataset).items()},
     }

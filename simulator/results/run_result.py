@@ -4,15 +4,15 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-import xarray as xr
+import pandas as pd
 
 from simulator.engine.tally import BINNED, Tally
 from simulator.results import hourly
-from simulator.results.dataset import BREAKDOWNS, run_dataset
-from simulator.results.estimates import between_groups
+from simulator.results.dataset import breakdown_tables, run_dataset
 from simulator.results.metrics import chance_of_loss_bound, metrics, sampling_warnings
 from simulator.results.provenance import attributes, heading, input_tables, provenance
 from simulator.results.result import Result, run_tables
+from simulator.results.weather_error import Contributions
 from simulator.results.windows import find_windows
 from simulator.results.worst_event import worst_event_states
 from simulator.system.study import Study
@@ -27,15 +27,15 @@ def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
     with_loss = int(np.count_nonzero(totals["eue_mwh"][load.weights > 0]))
     summary = {
         **heading(command, study),
-        "metrics": metrics(totals, load.weights, load.energy_mwh),
+        "metrics": metrics(totals, load),
         "windows": found.summary,
         "energy_mwh": load.energy_mwh,
         "years_with_loss": with_loss,
         "chance_of_loss_upper_bound": None if with_loss else chance_of_loss_bound(load.weights, study.draws),
         "between_weather_years": {
-            name: between_groups(totals[name], load.weights, np.array(load.weather_years)) for name in BINNED
+            name: Contributions.of(totals[name], load.weights, load.weather_years).spread for name in BINNED
         },
-        "breakdowns": {axis: _breakdown(dataset, axis) for axis in BREAKDOWNS},
+        "breakdowns": {axis: _breakdown(table) for axis, table in breakdown_tables(dataset).items()},
         "warnings": [*study.warnings, *sampling_warnings(totals["eue_mwh"], load.weights), *found.warnings],
         **provenance(study),
     }
@@ -45,10 +45,10 @@ def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
     return Result(summary, dataset, run_tables(dataset, found) | input_tables(study), large)
 
 
-def _breakdown(dataset: xr.Dataset, axis: str) -> dict[str, Any]:
-    parts: dict[str, Any] = {str(label): {} for label in dataset[axis].values}
+def _breakdown(table: pd.DataFrame) -> dict[str, Any]:
+    parts: dict[str, Any] = {str(label): {} for label in table.index}
     for name in BINNED:
-        values, errors = dataset[f"{axis}_{name}"].values, dataset[f"{axis}_{name}_std_error"].values
+        values, errors = table[name], table[f"{name}_std_error"]
         for part, value, error in zip(parts.values(), values.tolist(), errors.tolist(), strict=True):
             part[name] = {"value": value, "std_error": error if value > 0 and not np.isnan(error) else None}
     return parts

@@ -139,7 +139,7 @@ def list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> p
 
 
 def winter_share(dataset: xr.Dataset, threshold: float) -> float:
-    """Of the weighted count of days that hold a significant hour, the share from November to April."""
+    """Of the weighted count of days that hold a significant hour, the share in winter."""
     calendar = calendar_of(dataset)
     starts = calendar.day_bounds[:-1]
     days = dataset["weight"].values @ np.logical_or.reduceat(

@@ -2,8 +2,11 @@
 
 from typing import Any
 
+import numpy as np
+
 from simulator.system.calendar import SEASONS
 from simulator.system.resources import fleet_by_class
+from simulator.system.scenarios import peak_hours
 from simulator.system.study import Study, require_study
 
 
@@ -49,11 +52,15 @@ def check(study: Study) -> dict[str, Any]:
         "draws": study.draws,
         "peak_mw": load.peak_mw,
         "source_peak_mw": load.source_peak_mw,
+        **{f"{season}_peak_mw": _season_peak_mw(study, season) for season in SEASONS},
+        "added_mw": load.added_mw,
+        "weather_factors": dict(load.weather_factors),
         "season_peak_mw": {season: {"lowest": min(mw), "highest": max(mw)} for season, mw in peaks.items()},
         "energy_mwh": load.energy_mwh,
         "installed_mw": system.resources.installed_mw,
+        "icap_mw": system.resources.icap_mw,
         "firm_mw": system.firm_mw,
-        "classes": fleet_by_class(system.resources),
+        "classes": fleet_by_class(system.resources, system.history),
         "candidates": {part.name: mw for part, mw in system.offered.part_mw.items() if part.candidate},
         "profiles": {
             name: {"mean": float(load.weights @ [series[i].mean() for i in range(len(series))])}
@@ -62,3 +69,14 @@ def check(study: Study) -> dict[str, Any]:
         "notes": list(study.notes),
         "warnings": list(study.warnings),
     }
+
+
+def _season_peak_mw(study: Study, season: str) -> float | None:
+    """The season's 50/50 peak, as the load is run."""
+    load = study.system.load
+    hours = peak_hours(study.system.calendar, season, by_pjm="delivery_year" in study.settings["study"])
+    if not hours.any():
+        return None
+    return float(
+        np.median([load.mw(scenario)[hours].max() for scenario in np.flatnonzero(load.weights).tolist()])
+    )

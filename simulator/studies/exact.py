@@ -10,9 +10,11 @@ from simulator.analytic.hourly_risk import hourly_risk
 from simulator.analytic.outage_table import MAX_POINTS, grid_step_mw
 from simulator.common.errors import InputError, listing
 from simulator.common.progress import Progress, silent
+from simulator.engine.tally import breakdowns
 from simulator.results.dataset import labelled, scenario_coordinates
 from simulator.results.provenance import attributes, heading, input_tables, provenance
 from simulator.results.result import Result
+from simulator.results.weather_error import Contributions
 from simulator.studies.steps import check_output, warn_and_save
 from simulator.system.study import Study, System, require_study
 
@@ -51,7 +53,7 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     {'lole_peak_hour_days': 1.369, 'lolh_hours': 9.394, 'eue_mwh': 1176.298}
     """
     require_study(study)
-    system = study.system
+    system, load = study.system, study.system.load
     _refuse_chronology(system)
     check_output(study, out)
     derate_mw = np.nan_to_num(system.resources.units["derate_mw"])
@@ -73,7 +75,14 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
         **heading("exact", study),
         "draws": None,
         "metrics": {
-            name: {"value": float(system.load.weights @ values), "std_error": 0.0}
+            name: {
+                "value": float(load.weights @ values),
+                "std_error": 0.0,
+                # Two equal draws have no sampling error.
+                "weather_std_error": Contributions.of(
+                    np.c_[values, values], load.weights, load.weather_years
+                ).std_error,
+            }
             for name, values in by_scenario.items()
         },
         "grid_step_mw": step_mw,
@@ -86,7 +95,12 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
         "eue_mwh": labelled(("scenario", "time"), eue_mwh, "MWh", "expected unserved energy"),
     }
     dataset = xr.Dataset(variables, scenario_coordinates(system), attributes(study))
-    result = Result(summary, dataset, {"by_scenario": by_scenario, **input_tables(study)})
+    tables = {"by_scenario": by_scenario}
+    if by_year := breakdowns(system.calendar).get("calendar_year"):
+        hourly = dict(zip(by_scenario, (peak_hour_lolp, lolp, eue_mwh), strict=True))
+        sums = {name: np.bincount(by_year[1], load.weights @ values) for name, values in hourly.items()}
+        tables["by_year"] = pd.DataFrame(sums, pd.Index(by_year[0], name="year"))
+    result = Result(summary, dataset, tables | input_tables(study))
     return warn_and_save(result, study, out, progress)
 
 

@@ -12,6 +12,7 @@ from simulator.common.errors import InputError, suggest
 from simulator.results.dataset import labelled
 from simulator.results.estimates import FEW_YEARS, mean, std_error
 from simulator.results.metrics import METRICS, SOLVED
+from simulator.results.weather_error import Contributions
 from simulator.studies.precision import TooFewDraws
 from simulator.studies.sampled_years import SampledYears, Variant
 
@@ -30,16 +31,29 @@ class PairedEstimate:
     def error(self, sampled: SampledYears) -> float | None:
         return std_error(self.years, sampled.weights) if sampled.study.system.is_random else 0.0
 
+    def weather_error(self, sampled: SampledYears) -> float | None:
+        return Contributions.of(
+            self.years, sampled.weights, sampled.study.system.load.weather_years
+        ).std_error
+
+    def times(self, factor: float) -> "PairedEstimate":
+        return PairedEstimate(factor * self.value, factor * self.years)
+
 
 def summary_entries(
     estimates: Mapping[str, PairedEstimate], sampled: SampledYears
 ) -> dict[str, float | None]:
-    """Each figure and its standard error, as a summary has them."""
-    pairs = (
-        ((name, estimate.value), (f"{name}_std_error", estimate.error(sampled)))
-        for name, estimate in estimates.items()
-    )
-    return dict(item for pair in pairs for item in pair)
+    """Each figure and its two standard errors, as a summary has them."""
+    entries: dict[str, float | None] = {}
+    for name, estimate in estimates.items():
+        entries[name], entries[f"{name}_std_error"] = estimate.value, estimate.error(sampled)
+        entries[f"{name}_weather_std_error"] = estimate.weather_error(sampled)
+    return entries
+
+
+def with_weather_of(years: Floats, other: Floats) -> Floats:
+    """With the spread of `years` within each scenario, and that of `other` between them."""
+    return years + (other - years).mean(axis=1, keepdims=True)
 
 
 def influence_variables(estimates: Mapping[str, PairedEstimate]) -> xr.Dataset:

@@ -15,7 +15,7 @@ from simulator.engine.tally import Tally
 from simulator.engine.tight_hours import TightHours, dispatch_tight_hours, sample_tight_hours
 from simulator.engine.totals import YEAR_TOTALS
 from simulator.execution.threads import Threads
-from simulator.system.resources import ClassPart
+from simulator.system.resources import ClassPart, Portfolio
 from simulator.system.study import Study, System
 
 MEMORY_BYTES = 1e9
@@ -32,7 +32,7 @@ class Variant:
 
     peak_mw: float
     firm_mw: float
-    part: ClassPart | None = None
+    part: ClassPart | Portfolio | None = None
     size: float = 1.0
 
     @classmethod
@@ -43,8 +43,12 @@ class Variant:
         return replace(self, firm_mw=self.firm_mw + more_mw)
 
     def applied_to(self, system: System) -> System:
-        resources = system.offered.sized({self.part: self.size}) if self.part else system.resources
-        load = replace(system.load, peak_mw=self.peak_mw)
+        resources = (
+            system.offered.sized(dict.fromkeys(self.part.members, self.size))
+            if self.part
+            else system.resources
+        )
+        load = system.load.at_peak(self.peak_mw)
         return replace(system, load=load, firm_mw=self.firm_mw, resources=resources)
 
 
@@ -62,24 +66,30 @@ class SampledYears:
     def __init__(
         self,
         study: Study,
-        parts: Sequence[ClassPart],
+        parts: Sequence[ClassPart | Portfolio],
         jobs: int,
         progress: Progress,
-        without: ClassPart | None = None,
+        without: ClassPart | Portfolio | None = None,
     ) -> None:
         self.study, self.jobs, self._progress = study, jobs, progress
         system = study.system
         self.weights = system.load.weights
         self._without = without
-        self._least = {part: 0.0 if part.candidate or part == without else 1.0 for part in parts}
+        self._least = {part: 0.0 if part == without or part.members[0].candidate else 1.0 for part in parts}
         random = [
             part
             for part in parts
-            if part.rows(system.offered.units).any() or part.name in system.historical_classes
+            if any(
+                each.rows(system.offered.units).any() or each.name in system.historical_classes
+                for each in part.members
+            )
         ]
         self._groups = {part: group for group, part in enumerate(random, start=1)}
-        everything = system.offered.sized(dict.fromkeys(parts, 1.0))
-        self._model = Model(replace(system, resources=everything), self._groups)
+        everything = system.offered.sized({each: 1.0 for part in parts for each in part.members})
+        self._model = Model(
+            replace(system, resources=everything),
+            {each: group for part, group in self._groups.items() for each in part.members},
+        )
         self._worst = _Worst(0.0, np.inf, 0.0)
         self._tight_hours: dict[Chunk, list[tuple[Chunk, TightHours]]] = {}
         self._tight_bytes, self._lock = 0, threading.Lock()

@@ -9,7 +9,7 @@ import pandas as pd
 
 from simulator.common.arrays import Floats
 from simulator.results.estimates import std_error
-from simulator.studies.paired_estimates import PairedEstimate, measure
+from simulator.studies.paired_estimates import PairedEstimate, measure, with_weather_of
 from simulator.studies.sampled_years import SampledYears, Variant
 
 _PILOT_YEARS = 1000
@@ -98,8 +98,9 @@ class TargetSearch:
         no slope shows that. The standard error is then half of the step's width.
         """
         weights, tolerance = self._sampled.weights, self._axis.tolerance
-        years = level_years - self.estimate.years
-        years = years / self.slope(std_error(years, weights) or 0.0)
+        moves = level_years - self.estimate.years
+        slope = self.slope(std_error(moves, weights) or 0.0)
+        years = by_slope = moves / slope
         least_width = max(6 * (std_error(years, weights) or 0.0), 4 * tolerance)
         beyond = min(stress for stress in self._points if stress > self.stress)
         above = measure(self._sampled, self._axis.variant(beyond), self._metric)[0]
@@ -112,7 +113,22 @@ class TargetSearch:
             if side * (estimate.value - edge) < 0 and side * (self._value(probe) - edge) < 0:
                 width = abs(self._point_between(edge, edge, side)[0] - self.stress)
                 years, least_width = (level_years - estimate.years) * width / (2 * noise), width
-        return years
+        # Other weather moves the answer over many steps, so neither a cliff nor the nearest step tells how far.
+        if math.isinf(slope) and (noise := PairedEstimate(0.0, moves).weather_error(self._sampled)):
+            by_slope = moves / self._slope_over_cliff(noise)
+        return years if years is by_slope else with_weather_of(years, by_slope)
+
+    def _slope_over_cliff(self, noise: float) -> float:
+        """The mean rise from where the metric is `noise` below its value at the foot, to as far above its top."""
+        foot, top = (
+            self.estimate.value,
+            self._value(min(stress for stress in self._points if stress > self.stress)),
+        )
+        (low, below), (high, above) = (
+            self._point_between(edge, edge, side)
+            for edge, side in ((max(foot - noise, 0), -1), (top + noise, 1))
+        )
+        return (above - below) / (high - low) if high > low else math.inf
 
     def curve(self) -> pd.DataFrame:
         """Every point that was tried."""

@@ -140,10 +140,10 @@ def solve(
 
 def study_at(study: Study, variant: Variant) -> Study:
     """The study as it would be with the variant's peak and firm MW written into it."""
-    settings = dict(study.settings)
-    settings["load"] = settings["load"] | {"peak_mw": variant.peak_mw}
+    settings, system = dict(study.settings), variant.applied_to(study.system)
+    settings["load"] = settings["load"] | system.load.peaks
     settings["resources"] = settings["resources"] | {"firm_mw": variant.firm_mw}
-    return replace(study, system=variant.applied_to(study.system), settings=settings)
+    return replace(study, system=system, settings=settings)
 
 
 def find_solution(
@@ -170,7 +170,7 @@ def find_solution(
     warnings = check_enough(search.years_with_loss, sampled, "at the target", ", or a looser target")
 
     if solve_for == "peak" and not any(HIGHER_PEAK in warning for warning in sampled.study.warnings):
-        solved = replace(system.load, peak_mw=axis.variant(search.stress).peak_mw)
+        solved = system.load.at_peak(axis.variant(search.stress).peak_mw)
         warnings += higher_peak_warnings(solved, system.calendar)
     # A year that adds to the metric lowers the stress that the system can take.
     variant = axis.variant(search.stress)
@@ -185,8 +185,14 @@ def find_solution(
         estimates = {"firm_mw": mw}
     else:
         mw = PairedEstimate(variant.peak_mw, variant.peak_mw * stress_years)
-        estimates = {"peak_mw": mw, "irm": reserve_margin(sampled.study, mw)}
-        findings |= {"installed_mw": system.resources.installed_mw, "cbot": sampled.study.accreditation.cbot}
+        peaks = system.load.at_peak(variant.peak_mw).peaks
+        estimates = {name: PairedEstimate(peak, peak * stress_years) for name, peak in peaks.items()}
+        estimates["irm"] = reserve_margin(sampled.study, mw)
+        findings |= {
+            "installed_mw": system.resources.installed_mw,
+            "icap_mw": system.resources.icap_mw,
+            "cbot": sampled.study.accreditation.cbot,
+        }
     findings |= summary_entries(estimates, sampled)
     influences = influence_variables(estimates)
     return Solution(
@@ -195,8 +201,8 @@ def find_solution(
 
 
 def reserve_margin(study: Study, peak_mw: PairedEstimate) -> PairedEstimate:
-    """The installed reserve margin: installed MW over the peak, less 1 and the capacity benefit of ties."""
-    cover = study.system.resources.installed_mw / peak_mw.value
+    """The installed reserve margin: ICAP over the peak, less 1 and the capacity benefit of ties."""
+    cover = study.system.resources.icap_mw / peak_mw.value
     return PairedEstimate(cover - 1 - study.accreditation.cbot, -cover / peak_mw.value * peak_mw.years)
 
 

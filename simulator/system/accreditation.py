@@ -34,4 +34,3 @@ class Accreditation:
     """A column for each variable resource that has one, under its name; as is `backcast`."""
     backcast: HourlyHistory | None = None
     load: HourlyHistory | None = None
-    by_delivery_year: bool = False

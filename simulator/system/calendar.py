@@ -1,6 +1,7 @@
 """The study's hours, and the local days, months and seasons that they fall in."""
 
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from datetime import tzinfo
 from functools import cached_property
 from zoneinfo import ZoneInfo
@@ -12,6 +13,10 @@ from pandas.tseries import holiday
 
 from simulator.common.formatting import count
 
+MONTHS = (
+    *("January", "February", "March", "April", "May", "June"),
+    *("July", "August", "September", "October", "November", "December"),
+)
 SEASONS = ("summer", "winter")
 WINTER_MONTHS = (11, 12, 1, 2, 3, 4)
 SUMMER_MONTHS = (5, 6, 7, 8, 9, 10)
@@ -35,6 +40,24 @@ def delivery_year_label(year: int) -> str:
     return f"{year}/{(year + 1) % 100:02d}"
 
 
+def year_label(year: int, first_month: int) -> str:
+    return str(year) if first_month == 1 else delivery_year_label(year)
+
+
+def season_words(winter_months: Iterable[int]) -> dict[str, str]:
+    """Each season's months, such as "November to April"."""
+    words, winter = {}, set(winter_months)
+    for season, months in zip(SEASONS, (set(range(1, 13)) - winter, winter), strict=True):
+        firsts, lasts = (
+            [month for month in months if (month + step) % 12 + 1 not in months] for step in (-2, 0)
+        )
+        if len(firsts) == 1 and len(months) > 1:
+            words[season] = f"{MONTHS[firsts[0] - 1]} to {MONTHS[lasts[0] - 1]}"
+        else:
+            words[season] = ", ".join(MONTHS[month - 1] for month in sorted(months)) or "no month"
+    return words
+
+
 def period_words(hours: int) -> str:
     """What a mean is taken over. A calendar need not be a year."""
     return "a year" if hours in YEAR_HOURS else f"in {count(hours, 'hour')}"
@@ -53,6 +76,9 @@ class Calendar:
     hours: int
     timezone: str
     """A name in the tz database, or a fixed offset such as `UTC-05:00`."""
+    winter_months: tuple[int, ...] = WINTER_MONTHS
+    first_month: int | None = None
+    """Of the study's years, if it says when they begin."""
 
     @classmethod
     def of_delivery_year(cls, year: int, timezone: str) -> "Calendar":
@@ -66,6 +92,15 @@ class Calendar:
             for each in (year, year + 1)
         )
         return cls(start.tz_convert("UTC"), (end - start) // pd.Timedelta(hours=1), timezone)
+
+    def over(self, start: pd.Timestamp, hours: int) -> "Calendar":
+        """Other hours, with the same zone, seasons and years."""
+        return replace(self, start=start, hours=hours)
+
+    def whole_year(self, year: int) -> "Calendar":
+        """Likewise, the twelve months that begin in `year`."""
+        months = Calendar.of_year(year, self.timezone, self.first_month or 1)
+        return self.over(months.start, months.hours)
 
     @property
     def zone(self) -> tzinfo:
@@ -134,7 +169,7 @@ class Calendar:
 
     @cached_property
     def winter(self) -> NDArray[np.bool_]:
-        return np.isin(self.month, WINTER_MONTHS)
+        return np.isin(self.month, self.winter_months)
 
     @cached_property
     def holiday(self) -> NDArray[np.bool_]:
@@ -145,12 +180,28 @@ class Calendar:
     @cached_property
     def delivery_year(self) -> NDArray[np.int64]:
         """The year in which the hour's delivery year, June to May, begins."""
-        return self.local.year.to_numpy(np.int64) - (self.month < DELIVERY_YEAR_FIRST_MONTH)
+        return self.year_from(DELIVERY_YEAR_FIRST_MONTH)
+
+    def year_from(self, first_month: int) -> NDArray[np.int64]:
+        """The year in which the hour's twelve months begin."""
+        return self.local.year.to_numpy(np.int64) - (self.month < first_month)
 
     @cached_property
     def contract_year(self) -> NDArray[np.int64]:
-        """The number of the hour's delivery year, from 0. A calendar of up to a year is one, wherever it begins."""
-        return (self.delivery_year - self.delivery_year[0]) * (self.hours > YEAR_HOURS[-1])
+        """The number, from 0, of the hour's year of demand response calls. A calendar of up to a year has one."""
+        year = self.year_from(self.first_month or DELIVERY_YEAR_FIRST_MONTH)
+        return (year - year[0]) * (self.hours > YEAR_HOURS[-1])
+
+    @cached_property
+    def years(self) -> tuple[list[str], NDArray[np.int64]]:
+        """The labels of the years that it has hours of, and each hour's place among them.
+
+        Unless the study says when years begin, they do with the calendar's first month, or else in January.
+        """
+        near_start = self.local[0] + pd.Timedelta(days=1)
+        first_month = self.first_month or (near_start.month if near_start.day <= 2 else 1)
+        years, place = np.unique(self.year_from(first_month), return_inverse=True)
+        return [year_label(year, first_month) for year in years.tolist()], place
 
     def label(self, hour: int) -> str:
         """An hour's beginning, for a message."""

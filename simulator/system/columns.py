@@ -20,6 +20,8 @@ class Column:
     least: float = 0.0
     most: float = MAX_MW
     choices: tuple[str, ...] = ()
+    unless_historical: bool = False
+    """Whether a row of a class that takes historical days may leave it out, though others may not."""
 
     @property
     def required(self) -> bool:
@@ -29,6 +31,10 @@ class Column:
     def scales(self) -> bool:
         """Whether `[scale]` multiplies it."""
         return self.unit in ("MW", "MWh")
+
+    def as_optional(self) -> "Column":
+        """In a study with historical days."""
+        return replace(self, default="" if self.kind == "text" else nan) if self.unless_historical else self
 
 
 def _rate(name: str, meaning: str, default: float | None = None, least: float = 0.0) -> Column:
@@ -59,11 +65,11 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
     "units": (
         *_identity("units"),
         Column("mw", "Capacity", unit="MW"),
-        _rate("eford", "Equivalent forced outage rate"),
-        Column("mttr_hours", "Mean length of a forced outage", unit="h"),
+        replace(_rate("eford", "Equivalent forced outage rate"), unless_historical=True),
+        Column("mttr_hours", "Mean length of a forced outage", unit="h", unless_historical=True),
         Column("derate_mw", "Capacity that it lacks in its derated state", unit="MW", default=nan),
         _rate("derate_rate", "Probability of the derated state", nan),
-        Column("winter_mw", "Capacity from November to April", unit="MW", default_from="mw"),
+        Column("winter_mw", "Capacity in winter", unit="MW", default_from="mw"),
         Column(
             "maintenance_weeks", "Planned outage a year, unless scheduled", unit="weeks", default=0.0, most=52
         ),
@@ -71,7 +77,7 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
     "variable": (
         *_identity("variable"),
         Column("mw", "Installed capacity", unit="MW"),
-        _PROFILE,
+        replace(_PROFILE, unless_historical=True),
         Column("limit_mw", "Interconnection limit", unit="MW", default=inf),
         _rate("summer_credit", "The share of `mw` that `limits` counts as firm", nan),
         replace(_rate("winter_credit", "The same, in the peak week of winter"), default_from="summer_credit"),
@@ -103,6 +109,11 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         Column("product", "Sets its window and call limits", "text", default="capacity-performance"),
     ),
 }
+
+_ICAP = Column(
+    "icap_mw", "What it counts for in the reserve margin and the pool factor", unit="MW", default_from="mw"
+)
+RESOURCE_TABLES = {kind: (*columns, _ICAP) for kind, columns in RESOURCE_TABLES.items()}
 
 TABLES = {
     **RESOURCE_TABLES,

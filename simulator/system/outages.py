@@ -49,6 +49,11 @@ class OutageHistory:
     bins: pd.DataFrame
     """Each bin's season, range of the index and number of days, to be written with the results."""
 
+    @property
+    def outage_rates(self) -> dict[str, float]:
+        """By class, the mean share that is not available."""
+        return {name: 1 - float(per_mw.mean()) for name, per_mw in self.availability.items()}
+
 
 @dataclass(frozen=True, eq=False)
 class Maintenance:

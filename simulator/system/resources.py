@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 from simulator.common.errors import SHOWN_PER_CAUSE, Problems
 from simulator.common.names import fold, near_matches
 from simulator.system.columns import RESOURCE_TABLES
+from simulator.system.outages import OutageHistory
 from simulator.system.table import Table, empty_table
 from simulator.system.units import check_units
 
@@ -23,6 +24,17 @@ class ClassPart(NamedTuple):
 
     def rows(self, table: Table) -> NDArray[np.bool_]:
         return (table["class"] == self.name) & (table["candidate"] == self.candidate)
+
+    @property
+    def members(self) -> tuple["ClassPart", ...]:
+        return (self,)
+
+
+class Portfolio(NamedTuple):
+    """Classes that are rated together."""
+
+    name: str
+    members: tuple[ClassPart, ...]
 
 
 def parts_of(table: Table) -> list[ClassPart]:
@@ -53,12 +65,25 @@ class Resources:
         return float(sum(table["mw"].sum() for table in self.tables.values()))
 
     @property
+    def icap_mw(self) -> float:
+        """What the reserve margin counts."""
+        return float(sum(table["icap_mw"].sum() for table in self.tables.values()))
+
+    @property
     def part_mw(self) -> dict[ClassPart, float]:
         parts = {part for table in self.tables.values() for part in parts_of(table)}
         return {
             part: float(sum(table["mw"][part.rows(table)].sum() for table in self.tables.values()))
             for part in sorted(parts, key=lambda part: (fold(part.name), part.candidate))
         }
+
+    @property
+    def class_mw(self) -> dict[str, float]:
+        """With candidates."""
+        totals = dict.fromkeys(self.classes, 0.0)
+        for part, mw in self.part_mw.items():
+            totals[part.name] += mw
+        return totals
 
     def scaled(self, factors: Mapping[str, float]) -> "Resources":
         """With the MW and MWh of each named class multiplied by its factor."""
@@ -131,8 +156,11 @@ def _check_names(tables: Sequence[Table], problems: Problems) -> None:
         problems.add_many(repeats, len(repeats), table.place)
 
 
-def fleet_by_class(resources: Resources) -> list[dict[str, Any]]:
-    """Each class's count, MW, MWh and MW-weighted EFORd, by table and then largest first."""
+def fleet_by_class(resources: Resources, history: OutageHistory | None) -> list[dict[str, Any]]:
+    """Each class's count, MW, MWh and MW-weighted EFORd, by table and then largest first.
+
+    For units that take historical days, `eford` is the history's mean outage rate.
+    """
     classes = []
     for kind, table in resources.tables.items():
         rows = []
@@ -144,6 +172,10 @@ def fleet_by_class(resources: Resources) -> list[dict[str, Any]]:
                 row["mwh"] = float(members["mwh"].sum())
             if "eford" in table.columns:
                 row["eford"] = float(np.average(members["eford"], weights=mw if mw.any() else None))
+            if history and kind == "units" and name in history.availability:
+                row |= {"eford": history.outage_rates[name], "is_historical": True}
+            if (members["icap_mw"] != mw).any():
+                row["icap_mw"] = float(members["icap_mw"].sum())
             rows.append(row)
         classes += sorted(rows, key=lambda row: -row["mw"])
     return classes

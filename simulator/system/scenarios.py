@@ -1,8 +1,10 @@
 """Load scenarios, and the hourly series that go with them."""
 
 import math
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,7 +18,8 @@ FORECAST_ERROR_STEPS = np.arange(-3.0, 4.0)
 """Load forecast error takes these values, in standard deviations, at `FORECAST_ERROR_WEIGHTS`."""
 FORECAST_ERROR_WEIGHTS = np.array([0.006, 0.061, 0.242, 0.382, 0.242, 0.061, 0.006])
 
-PEAK_MONTHS = (6, 7, 8)
+PEAK_MONTHS = {"summer": (6, 7, 8), "winter": (12, 1, 2)}
+"""Of a delivery year's 50/50 peaks. PJM Manual 20, section 6, takes the summer's from 1 June to 31 August."""
 HIGHER_PEAK = "The load's annual 50/50 peak"
 """How the warning of `higher_peak_warnings` begins."""
 
@@ -47,6 +50,14 @@ class ScenarioSeries:
         return values if self.factor is None else values * self.factor
 
 
+class WinterPeak(NamedTuple):
+    """A winter that is scaled on its own."""
+
+    hours: NDArray[np.bool_]
+    source_peak_mw: float
+    peak_mw: float
+
+
 @dataclass(frozen=True, eq=False)
 class Load:
     """The load scenarios. `source` stands for a 50/50 peak of `source_peak_mw`, and is run at `peak_mw`."""
@@ -60,10 +71,40 @@ class Load:
     source_peak_mw: float
     peak_mw: float
     uncertainty: float
+    winter: WinterPeak | None = None
+    """With one, the other two peaks are the summer's."""
+    added_mw: float = 0.0
+    """Flat load, which is part of each peak."""
+    weather_factors: Mapping[str, float] = field(default_factory=dict)
+    """By weather year, the factor that detrending has put on `source`."""
 
     def mw(self, scenario: int) -> Floats:
         """A scenario's hourly load, before forecast error."""
-        return self.source[scenario] * (self.peak_mw / self.source_peak_mw)
+        return self.source[scenario] * self._factor + self.added_mw
+
+    @cached_property
+    def _factor(self) -> Floats | float:
+        summer, winter = (self.peak_mw - self.added_mw) / self.source_peak_mw, self.winter
+        if winter is None:
+            return summer
+        return np.where(winter.hours, (winter.peak_mw - self.added_mw) / winter.source_peak_mw, summer)
+
+    @property
+    def peaks(self) -> dict[str, float]:
+        """Under the study keys that would set them."""
+        winter = {"winter_peak_mw": self.winter.peak_mw} if self.winter else {}
+        return {"peak_mw": self.peak_mw, **winter, **({"added_mw": self.added_mw} if self.added_mw else {})}
+
+    def at_peak(self, peak_mw: float) -> "Load":
+        """The whole load times one factor. Its other figures get seven digits, so those printed are those run."""
+        if peak_mw == self.peak_mw:
+            return self
+
+        def scaled(mw: float) -> float:
+            return float(f"{mw * peak_mw / self.peak_mw:.7g}")
+
+        winter = self.winter._replace(peak_mw=scaled(self.winter.peak_mw)) if self.winter else None
+        return replace(self, peak_mw=peak_mw, winter=winter, added_mw=scaled(self.added_mw))
 
     def index(self, name: str) -> int:
         known = find(name, self.names)
@@ -88,35 +129,34 @@ def scenario_peaks_mw(load: ScenarioSeries, hours: NDArray[np.bool_]) -> Floats:
     return np.array([load[scenario][hours].max() for scenario in range(len(load))])
 
 
-def peak_hours(calendar: Calendar, *, summer_only: bool) -> NDArray[np.bool_]:
-    """PJM Manual 20, section 6, takes the peaks from 1 June to 31 August."""
-    return np.isin(calendar.month, PEAK_MONTHS) if summer_only else np.ones(calendar.hours, bool)
+def peak_hours(calendar: Calendar, season: str | None, *, by_pjm: bool = False) -> NDArray[np.bool_]:
+    """The hours that a season's 50/50 peak is taken over, or with no season all of them."""
+    if season is None:
+        return np.ones(calendar.hours, bool)
+    own = calendar.winter == (season == "winter")
+    return np.isin(calendar.month, PEAK_MONTHS[season]) if by_pjm else own
 
 
-def median_peak_mw(
-    load: ScenarioSeries, calendar: Calendar, *, summer_only: bool, weights: Floats | None = None
-) -> float | None:
-    """The 50/50 peak: the unweighted median of the scenarios' highest loads. None if there are no such hours.
+def median_peak_mw(load: ScenarioSeries, hours: NDArray[np.bool_], weights: Floats) -> float | None:
+    """The 50/50 peak: the unweighted median of the scenarios' highest loads in `hours`. None if there are none.
 
     A scenario whose weight is 0 is no part of the study, and does not count.
     """
-    hours = peak_hours(calendar, summer_only=summer_only)
-    if not hours.any():
-        return None
-    peaks_mw = scenario_peaks_mw(load, hours)
-    return float(np.median(peaks_mw if weights is None else peaks_mw[weights > 0]))
+    return float(np.median(scenario_peaks_mw(load, hours)[weights > 0])) if hours.any() else None
 
 
 def higher_peak_warnings(load: Load, calendar: Calendar, most_ratio: float = 1.05) -> list[str]:
     """For whatever scales the load: a warning if the year's peak is well above the peak that is scaled."""
-    annual_mw = median_peak_mw(load.source, calendar, summer_only=False, weights=load.weights) or 0.0
-    if annual_mw <= most_ratio * load.source_peak_mw:
+    annual_mw = median_peak_mw(load.source, peak_hours(calendar, None), load.weights) or 0.0
+    if load.winter or annual_mw <= most_ratio * load.source_peak_mw:
         return []
     counted = np.flatnonzero(load.weights).tolist()
     in_winter = np.mean([calendar.winter[load.source[scenario].argmax()] for scenario in counted]) >= 0.5
+    scaled_mw = load.added_mw + annual_mw * (load.peak_mw - load.added_mw) / load.source_peak_mw
     return [
-        f"{HIGHER_PEAK}{', in winter,' * bool(in_winter)} is {annual_mw / load.source_peak_mw - 1:.0%} "
-        f"above the 50/50 peak that is scaled, so a peak of {load.peak_mw:,.0f} MW means an annual one of "
-        f"{annual_mw * load.peak_mw / load.source_peak_mw:,.0f} MW. To scale by the annual peak, set "
-        f"load.source_peak_mw = {annual_mw:.10g}."
+        f"{HIGHER_PEAK}{', in winter,' * bool(in_winter)} is {annual_mw / load.source_peak_mw - 1:.0%} above the 50/50 "
+        f"peak that is scaled, so a peak of {load.peak_mw:,.0f} MW means an annual one of {scaled_mw:,.0f} MW. To "
+        f"scale by the annual peak, set load.source_peak_mw = {annual_mw:.10g}."
+        + " Or give the winter its own, with load.winter_peak_mw."
+        * bool(in_winter)
     ]

@@ -52,6 +52,8 @@ class System:
     curves: TemperatureCurves | None = None
     history: OutageHistory | None = None
     maintenance: Maintenance | None = None
+    unscaled: Resources | None = None
+    """The rows of `offered` at their sizes before `[scale]`."""
 
     @cached_property
     def ratings(self) -> UnitRatings:
@@ -208,7 +210,7 @@ class Study:
         system, load = self.system, self.system.load
         rows = [
             (row["class"], row["table"], f"{row['count']:,}", number(row["mw"]))
-            for row in fleet_by_class(system.resources)
+            for row in fleet_by_class(system.resources, system.history)
         ]
         firm = f", and {system.firm_mw:,.0f} MW firm" if system.firm_mw else ""
         parts = [

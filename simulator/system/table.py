@@ -86,7 +86,7 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, prob
         cells = np.array(["" if pd.isna(cell) else str(cell).strip() for cell in given], object)
         blank = cells == ""
         if column.required:
-            table.refuse(problems, blank, _blank_cell(column))
+            table.refuse(problems, blank, blank_cell(column))
         values = (
             cells if column.kind in ("text", "date", "flag") else _numbers(cells, column, table, problems)
         )
@@ -106,7 +106,7 @@ def empty_table(columns: tuple[Column, ...]) -> Table:
     return parse_table(pd.DataFrame(columns=[column.name for column in columns]), columns, "", Problems())
 
 
-def _blank_cell(column: Column) -> Callable[[int], str]:
+def blank_cell(column: Column) -> Callable[[int], str]:
     return lambda _: f"column {column.name}: the cell is empty or NaN. Fill it in ({column.meaning.lower()})."
 
 

@@ -1,6 +1,6 @@
 """Historical days in bins of like weather, and the bin that each simulated day draws from."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -13,6 +13,7 @@ from simulator.system.calendar import SEASONS, Calendar
 from simulator.system.outages import OutageHistory
 from simulator.system.scenarios import ScenarioSeries
 
+_FEW_DAYS = 0.01
 _MOST_BINS = 1000
 
 
@@ -56,20 +57,29 @@ def bin_edges(index: Floats, least_days: int) -> Floats:
 
 
 def bin_history(
-    record: HistoryRecord, simulated: ScenarioSeries, calendar: Calendar, least_days: int, problems: Problems
+    record: HistoryRecord,
+    simulated: ScenarioSeries,
+    calendar: Calendar,
+    least_days: int,
+    given_edges: Mapping[str, Sequence[float]],
+    problems: Problems,
 ) -> OutageHistory:
     """Bin the record's whole days by season and index, and place each simulated day by its own index."""
     past = record.calendar
     starts = past.day_bounds[:-1]
     by_clock = _hours_by_clock(past)
     index = daily_index(record.weather_index, past)
-    whole = ~np.isnan(index) & _is_covered(past)
+    covered, has_gap = _is_covered(past), np.isnan(index)
     for values in record.availability.values():
-        whole &= ~np.isnan(values[by_clock]).any(axis=1)
-    if not whole.all():
-        first = past.date[starts[~whole][0]]
+        has_gap |= np.isnan(values[by_clock]).any(axis=1)
+    whole, has_gap = covered & ~has_gap, covered & has_gap
+    if has_gap.any():
+        first, days_are = (
+            past.date[starts[has_gap][0]],
+            "day with a gap is" if has_gap.sum() == 1 else "days with gaps are",
+        )
         problems.warn(
-            f"{record.place}: {(~whole).sum():,} days with gaps are left out, the first on {first:%Y-%m-%d}."
+            f"{record.place}: {has_gap.sum():,} {days_are} left out, the first on {first:%Y-%m-%d}."
         )
 
     wanted = np.array([daily_index(simulated[scenario], calendar) for scenario in range(len(simulated))])
@@ -83,12 +93,21 @@ def bin_history(
         if not past_days.any():
             raise InputError(f"{record.place}: has no whole {season} day, and the study has. Add such days.")
         known = index[past_days]
-        edges = bin_edges(known, least_days)
+        edges = (
+            np.array(given_edges[season], float) if season in given_edges else bin_edges(known, least_days)
+        )
         past_bin[past_days] = len(bins) + np.searchsorted(edges, known, side="right")
         day_bin[:, days] = len(bins) + np.searchsorted(edges, wanted[:, days], side="right")
-        bins += [(season, *span) for span in zip([known.min(), *edges], [*edges, known.max()], strict=True)]
-        beyond = (wanted[:, days] < known.min()) | (wanted[:, days] > known.max())
-        if beyond.any():
+        bins += [
+            (season, *span)
+            for span in zip(
+                [np.append(edges, known).min(), *edges], [*edges, np.append(edges, known).max()], strict=True
+            )
+        ]
+        colder, hotter = wanted[:, days] < known.min(), wanted[:, days] > known.max()
+        beyond = colder | hotter
+        # Rotations carry a few mild days over the turn of a season, and those hold no risk.
+        if (colder if season == "winter" else hotter).any() or beyond.mean() > _FEW_DAYS:
             problems.warn(
                 f"{record.place}: {beyond.sum():,} of {beyond.size:,} simulated {season} days have an index beyond "
                 f"its {known.min():g} to {known.max():g}, and draw from the nearest bin. If they are many, "
@@ -103,13 +122,20 @@ def bin_history(
         np.diff(bounds),
         np.bincount(day_bin.ravel(), None, len(bins)),
     )
+    if empty := table[(table["historical_days"] == 0) & (table["simulated_days"] > 0)].to_dict("records"):
+        raise InputError(
+            f"outages.history.bin_edges: {row['simulated_days']:,} simulated days need the {row['season']} bin from "
+            f"{row['index_from']:g} to {row['index_to']:g} C, and {record.place} has no day in it. Take out one of its "
+            "edges, or add history."
+            for row in empty
+        )
     availability = {name: values[by_clock[kept]] for name, values in record.availability.items()}
     return OutageHistory(availability, past.date[starts[kept]], bounds, day_bin, table)
 
 
 def _is_covered(calendar: Calendar) -> NDArray[np.bool_]:
     """Whether the calendar has all of each day. Only its first and last can be cut short."""
-    wider = Calendar(calendar.start - pd.Timedelta(hours=1), calendar.hours + 2, calendar.timezone)
+    wider = calendar.over(calendar.start - pd.Timedelta(hours=1), calendar.hours + 2)
     return ~np.isin(wider.day[1:-1][calendar.day_bounds[:-1]], wider.day[[0, -1]])
 
 

@@ -31,7 +31,10 @@ class NetLoad:
             rows = zip(*(variable[column][historical] for column in ("class", "mw", "limit_mw")), strict=True)
             by_day_mw = sum(np.minimum(mw * history.availability[name], limit) for name, mw, limit in rows)
             self._by_bin_mw = np.array(
-                [days.mean(axis=0) for days in np.split(by_day_mw, history.bin_bounds[1:-1])]
+                [
+                    days.sum(axis=0) / max(len(days), 1)
+                    for days in np.split(by_day_mw, history.bin_bounds[1:-1])
+                ]
             )
 
     def mw(self, scenario: int) -> Floats:

@@ -36,13 +36,13 @@ def test_each_row_is_the_run_of_its_keys(rasim):
 
     found = table("outputs/batch")
     keys = ["load.peak_mw", "scale.coal", "dispatch.order"]
-    figures = [name + suffix for name in METRICS for suffix in ("", "_std_error")]
+    figures = [name + suffix for name in METRICS for suffix in ("", "_std_error", "_weather_std_error")]
     assert list(found)[: 5 + len(figures)] == ["case", "status", *keys, *figures]
     assert found["load.peak_mw"].tolist() == [280, 280, 300, 300, 300]
     assert set(found["status"]) == {"ok"}
     alone = {"load.peak_mw": 300, "scale.coal": 1.1, "study.seed": 7}
     for name, figure in simulator.run(simulator.load_study("study.toml", alone)).summary["metrics"].items():
-        assert found.loc[3, [name, f"{name}_std_error"]].tolist() == list(figure.values())
+        assert found.loc[3, [name, f"{name}_std_error"]].tolist() == [figure["value"], figure["std_error"]]
         assert found[f"{name}_difference"].tolist() == (found[name] - found[name][4]).tolist()
         assert found[f"{name}_difference_std_error"][4] == 0
 

@@ -40,7 +40,7 @@ def test_the_printed_peak_is_the_one_that_was_run(rasim, study):
         "solve", study, "--metric", "eue_mwh", "--target", 40, "--set", "accreditation.cbot=0.015"
     ).out
     peak_mw = re.search(r"Highest 50/50 peak with eue_mwh at most 40: ([\d.]+) MW \(standard error", text)[1]
-    assert "370 MW installed, less 1.5% for ties" in text
+    assert "370 MW at nameplate, less 1.5% for ties" in text
     run = rasim("run", study, "--set", f"load.peak_mw={peak_mw}", "--out", "run", "--json").json
     assert 39.9 < run["metrics"]["eue_mwh"]["value"] <= 40
 

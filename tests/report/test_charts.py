@@ -65,7 +65,7 @@ def test_each_point_of_convergence_is_a_shorter_run(result):
     )
     for at in (10, -1):
         shorter = simulator.run(WEIGHTED.but(draws=int(draws[at])).study()).summary["metrics"]["eue_mwh"]
-        assert {"value": means[at], "std_error": errors[at]} == pytest.approx(shorter)
+        assert (means[at], errors[at]) == pytest.approx((shorter["value"], shorter["std_error"]))
     assert draws[-1] == 160
 
 

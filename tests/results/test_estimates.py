@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from hypothesis.extra.numpy import arrays
 from pytest import approx
 
-from simulator.results.estimates import between_groups, ratio, tail_mean
+from simulator.results.estimates import ratio, tail_mean
 from tests.reference import worst_share_mean
 
 
@@ -50,11 +50,3 @@ def test_the_error_of_a_ratio_by_hand():
 
 def test_one_year_with_events_gives_a_length_and_no_error():
     assert ratio(years([5], draws=9), years([2], draws=9), np.ones(1)) == (approx(2.5), None)
-
-
-def test_sampling_noise_is_not_counted_as_spread_between_weather_years():
-    random, weights, means = np.random.default_rng(0), np.array([0.4, 0.3, 0.2, 0.1]), np.array([0, 3, 6, 9])
-    samples = means[:, None] + random.normal(0, 3, (1500, 4, 5))
-    squares = np.array([between_groups(sample, weights, np.arange(4)) for sample in samples]) ** 2
-    # Left in, the noise would add 1.26 to the true 9.
-    assert abs(squares.mean() - 9) < 4 * squares.std() / np.sqrt(len(squares)) < 0.6

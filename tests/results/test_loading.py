@@ -118,8 +118,9 @@ def test_a_result_shows_its_answer_briefly_and_names_stay_text(saved):
 
 def test_the_metrics_are_the_summarys():
     result = simulator.run(awkward_study())
-    assert list(result.metrics) == ["value", "std_error", "unit"]
-    assert result.metrics[["value", "std_error"]].to_dict("index") == result.summary["metrics"]
+    assert list(result.metrics) == ["value", "std_error", "weather_std_error", "unit"]
+    figures = result.metrics.drop(columns="unit").astype(object)
+    assert figures.where(figures.notna(), None).to_dict("index") == result.summary["metrics"]
     assert list(result.metrics.loc[["lole_days", "lolh_hours", "eue_mwh"], "unit"]) == [
         "days",
         "hours",

@@ -95,13 +95,13 @@ def test_the_error_comes_from_years_within_each_scenario():
     a, b = (result.dataset["year_eue_mwh"].values > 0).mean(axis=1)
     variance = (0.75 * 10) ** 2 * a * (1 - a) + (0.25 * 70) ** 2 * b * (1 - b)
     assert result.summary["metrics"]["eue_mwh"] == approx(
-        {"value": 7.5 * a + 17.5 * b, "std_error": np.sqrt(variance / 39)}
+        {"value": 7.5 * a + 17.5 * b, "std_error": np.sqrt(variance / 39), "weather_std_error": None}
     )
 
 
 def test_the_spread_between_weather_years_is_reported_apart_from_the_error():
     summary = run({"a": [110], "b": [150]}, settings={"load.weights": {"a": 3}}).summary
-    assert summary["metrics"]["eue_mwh"] == {"value": 20, "std_error": 0}
+    assert summary["metrics"]["eue_mwh"] == {"value": 20, "std_error": 0, "weather_std_error": None}
     assert summary["between_weather_years"]["eue_mwh"] == approx(np.sqrt(0.75 * 10**2 + 0.25 * 30**2))
     assert run([110]).summary["between_weather_years"]["eue_mwh"] is None
 
@@ -109,9 +109,9 @@ def test_the_spread_between_weather_years_is_reported_apart_from_the_error():
 def test_a_run_with_no_event_says_so_and_divides_by_nothing():
     with pytest.warns(simulator.StudyWarning, match="No loss of load in 600 simulated years"):
         result = run({"a": [100], "b": [90]}, draws=300)
-    summary = result.summary
-    assert summary["metrics"].pop("event_hours") == {"value": None, "std_error": None}
-    assert list(summary["metrics"].values()) == [{"value": 0, "std_error": None}] * 7
+    summary, unknown = result.summary, {"std_error": None, "weather_std_error": None}
+    assert summary["metrics"].pop("event_hours") == {"value": None, **unknown}
+    assert list(summary["metrics"].values()) == [{"value": 0, **unknown}] * 7
     assert summary["chance_of_loss_upper_bound"] == approx(3 / 600, rel=0.002)  # the rule of three
     assert (summary["windows"]["per_year"], summary["windows"]["hours"]) == (0, None)
     assert result.tables["events"].empty

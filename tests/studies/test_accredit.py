@@ -73,7 +73,7 @@ def test_storage_as_in_the_proposal():
     assert column(result, "accredited_mw") == pytest.approx(
         {"Short": 42.75, "Long": 90, "Plain": 81, "Unbuilt": 90}
     )
-    assert "'Plain' have no class_hours" in result.summary["warnings"][0]
+    assert "'Plain', 'Unbuilt' have no class_hours" in result.summary["warnings"][0]
     assert result.summary["units"]["Short"]["rating"] == 0.9
     assert result.summary["units"]["Short"]["adjustment"] == pytest.approx(0.475)
 

@@ -47,7 +47,8 @@ def assert_whole_class_by_runs(case, method, name, classes=None):
 
 def random_short_case(seed):
     case = random_case(random.Random(seed)).but(draws=12)
-    return with_firm(case, -15)
+    scale = {name: factor for name, factor in case.settings["scale"].items() if factor}
+    return with_firm(case.but({"scale": scale}), -15)
 
 
 @pytest.mark.parametrize("seed", range(12))
@@ -178,7 +179,7 @@ def test_only_a_class_with_a_unit_over_a_tenth_is_called_lumpy():
 
 
 def test_a_class_of_0_mw_is_left_out_unless_it_has_a_candidate():
-    case = week(scale={"solar": 0})
+    case = resized(week(), "solar", 0)
     with pytest.warns(StudyWarning, match="0 MW, 'solar' cannot be rated"):
         assert "solar" not in elcc(case)["ratings"]
     found = elcc(
@@ -221,7 +222,7 @@ def test_doubtful_ratings_are_warned_of(case, options, words):
         ),
         (week(20), {"method": "average", "metric": "events", "classes": "coal"}, "events merge.*eue_mwh"),
         (week(), {"classes": "sollar"}, "no class 'sollar'.*'solar'"),
-        (week(scale={"solar": 0}), {"classes": "solar"}, "0 MW.*candidate = true"),
+        (resized(week(), "solar", 0), {"classes": "solar"}, "0 MW.*candidate = true"),
         *[(week(), {"step_mw": mw}, "The step is.*such as 100") for mw in (0, -5, np.nan, np.inf)],
         (week(), {"method": "mean"}, "no method 'mean'"),
     ],

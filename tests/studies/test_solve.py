@@ -33,7 +33,10 @@ def assert_on_the_edge(case, solve_for, name, target):
     run = simulator.run(at.study(), jobs=1).summary["metrics"]
     assert run[name]["value"] <= target * (1 + 1e-12) < metric(beyond, name)
     for each, figure in run.items():
-        assert found["metrics"][each] == pytest.approx(figure, rel=1e-9)
+        known = {key: value for key, value in figure.items() if value is not None}
+        assert found["metrics"][each] == figure | {
+            key: pytest.approx(value, rel=1e-9) for key, value in known.items()
+        }
 
 
 @pytest.mark.parametrize("name", TARGETS)

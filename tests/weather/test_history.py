@@ -208,7 +208,7 @@ def test_days_with_a_gap_or_cut_short_are_left_out():
     history.iloc[2 * 24 + 7, 0] = history.iloc[3 * 24 + 23, 1] = history.iloc[4 * 24, 2] = np.nan
     study = by_history(history.drop(history.index[[0, 5 * 24 + 3, -1]]))
     assert set(drawn(study)) == {1, 6}
-    assert any("6 days with gaps are left out" in warning for warning in study.warnings)
+    assert any("4 days with gaps are left out" in warning for warning in study.warnings)
 
 
 PLAIN = past(np.linspace(10, 35, 60))

@@ -167,7 +167,7 @@ def test_hours_that_straddle_the_studys_own_are_named_as_the_cause():
         (100, {"study.delivery_year": None}, "add delivery_year"),
         ({"east": 100, "west": 90}, {}, "Set load.column"),
         (np.where(FOUR_YEARS.day == 1, np.nan, 100), {}, "no year from June to May is whole"),
-        (np.where(FOUR_YEARS.year == 2021, 0, 100), {}, "2021/22 is zero for weeks"),
+        (np.where(FOUR_YEARS.year == 2021, 0, 100), {}, "from 2021 is zero for weeks"),
         (100, {"load.weights": {"2019": 2}}, "no scenario '2019'"),
     ],
 )
@@ -284,7 +284,7 @@ def test_with_no_rotations_the_load_keeps_its_own_weekdays():
 def test_detrending_removes_growth_and_keeps_a_hot_summer(rotations):
     year = FOUR_YEARS.year - (FOUR_YEARS.month < 6)
     cooling = np.where(FOUR_YEARS.month.isin([6, 7, 8]), np.where(year == 2022, 1.5, 1.2), 1)
-    growth = np.array([0.85, 0.9, 1.02, 1])[year - 2021]
+    growth = np.array([0.85, 0.9, 0.95, 1])[year - 2021]
     study = weather(FOUR_YEARS, 1000 * cooling * growth, {"weather.rotations": rotations})
     for name, mw in loads(study).items():
         assert mw.min() == pytest.approx(1000, rel=1e-4)

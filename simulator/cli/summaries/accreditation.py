@@ -2,7 +2,17 @@
 
 from simulator.cli.summaries.simulate import print_heading, print_risk
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import fixed, labelled_name, number, plus_minus, value_and_error, with_error
+from simulator.common.formatting import (
+    fixed,
+    irm_basis,
+    labelled_name,
+    number,
+    plus_minus,
+    value_and_error,
+    weather_error,
+    with_both_errors,
+    with_error,
+)
 from simulator.studies.elcc.methods import METHODS, SOURCE_METHOD
 
 _SHOWN_RESOURCES = 30
@@ -20,20 +30,19 @@ def _print_base(summary: Summary) -> None:
     name = f"{summary['solved_for']}_mw"
     what = "Highest 50/50 peak" if name == "peak_mw" else "Least firm capacity"
     error = value_and_error(summary[name], summary[f"{name}_std_error"])[1]
+    weather = f", and {found} from the weather" if (found := weather_error(summary, name)) else ""
     print(
         f"\n{what} with {summary['metric']} at most {summary['target']:g}: {number(summary[name], 7)} MW "
-        f"(standard error {error})"
+        f"(standard error {error}{weather})"
     )
+    if name == "peak_mw" and (others := [key for key in ("winter_peak_mw", "added_mw") if key in summary]):
+        print("With " + " and ".join(f"load.{key} = {summary[key]:.7g}" for key in others))
     if "irm" in summary:
-        ties = f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else ""
-        print(
-            f"Installed reserve margin: {with_error(summary, 'irm', 100)} % "
-            f"({summary['installed_mw']:,.0f} MW installed{ties})"
-        )
+        print(f"Installed reserve margin: {with_both_errors(summary, 'irm', 100, '%')}, {irm_basis(summary)}")
     if "fpr" in summary:
         print(
-            f"Pool factor: {with_error(summary, 'pool_factor')}; forecast pool requirement: "
-            f"{with_error(summary, 'fpr')}"
+            f"Pool factor: {with_both_errors(summary, 'pool_factor')}; forecast pool requirement: "
+            f"{with_both_errors(summary, 'fpr')}"
         )
 
 
@@ -44,9 +53,15 @@ def print_solve(summary: Summary) -> None:
 
 def _rating(row: Summary, ratings: Summary) -> list[str]:
     """To the same places as the other `ratings`, so that their points line up."""
-    error = row["std_error"]
     places = 4 if any(0 < (each["std_error"] or 0) < 0.002 for each in ratings.values()) else 3
-    return [f"{row['value']:.{places}f}", "-" if error is None else f"{error:.{places}f}"]
+    return [fixed(row[key], places) for key in _rating_columns(ratings)]
+
+
+def _rating_columns(ratings: Summary) -> dict[str, str]:
+    has_weather = any(row["weather_std_error"] is not None for row in ratings.values())
+    return {"value": "Rating", "std_error": "Std error"} | (
+        {"weather_std_error": "Weather error"} if has_weather else {}
+    )
 
 
 def print_elcc(summary: Summary) -> None:
@@ -65,11 +80,14 @@ def print_elcc(summary: Summary) -> None:
     headers = [
         "Class",
         "Installed MW",
-        "Rating",
-        "Std error",
+        *_rating_columns(summary["ratings"]).values(),
         *([] if marginal else ["Worth, MW", "Level held"]),
     ]
     print_table(f"{METHODS[summary['method']]}, {basis}", headers, rows)
+    for name, row in summary["ratings"].items():
+        if row.get("diversity_benefit_mw") is not None:
+            benefit = with_both_errors(row, "diversity_benefit_mw", unit="MW")
+            print(f"Diversity benefit of {name}, its worth less that of its classes one by one: {benefit}")
     print()
 
 
@@ -86,7 +104,16 @@ def print_accredit(summary: Summary) -> None:
         for name, row in summary["ratings"].items()
     ]
     print_table(
-        "", ["Class", "Rating from", "Installed MW", "Rating", "Std error", "Accredited MW"], rows, left=2
+        "",
+        [
+            "Class",
+            "Rating from",
+            "Installed MW",
+            *_rating_columns(summary["ratings"]).values(),
+            "Accredited MW",
+        ],
+        rows,
+        left=2,
     )
     if any(row["source"] == "elcc" for row in summary["ratings"].values()):
         print(f"\nClasses are rated by the method `{summary['method']}`. {SOURCE_METHOD}")

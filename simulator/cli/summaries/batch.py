@@ -1,9 +1,9 @@
 """What `batch` prints."""
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number, with_error
+from simulator.common.formatting import count, number, with_both_errors, with_error
 
-_SHOWN_CASES = 60
+_SHOWN_CASES, _RATINGS_ACROSS = 60, 4
 
 
 def _duration(seconds: float) -> str:
@@ -43,9 +43,9 @@ def print_plan(plan: Summary) -> None:
 
 
 def print_batch(summary: Summary) -> None:
-    from simulator.results.metrics import leading_figures
+    from simulator.results.metrics import RATING, leading_figures, leading_ratings
 
-    shown = leading_figures(summary["figures"])
+    shown = leading_figures(summary)
 
     rows = []
     for case in summary["cases"][:_SHOWN_CASES]:
@@ -53,7 +53,7 @@ def print_batch(summary: Summary) -> None:
             text
             for name in shown
             for text in (
-                with_error(case, name),
+                with_both_errors(case, name),
                 "baseline" if case["case"] == summary["baseline"] else with_error(case, f"{name}_difference"),
             )
         ]
@@ -62,4 +62,10 @@ def print_batch(summary: Summary) -> None:
     some = f", the first {len(rows)} shown" * (len(rows) < total)
     headers = ["Case", *(header for name in shown for header in (name, "Difference"))]
     print_table(f"{summary['name']}: {count(total, 'case')}{some}, with standard errors", headers, rows)
+    finished = [case for case in summary["cases"] if case["status"] == "ok"][:_SHOWN_CASES]
+    ratings = leading_ratings(summary)
+    for first in range(0, len(ratings), _RATINGS_ACROSS):
+        names = ratings[first : first + _RATINGS_ACROSS]
+        rows = [[case["case"], *(with_error(case, name) for name in names)] for case in finished]
+        print_table("Ratings" * (not first), ["Case", *(name.removeprefix(RATING) for name in names)], rows)
     print(f"\nDays are in {summary['timezone']}." if summary["timezone"] else "")

@@ -3,7 +3,7 @@
 from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number, plus_minus, value_and_error, with_error
+from simulator.common.formatting import count, number, plus_minus, value_and_error, weather_error, with_error
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -28,21 +28,27 @@ def print_check(overview: Summary) -> None:
     )
     for season, peaks in overview["season_peak_mw"].items():
         span = " to ".join(dict.fromkeys(f"{peaks[end]:,.0f}" for end in ("lowest", "highest")))
-        print(f"           {season} peak {span} MW")
+        median = overview[f"{season}_peak_mw"]
+        print(f"           {season} peak {span} MW" + (f"; 50/50 {median:,.0f} MW" if median else ""))
+    if overview["added_mw"]:
+        print(f"           {overview['added_mw']:,.0f} MW of each peak are flat, added load")
     for name, profile in overview["profiles"].items():
         print(f"Profile    {name}: mean {profile['mean']:.3f} per MW")
     rows = [
         [
             *(row["class"], row["table"], f"{row['count']:,}", number(row["mw"])),
             number(row["mwh"]) if "mwh" in row else "",
-            f"{row['eford']:.1%}" if "eford" in row else "",
+            f"{row['eford']:.1%}" + " (history)" * row.get("is_historical", False) if "eford" in row else "",
         ]
         for row in overview["classes"]
     ]
     print_table("", ["Class", "Table", "Rows", "MW", "MWh", "EFORd"], rows, left=2)
     firm = f", and {overview['firm_mw']:,.0f} MW firm" if overview["firm_mw"] else ""
     share = overview["installed_mw"] / overview["peak_mw"]
-    print(f"\nInstalled  {overview['installed_mw']:,.0f} MW, {share:.1%} of the 50/50 peak{firm}\n")
+    print(f"\nInstalled  {overview['installed_mw']:,.0f} MW, {share:.1%} of the 50/50 peak{firm}")
+    if (icap_mw := overview["icap_mw"]) != overview["installed_mw"]:
+        print(f"ICAP       {icap_mw:,.0f} MW, {icap_mw / overview['peak_mw']:.1%} of the 50/50 peak")
+    print()
     for name, mw in overview["candidates"].items():
         print(f"Candidates, not in the system: {number(mw)} MW of {name}")
     for note in overview["notes"]:
@@ -64,16 +70,25 @@ def print_metrics(summary: Summary) -> None:
     from simulator.results.metrics import METRICS
     from simulator.system.calendar import period_words
 
+    metrics = summary["metrics"]
     spread = {name: sd for name, sd in summary.get("between_weather_years", {}).items() if sd is not None}
+    optional = {
+        "Weather error": [weather_error(metric) for metric in metrics.values()],
+        "SD between weather years": [number(spread[name], 2) if name in spread else "" for name in metrics],
+    }
+    optional = {header: cells for header, cells in optional.items() if any(cells)}
     rows = [
-        [METRICS[name].label, METRICS[name].unit]
-        + list(value_and_error(metric["value"], metric["std_error"]))
-        + ([number(spread[name], 2) if name in spread else ""] if spread else [])
-        for name, metric in summary["metrics"].items()
+        [
+            METRICS[name].label,
+            METRICS[name].unit,
+            *value_and_error(metric["value"], metric["std_error"]),
+            *more,
+        ]
+        for (name, metric), *more in zip(metrics.items(), *optional.values(), strict=True)
     ]
-    span = period_words(summary["hours"])
-    headers = ["Metric", "Unit", f"Mean {span}", "Std error"] + ["SD between weather years"] * bool(spread)
-    print_table("", headers, rows, left=2)
+    print_table(
+        "", ["Metric", "Unit", f"Mean {period_words(summary['hours'])}", "Std error", *optional], rows, left=2
+    )
 
 
 def print_run(summary: Summary) -> None:
@@ -93,6 +108,9 @@ def print_risk(summary: Summary) -> None:
         for season, parts in summary["breakdowns"]["season"].items()
     ]
     print_table("", ["Season", "Share of LOLE", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
+    if years := summary["breakdowns"].get("year"):
+        rows = [[year, *map(plus_minus, parts.values())] for year, parts in years.items()]
+        print_table("", ["Year", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
     print(f"\n{_windows_line(summary['windows'])}")
 
 

@@ -54,10 +54,7 @@ def daily_peaks_pu(hourly_mw: Floats, day_bounds: NDArray[np.int64], median_peak
 def daily_peaks(load: Load, calendar: Calendar) -> DailyPeaks:
     """Every day of the calendar."""
     starts = calendar.day_bounds[:-1]
-    peak_pu = [
-        daily_peaks_pu(load.source[i], calendar.day_bounds, load.source_peak_mw)
-        for i in range(len(load.names))
-    ]
+    peak_pu = [daily_peaks_pu(load.mw(i), calendar.day_bounds, load.peak_mw) for i in range(len(load.names))]
     week = np.searchsorted(calendar.week_bounds, starts, side="right") - 1
     return DailyPeaks(calendar.date[starts], week, np.array(peak_pu), load)
 

@@ -19,8 +19,8 @@ from simulator.demand.limits.capacity_model import (
 from simulator.demand.limits.findings import CurveAxis, Findings, LimitCurve
 from simulator.demand.limits.load_model import DailyPeaks, daily_peaks, peak_at_margin_mw
 from simulator.demand.limits.search import ThresholdSearch
-from simulator.system.calendar import YEAR_HOURS
-from simulator.system.scenarios import median_peak_mw
+from simulator.system.calendar import WINTER_MONTHS, YEAR_HOURS
+from simulator.system.scenarios import median_peak_mw, peak_hours
 from simulator.system.study import Study
 
 TARGET_LOLE_DAYS = 0.1
@@ -156,7 +156,7 @@ def _check_irm(
 
 def other_irm_basis(study: Study, counted_mw: float | None) -> str:
     """Where `solve` states its reserve margin on another basis than `limits.irm` has, sentences that say so."""
-    installed_mw, irm, cbot = study.system.resources.installed_mw, study.limits.irm, study.accreditation.cbot
+    installed_mw, irm, cbot = study.system.resources.icap_mw, study.limits.irm, study.accreditation.cbot
     if irm is None or not counted_mw or study.limits.lda or study.limits.capacity_table:
         return ""
     matching = counted_mw / installed_mw * (1 + irm + cbot) - 1
@@ -193,13 +193,22 @@ def _remark_on_load(study: Study, found: Findings) -> None:
         found.warnings.append(
             f"load: its hours, {calendar.span()}, are less than a year. Risk and calls on other days are not counted."
         )
-    summer_mw = median_peak_mw(load.source, calendar, summer_only=True, weights=load.weights)
-    if summer_mw and summer_mw < load.source_peak_mw == median_peak_mw(
-        load.source, calendar, summer_only=False, weights=load.weights
+    summer_mw = median_peak_mw(load.source, peak_hours(calendar, "summer", by_pjm=True), load.weights)
+    if (
+        summer_mw
+        and not load.winter
+        and summer_mw
+        < load.source_peak_mw
+        == median_peak_mw(load.source, peak_hours(calendar, None), load.weights)
     ):
         found.warnings.append(
             f"load: the study's 50/50 peak, {load.source_peak_mw:,.0f} MW, is taken over all months, and PJM Manual 20 "
             f"takes it from June to August. To follow the manual, set load.source_peak_mw = {summer_mw:.10g}."
+        )
+    if calendar.winter_months != WINTER_MONTHS:
+        found.warnings.append(
+            "study.winter_months does not move the months of PJM's limits: Limited and Base Capacity DR are there from "
+            "June to September, and the peak week of winter is from December to February."
         )
     if load.peak_mw != load.source_peak_mw:
         found.notes.append("load.peak_mw does not set the peak here: the limits scale the load themselves.")

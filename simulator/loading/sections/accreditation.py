@@ -44,7 +44,6 @@ def read_accreditation(settings: Settings, resources: Resources, inputs: Inputs)
         windows=WindowRule(**dict(windows)) if isinstance(windows, WindowRuleSection) else windows,
         recency=section.recency,
         years=tuple(sorted(set(section.years))) if section.years else None,
-        by_delivery_year=settings.study.delivery_year is not None,
         **histories,
     )
 

@@ -4,6 +4,7 @@ import json
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, suggest
@@ -11,9 +12,9 @@ from simulator.common.names import fold
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.scenarios import Scenarios
 from simulator.loading.settings.study import Settings
-from simulator.system.calendar import Calendar
 from simulator.system.scenarios import (
     Load,
+    WinterPeak,
     higher_peak_warnings,
     median_peak_mw,
     peak_hours,
@@ -25,46 +26,81 @@ _MOST_TOTALS_TRIED, _HOURS_TRIED = 10, 1000
 
 
 def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
-    section, summer_only = settings.load, settings.study.delivery_year is not None
-    weights, source_peak_mw = scenario_weights(scenarios, settings, inputs), section.source_peak_mw
-    if source_peak_mw is None:
-        source_peak_mw = median_peak_mw(
-            scenarios.load, scenarios.calendar, summer_only=summer_only, weights=weights
-        )
+    section, calendar, by_pjm = settings.load, scenarios.calendar, settings.study.delivery_year is not None
+    weights, added_mw = scenario_weights(scenarios, settings, inputs), section.added_mw or 0.0
+    hours = peak_hours(calendar, "summer" if by_pjm or section.winter_peak_mw else None, by_pjm=by_pjm)
+    source_peak_mw = section.source_peak_mw or median_peak_mw(scenarios.load, hours, weights)
     if source_peak_mw is None:
         raise InputError(
-            f"{inputs.locate('load')}: the load ({scenarios.calendar.span()}) has no hour from 1 June to "
-            "31 August to take the 50/50 peak from. Set load.source_peak_mw."
+            f"{inputs.locate('load')}: the load ({calendar.span()}) has no hour "
+            f"{'from 1 June to 31 August' if by_pjm else 'of summer'} to take the 50/50 peak from. Set "
+            "load.source_peak_mw."
         )
     if source_peak_mw < 1e-6 or not scenarios.load.values.any():
         raise InputError(f"{inputs.locate('load')}: the load's peak is 0 MW. Check its file and `column`.")
-    peak_mw = section.peak_mw or source_peak_mw
     load = Load(
         scenarios.names,
         scenarios.weather_years,
         weights,
         scenarios.load,
         source_peak_mw,
-        peak_mw,
+        section.peak_mw or source_peak_mw + added_mw,
         section.uncertainty,
+        _winter_peak(scenarios, settings, weights, inputs),
+        added_mw,
+        scenarios.weather_factors,
     )
+    for key, peak_mw in load.peaks.items():
+        if key != "added_mw" and added_mw >= peak_mw:
+            raise InputError(
+                f"{inputs.locate('load.added_mw')}: {added_mw:g} MW is part of load.{key}, which is only {peak_mw:g}. "
+                "Give each peak with the added load in it."
+            )
     if section.peak_mw and section.source_peak_mw:
         # The user has said what the file stands for, and one extreme year may well lie a tenth above that.
-        found = higher_peak_warnings(load, scenarios.calendar, most_ratio=1.2)
+        found = higher_peak_warnings(load, calendar, most_ratio=1.2)
     elif section.peak_mw:
-        found = higher_peak_warnings(load, scenarios.calendar)
-        found += _weighted_peak_warnings(load, scenarios.calendar, summer_only=summer_only)
+        found = higher_peak_warnings(load, calendar)
+        found += _weighted_peak_warnings(load, hours)
     else:
         found = []
     inputs.problems.warnings += [f"{inputs.locate('load.peak_mw')}: {warning}" for warning in found]
     return load
 
 
-def _weighted_peak_warnings(load: Load, calendar: Calendar, *, summer_only: bool) -> list[str]:
+def _winter_peak(
+    scenarios: Scenarios, settings: Settings, weights: Floats, inputs: Inputs
+) -> WinterPeak | None:
+    calendar, peak_mw, by_pjm = (
+        scenarios.calendar,
+        settings.load.winter_peak_mw,
+        bool(settings.study.delivery_year),
+    )
+    if peak_mw is None:
+        return None
+    place, hours = inputs.locate("load.winter_peak_mw"), peak_hours(calendar, "winter", by_pjm=by_pjm)
+    if (
+        not calendar.winter[hours].all()
+        or calendar.winter[peak_hours(calendar, "summer", by_pjm=by_pjm)].any()
+    ):
+        raise InputError(
+            f"{place}: a delivery year's peaks are from June to August and from December to February, which "
+            "study.winter_months puts in the wrong season. For a system outside PJM, give study.year instead."
+        )
+    source_peak_mw = median_peak_mw(scenarios.load, hours, weights)
+    if not source_peak_mw:
+        raise InputError(
+            f"{place}: the load ({calendar.span()}) has none {'from December to February' if by_pjm else 'in winter'} "
+            "to take the winter's 50/50 peak from. Take the key out, or give a longer load."
+        )
+    return WinterPeak(calendar.winter, source_peak_mw, peak_mw)
+
+
+def _weighted_peak_warnings(load: Load, hours: NDArray[np.bool_]) -> list[str]:
     """A scenario of very little weight moves the unweighted median as much as any other."""
     if np.ptp(load.weights[load.weights > 0]) == 0:
         return []
-    peaks_mw = scenario_peaks_mw(load.source, peak_hours(calendar, summer_only=summer_only))
+    peaks_mw = scenario_peaks_mw(load.source, hours)
     weighted_mw = float(np.quantile(peaks_mw, 0.5, weights=load.weights, method="inverted_cdf"))
     if abs(weighted_mw / load.source_peak_mw - 1) <= 0.05:
         return []

@@ -11,7 +11,7 @@ from simulator.loading.inputs import Inputs
 from simulator.loading.sections.checks import check_load
 from simulator.loading.settings.study import DemandResponseSection
 from simulator.readers.series import Series
-from simulator.system.calendar import Calendar
+from simulator.system.calendar import Calendar, season_words
 from simulator.system.columns import TABLES
 from simulator.system.products import MAX_WINTER_FACTOR
 from simulator.system.table import Table
@@ -50,7 +50,7 @@ def read_winter_factors(
         raise InputError(
             f"{table.place}: no MW are nominated, and F is a share of them. Fill in nominated_mw."
         )
-    mean_mw = _mean_winter_load_mw(series, list(table["name"]), calendar.timezone, inputs.problems)
+    mean_mw = _mean_winter_load_mw(series, list(table["name"]), calendar, inputs.problems)
     factors = winter_factors(mean_mw, table["winter_fsl_mw"], table["nominated_mw"])
     if factors.max() > MAX_WINTER_FACTOR:
         raise InputError(
@@ -93,19 +93,19 @@ def columns_by_name(series: Series, names: Sequence[str], problems: Problems) ->
     return frame[[headers[fold(name)] for name in names]].set_axis(names, axis="columns")
 
 
-def _mean_winter_load_mw(series: Series, names: list[str], timezone: str, problems: Problems) -> pd.DataFrame:
+def _mean_winter_load_mw(
+    series: Series, names: list[str], calendar: Calendar, problems: Problems
+) -> pd.DataFrame:
     """By (clock hour, registration), each over the hours in which it has a value."""
     frame = columns_by_name(series, names, problems)
-    hours = Calendar(frame.index[0], len(frame), timezone)
+    hours, winter = calendar.over(frame.index[0], len(frame)), season_words(calendar.winter_months)["winter"]
     if not hours.winter.any():
-        raise InputError(
-            f"{series.place}: has no day from November to April ({hours.span()}). Give winter load."
-        )
+        raise InputError(f"{series.place}: has no day from {winter} ({hours.span()}). Give winter load.")
     mean_mw = frame[hours.winter].groupby(hours.clock_hour[hours.winter]).mean().reindex(range(24))
     if len(unknown := np.argwhere(mean_mw.isna().to_numpy())):
         hour, column = unknown[0]
         raise InputError(
             f"{series.place}: {names[column]!r} has no load in the hour beginning {hour:02d}:00 of any day from "
-            "November to April. Give each registration a whole winter day at least."
+            f"{winter}. Give each registration a whole winter day at least."
         )
     return mean_mw

@@ -11,7 +11,7 @@ from simulator.common.size_limits import MAX_MW
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.registrations import read_winter_factors
 from simulator.loading.settings.study import Settings
-from simulator.system.calendar import Calendar
+from simulator.system.calendar import Calendar, season_words
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.products import CallWindow, Product, pjm_products
 from simulator.system.resources import Resources, gather_resources
@@ -32,8 +32,10 @@ def make_products(settings: Settings) -> dict[str, Product]:
     return products
 
 
-def read_resources(settings: Settings, products: dict[str, Product], inputs: Inputs) -> Resources:
-    """Errors go to `inputs.errors`; the resources are whole only if there are none."""
+def read_resources(
+    settings: Settings, products: dict[str, Product], inputs: Inputs, *, has_history: bool
+) -> tuple[Resources, Resources]:
+    """With `[scale]` and without. Errors go to `inputs.errors`; the resources are whole only if there are none."""
     problems, tables = inputs.problems, {}
     given = {
         kind: file for kind, file in settings.resources.files.items() if inputs.has(f"resources.{kind}", file)
@@ -44,12 +46,13 @@ def read_resources(settings: Settings, products: dict[str, Product], inputs: Inp
         )
     for kind, file in given.items():
         with problems.caught():
-            tables[kind] = inputs.table(f"resources.{kind}", file, RESOURCE_TABLES[kind])
+            columns = [each.as_optional() if has_history else each for each in RESOURCE_TABLES[kind]]
+            tables[kind] = inputs.table(f"resources.{kind}", file, columns)
             if not len(tables[kind]):
                 problems.warn(f"{tables[kind].place}: the table has no rows.")
     resources = gather_resources(tables, list(products), problems)
     if len(tables) < len(given):
-        return resources
+        return resources, resources
     if given and not any(map(len, tables.values())):
         problems.add(
             f"{listing([table.place for table in tables.values()])}: no rows below the header. Add them."
@@ -61,7 +64,7 @@ def read_resources(settings: Settings, products: dict[str, Product], inputs: Inp
     for name in settings.products:
         if find(name, in_use) is None:
             problems.warn(f"{inputs.document.locate('products', name)}: no demand resource has this product.")
-    return _scaled(resources, settings, inputs)
+    return _scaled(resources, settings, inputs), resources
 
 
 def with_profiles(
@@ -104,7 +107,8 @@ def winter_factors(
     needing = [name for name, product in in_use.items() if product.winter_factor_hours(calendar).any()]
     if needing and factors is None:
         raise InputError(
-            f"{place}: the product {listing(needing)} has hours from November to April, whose F comes from "
+            f"{place}: the product {listing(needing)} has winter hours "
+            f"({season_words(calendar.winter_months)['winter']}), whose F comes from "
             "winter factors. Under [demand_response] give winter_factors, 24 values from the hour beginning "
             "at midnight; or give registrations, with the series [demand_response.metered]."
         )

@@ -31,6 +31,7 @@ class Scenarios(Protocol):
     weather_years: tuple[str, ...]
     calendar: Calendar
     load: ScenarioSeries
+    weather_factors: dict[str, float]
 
     def align(self, series: Series) -> ScenarioSeries: ...
 
@@ -41,8 +42,10 @@ class ColumnScenarios:
     def __init__(self, load: Series, settings: Settings, problems: Problems) -> None:
         self._problems, self._load_place = problems, load.place
         self.names: tuple[str, ...] = tuple(load.frame.columns)
-        self.weather_years = self.names
-        self.calendar = Calendar(load.frame.index[0], len(load.frame), _zone(load, settings, problems))
+        self.weather_years, self.weather_factors = self.names, dict[str, float]()
+        self.calendar = settings.study.calendar(
+            load.frame.index[0], len(load.frame), study_zone(load, settings, problems)
+        )
         check_size(load.place, len(self.names), self.calendar.hours)
         if len({fold(name) for name in self.names}) < len(self.names):
             raise InputError(f"{load.place}: two columns differ only in letter case or spacing. Rename one.")
@@ -55,11 +58,19 @@ class ColumnScenarios:
                 f"{load.place}: {outside:,} of its hours ({self.calendar.span()}) are outside the delivery "
                 f"year {settings.study.delivery_year}. Its rules are applied to the load's own dates."
             )
+        if (
+            settings.study.year
+            and (self.calendar.year_from(self.calendar.first_month or 1) != settings.study.year).any()
+        ):
+            problems.warn(
+                f"{load.place}: its hours ({self.calendar.span()}) are not all in study.year, and keep their own "
+                "dates. To lay them on that year, add [weather]."
+            )
         if self.calendar.hours > YEAR_HOURS[-1]:
             problems.warn(
                 f"{load.place}: it spans {self.calendar.hours / MEAN_YEAR_HOURS:.1f} years, and results are "
-                "totals over that whole span, not figures a year. To make scenarios of its years, "
-                "add [weather]."
+                "totals over that whole span, not figures a year; by_year.csv has each year. To make scenarios of "
+                "its years, add [weather]."
             )
 
     def align(self, series: Series) -> ScenarioSeries:
@@ -102,7 +113,7 @@ class ColumnScenarios:
         return columns
 
 
-def _zone(load: Series, settings: Settings, problems: Problems) -> str:
+def study_zone(load: Series, settings: Settings, problems: Problems) -> str:
     """Of the study's days. Cut at another zone's midnight, one short evening counts as two days."""
     if settings.study.sets_zone:
         return settings.study.zone

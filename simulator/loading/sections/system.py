@@ -6,7 +6,7 @@ import numpy as np
 
 from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
-from simulator.loading.sections import outages
+from simulator.loading.sections import history, outages
 from simulator.loading.sections.checks import check_load, check_profile, check_temperature
 from simulator.loading.sections.load import make_load, warn_if_zones
 from simulator.loading.sections.maintenance import read_maintenance
@@ -26,9 +26,12 @@ def read_system(settings: Settings, inputs: Inputs) -> System:
     """Every file is read even when an earlier one is bad, so that one pass lists all the errors."""
     problems = inputs.problems
     products = make_products(settings)
-    resources = read_resources(settings, products, inputs)
+    has_history = inputs.has(history.HISTORY_KEY, None) or settings.outages.history is not None
+    resources, unscaled = read_resources(settings, products, inputs, has_history=has_history)
     curves, record = _read_outage_models(settings, resources, inputs) if not problems.errors else ({}, None)
-    if record or not inputs.has(outages.HISTORY_KEY, settings.outages.history):
+    if record:
+        history.refuse_blanks(resources, list(record.availability), problems)
+    if record or not has_history:
         resources = with_profiles(resources, settings, list(record.availability) if record else [], problems)
     scenarios, series = _read_scenarios(settings, resources, inputs)
     with problems.caught():
@@ -47,6 +50,7 @@ def read_system(settings: Settings, inputs: Inputs) -> System:
         },
         resources=resources,
         offered=resources,
+        unscaled=unscaled,
         firm_mw=settings.resources.firm_mw,
         products=products,
         winter_factors=factors,
@@ -114,9 +118,9 @@ def _read_outage_models(
     if inputs.has(outages.CURVES_KEY, section.temperature_curves):
         with inputs.problems.caught():
             curves = outages.read_curves(section.temperature_curves, resources.units, inputs)
-    if inputs.has(outages.HISTORY_KEY, section.history) or section.history:
+    if inputs.has(history.HISTORY_KEY, section.history) or section.history:
         with inputs.problems.caught():
-            record = outages.read_history(
+            record = history.read_history(
                 section.history or HistorySection(), resources, settings.study.zone, inputs
             )
     both = [name for name in curves if record and name in record.availability]
@@ -157,9 +161,14 @@ def _with_outage_models(
             system, curves=curves, resources=replace(system.resources, units=units.with_columns(plain))
         )
     if record:
-        record = record._replace(calendar=replace(record.calendar, timezone=system.calendar.timezone))
-        least_days = (settings.outages.history or HistorySection()).least_days
-        system = replace(
-            system, history=bin_history(record, temperature_c, system.calendar, least_days, inputs.problems)
+        section = settings.outages.history or HistorySection()
+        record = record._replace(calendar=system.calendar.over(record.calendar.start, record.calendar.hours))
+        edges = section.bin_edges.model_dump(exclude_none=True) if section.bin_edges else {}
+        days = bin_history(record, temperature_c, system.calendar, section.least_days, edges, inputs.problems)
+        inputs.notes.append(
+            f"outages: {len(days.dates):,} historical days are in every series, from {days.dates.min():%Y-%m-%d} to "
+            f"{days.dates.max():%Y-%m-%d}, and are put in {len(days.bins):,} bins."
         )
+        units = history.with_historical_rates(system.resources.units, days, inputs.problems)
+        system = replace(system, history=days, resources=replace(system.resources, units=units))
     return system

@@ -8,33 +8,38 @@ import pandas as pd
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
+from simulator.loading.sections.detrending import growth_factors
 from simulator.loading.sections.load import scenario_weights
-from simulator.loading.sections.scenarios import check_size
+from simulator.loading.sections.scenarios import check_size, study_zone
 from simulator.loading.settings.study import Settings, WeatherSection
 from simulator.readers.series import Series
 from simulator.readers.series.gap_advice import MOST_FILLED_SHARE
-from simulator.system.calendar import Calendar, delivery_year_label
+from simulator.system.calendar import MONTHS, YEAR_HOURS, year_label
 from simulator.system.scenarios import ScenarioSeries
 from simulator.weather.week_pattern import estimate_pattern
-from simulator.weather.years import base_load_mw, scenario_name, source_hours
+from simulator.weather.years import scenario_name, source_hours
 
-_SUSPECT_STEP = 1.15
+_SPARE_HOURS = 48
+"""A file in another time zone runs some hours into the next year, and that is no year to warn of."""
 _HOUR = pd.Timedelta(hours=1)
 
 
 class WeatherYears:
-    """The delivery years that every series covers, each at every rotation. `series` is by study key."""
+    """The years that every series covers, each at every rotation. `series` is by study key."""
 
     def __init__(
         self, series: Mapping[str, Series], weather: WeatherSection, settings: Settings, inputs: Inputs
     ) -> None:
         self._inputs, self._weather = inputs, weather
-        if settings.study.first_year is None:
+        study, load = settings.study, series["load"]
+        if (year := study.first_year or study.year) is None:
             raise InputError(
-                f"{inputs.locate('weather')}: weather years are laid on the study's delivery year, and it has "
-                'none. Under [study], add delivery_year = "2027/28" or the like.'
+                f"{inputs.locate('weather')}: weather years are laid on the study's own year, and it has none. Under "
+                '[study], add delivery_year = "2027/28" for PJM, or year = 2030 for another system.'
             )
-        self.calendar = Calendar.of_delivery_year(settings.study.first_year, settings.study.zone)
+        zone = study_zone(load, settings, inputs.problems)
+        self._past = study.calendar(load.frame.index[0], len(load.frame), zone)
+        self.calendar, self._first_month = self._past.whole_year(year), self._past.first_month or 1
         _check_single_columns(series)
         years = self._choose_years(series)
         self._hours = {year: source_hours(year, self.calendar) for year in years}
@@ -46,7 +51,7 @@ class WeatherYears:
         self._row = np.repeat(np.arange(len(years)), len(shifts))
         self._shift_hours = np.tile(24 * np.array(shifts), len(years))
         inputs.notes.append(
-            f"weather: the years from {listing(years, 40)} are laid on {settings.study.delivery_year}"
+            f"weather: the years from {listing(years, 40)} are laid on {year_label(year, self._first_month)}"
             + (
                 f", each shifted by -{weather.rotations} to +{weather.rotations} days."
                 if weather.rotations
@@ -55,8 +60,11 @@ class WeatherYears:
         )
         # A year of no weight is no part of the study, so it does not set the level of the others.
         weights = scenario_weights(self, settings, inputs)
-        self._latest = int(self._row[weights > 0].max())
-        self.load = self._load(series["load"])
+        latest = years[int(self._row[weights > 0].max())]
+        by_year = dict(zip(years, self._cut(load.frame.iloc[:, 0]), strict=True))
+        factors = growth_factors(by_year, self._hours, latest, zone, weather, inputs)
+        self.weather_factors = {str(each): factor for each, factor in factors.items()}
+        self.load = self._load(load)
 
     def align(self, series: Series) -> ScenarioSeries:
         return ScenarioSeries(self._cut(series.frame.iloc[:, 0]), self._row, self._shift_hours)
@@ -66,14 +74,13 @@ class WeatherYears:
 
     def _load(self, series: Series) -> ScenarioSeries:
         history = series.frame.iloc[:, 0]
-        growth = self._growth(series)
+        growth, past = np.array(list(self.weather_factors.values()))[:, None], self._past
         if not self._weather.rotations:
             return ScenarioSeries(self._cut(history) * growth, self._row)
-        past = Calendar(history.index[0], len(history), self.calendar.timezone)
         measured = history.to_numpy()
         if series.filled is not None:
             # A year that was left out for its fill has no weekdays to learn from.
-            years = past.delivery_year - past.delivery_year[0]
+            years = past.years[1]
             made_up = np.bincount(years, series.filled)[years] > MOST_FILLED_SHARE * self.calendar.hours
             measured = np.where(series.filled & made_up, np.nan, measured)
         pattern = estimate_pattern(measured, past)
@@ -85,34 +92,17 @@ class WeatherYears:
         plain_days = self._cut(history / pattern.factors(past)) * growth
         return ScenarioSeries(plain_days, self._row, self._shift_hours, factors)
 
-    def _growth(self, series: Series) -> Floats:
-        """The factor on each year's load, as a column."""
-        years = list(self._hours)
-        levels = np.array([base_load_mw(year) for year in self._cut(series.frame.iloc[:, 0])])
-        if not self._weather.detrend:
-            return np.ones((len(years), 1))
-        if not levels.all():
-            raise InputError(
-                f"{series.place}: the load of {delivery_year_label(years[int(levels.argmin())])} is zero for weeks, "
-                "so its growth cannot be told. Leave the year out of weather.years, or set weather.detrend = false."
-            )
-        factors = levels[self._latest] / levels
-        shown = ", ".join(f"{year} by {factor:.3f}" for year, factor in zip(years, factors, strict=True))
-        self._inputs.notes.append(f"weather: load is brought to the level of {years[self._latest]}: {shown}.")
-        for step in np.flatnonzero(np.abs(np.diff(np.log(levels)) / np.diff(years)) > np.log(_SUSPECT_STEP)):
-            self._inputs.problems.warn(
-                f"{series.place}: base load changes by {levels[step + 1] / levels[step] - 1:+.0%} from {years[step]} "
-                f"to {years[step + 1]}. If the area changed within a year, leave that year out of weather.years."
-            )
-        return factors[:, None]
-
     def _choose_years(self, series: Mapping[str, Series]) -> list[int]:
-        inputs, asked, load = self._inputs, self._weather.years, series["load"].frame
-        touched = Calendar(load.index[0], len(load), self.calendar.timezone).delivery_year
+        inputs, asked, first_month = self._inputs, self._weather.years, self._first_month
+        touched = self._past.year_from(first_month)
+        if len(touched) > YEAR_HOURS[0]:
+            touched = touched[_SPARE_HOURS:-_SPARE_HOURS]
         candidates = range(touched[0], touched[-1] + 1) if asked == "all" else sorted(set(asked))
         lacks = {year: self._lack(year, series) for year in candidates}
         reasons = {
-            year: f"{delivery_year_label(year)} is incomplete: {why}" for year, why in lacks.items() if why
+            year: f"{year_label(year, first_month)} is incomplete: {why}"
+            for year, why in lacks.items()
+            if why
         }
         place = inputs.locate("weather.years")
         if reasons and asked != "all":
@@ -121,7 +111,11 @@ class WeatherYears:
             )
         if len(reasons) == len(lacks):
             raise InputError(
-                [f"{place}: no year from June to May is whole in every series.", *reasons.values()]
+                [
+                    f"{place}: no year from {MONTHS[first_month - 1]} to {MONTHS[first_month - 2]} is whole in "
+                    "every series.",
+                    *reasons.values(),
+                ]
             )
         for reason in reasons.values():
             inputs.problems.warn(f"Left out of the weather years, {reason}")
@@ -129,7 +123,7 @@ class WeatherYears:
 
     def _lack(self, year: int, series: Mapping[str, Series]) -> str | None:
         """Why a year cannot be used, if it cannot."""
-        calendar = Calendar.of_delivery_year(year, self.calendar.timezone)
+        calendar = self.calendar.whole_year(year)
         for key, one in series.items():
             history = one.frame.iloc[:, 0]
             missing = np.isnan(history.reindex(calendar.time).to_numpy())
@@ -149,7 +143,7 @@ class WeatherYears:
                 continue
             first, last = history.first_valid_index(), history.last_valid_index()
             if calendar.time[0] < first or calendar.time[-1] > last:
-                span = Calendar(first, (last - first) // _HOUR + 1, calendar.timezone).span()
+                span = calendar.over(first, (last - first) // _HOUR + 1).span()
                 return f"{key} ({one.place}) runs from {span}, and lacks {missing.sum():,} of its hours."
             if (first - calendar.start) % _HOUR:
                 return (

@@ -12,7 +12,7 @@ class WindowRuleSection(Section):
     count: Whole = Field(ge=1, le=365, description="Windows a year.")
     hours: Whole = Field(ge=1, le=24, description="The length of each.")
     winter_count: Whole | None = Field(
-        None, ge=0, le=181, description="How many are from November to April. Default: as load places them."
+        None, ge=0, le=181, description="How many are in winter. Default: as load places them."
     )
 
     @model_validator(mode="after")

@@ -1,9 +1,11 @@
 """The keys of a study file."""
 
 import re
-from typing import Annotated, Any, Literal
+from datetime import date
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+import pandas as pd
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from simulator.common.names import find
 from simulator.common.size_limits import MAX_MW, MAX_YEARS
@@ -11,7 +13,9 @@ from simulator.loading.settings.accreditation import AccreditationSection
 from simulator.loading.settings.keys import (
     PJM_TIMEZONE,
     AnyCase,
+    Day,
     Fraction,
+    Megawatts,
     Number,
     PeakMegawatts,
     Section,
@@ -23,12 +27,14 @@ from simulator.loading.settings.keys import (
 from simulator.loading.settings.limits import LimitsSection
 from simulator.readers.series import SeriesOptions
 from simulator.readers.series.zone_names import check_zone, find_zone
-from simulator.system.calendar import delivery_year_label
+from simulator.system.calendar import DELIVERY_YEAR_FIRST_MONTH, WINTER_MONTHS, Calendar, delivery_year_label
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.products import MAX_WINTER_FACTOR, CallDays, Factor
 from simulator.system.study import StoragePolicy
 
 STUDY_FORMAT = 1
+Year = Annotated[Whole, Field(ge=1800, le=2200)]
+Month = Annotated[Whole, Field(ge=1, le=12)]
 
 
 def _count_or(*words: str, least: int) -> BeforeValidator:
@@ -46,6 +52,15 @@ def _count_or(*words: str, least: int) -> BeforeValidator:
 class StudySection(Section):
     name: str | None = Field(None, description="Shown with the results. Default: the file's name.")
     delivery_year: str | None = Field(None, description='Such as `"2027/28"`. Selects PJM\'s rules.')
+    year: Year | None = Field(
+        None,
+        description="For a system outside PJM: the year on whose twelve months `[weather]` lays its years.",
+    )
+    first_month: Month | None = Field(None, description="The month in which `year` begins. Default: 1.")
+    winter_months: list[Month] | None = Field(
+        None,
+        description="The others are summer. Default: November to April. PJM's product windows do not follow it.",
+    )
     timezone: str | None = Field(
         None,
         description=f"Of days and clock hours. Default: `{PJM_TIMEZONE}` with a delivery year, else the zone that "
@@ -69,6 +84,23 @@ class StudySection(Section):
     def _known_zone(cls, value: str | None) -> str | None:
         return None if value is None else str(find_zone(check_zone(value)))
 
+    @model_validator(mode="after")
+    def _one_kind_of_year(self) -> Self:
+        if self.delivery_year and (self.year or self.first_month):
+            raise ValueError(
+                "a delivery_year is from June to May, so year and first_month cannot go with it. Keep one"
+            )
+        return self
+
+    def calendar(self, start: pd.Timestamp, hours: int, zone: str) -> Calendar:
+        """Of these hours, with the study's seasons and years."""
+        months = set(WINTER_MONTHS if self.winter_months is None else self.winter_months)
+        winter = WINTER_MONTHS if months == set(WINTER_MONTHS) else tuple(sorted(months))
+        first_month = (
+            DELIVERY_YEAR_FIRST_MONTH if self.delivery_year else self.first_month or (self.year and 1)
+        )
+        return Calendar(start, hours, zone, winter, first_month)
+
     @property
     def first_year(self) -> int | None:
         return None if self.delivery_year is None else int(self.delivery_year[:4])
@@ -90,7 +122,16 @@ class LoadSection(SeriesOptions):
         "have weight, from June to August with a delivery year.",
     )
     peak_mw: PeakMegawatts | None = Field(
-        None, description="Scale every hour so that the 50/50 peak is this."
+        None,
+        description="Scale the load so that the 50/50 peak is this. With `winter_peak_mw`, it is the summer's. "
+        "Default: the file's own, plus `added_mw`.",
+    )
+    winter_peak_mw: PeakMegawatts | None = Field(
+        None, description="Scale the winter's hours on their own, so that their 50/50 peak is this."
+    )
+    added_mw: Megawatts | None = Field(
+        None,
+        description="Flat load, such as data centres. It is part of both peaks, and does not follow the weather.",
     )
     uncertainty: Annotated[Fraction, Field(lt=1 / 3)] = Field(
         0.0, description="Standard deviation of load forecast error, as a fraction."
@@ -114,15 +155,58 @@ def _all_or_years(value: Any) -> Any:
 
 
 class WeatherSection(Section):
-    """Makes the series long histories, which are cut into delivery years and laid on the study's."""
+    """Makes the series long histories, which are cut into years and laid on the study's."""
 
     years: Annotated[list[int] | Literal["all"], BeforeValidator(_all_or_years)] = Field(
-        "all", description="The years in which the delivery years to use begin."
+        "all", description="The years to use, each by the year in which it begins."
     )
     rotations: Whole = Field(
         6, ge=0, le=182, description="Each year is shifted by up to this many days each way."
     )
     detrend: bool = Field(True, strict=True, description="Bring each year's load to the level of the latest.")
+    exclude: list[tuple[Day, Day]] | None = Field(
+        None,
+        description='Dates that say nothing of base load, as `[["2020-03-15", "2020-06-30"]]`, ends included.',
+    )
+    factors: dict[str, Annotated[Number, Field(ge=0.1, le=10)]] | None = Field(
+        None,
+        description="Factors on the load of some years or all, as `{ 2019 = 1.02 }`, in place of detrending's.",
+    )
+
+    @field_validator("exclude")
+    @classmethod
+    def _first_day_first(cls, value: list[tuple[date, date]] | None) -> list[tuple[date, date]] | None:
+        if any(last < first for first, last in value or ()):
+            raise ValueError("must give each span as [first day, last day]")
+        return value
+
+
+class HistorySeries(SeriesOptions):
+    """A further history, beside the section's own file or in its place. It takes the series keys."""
+
+    classes: list[str] | None = Field(
+        None,
+        min_length=1,
+        description="The classes that all take its one column. Default: a column for each class.",
+    )
+    values: Annotated[Literal["availability", "outage"], AnyCase] = Field(
+        "availability",
+        description="Whether the values are the share that is available, or the share that is out.",
+    )
+
+
+class BinEdges(Section):
+    """The inner edges of the bins of historical days, in degrees C. A season that is left out gets its own bins."""
+
+    summer: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(None, description="Of daily maxima.")
+    winter: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(None, description="Of daily minima.")
+
+    @field_validator("summer", "winter")
+    @classmethod
+    def _each_once(cls, value: list[float] | None) -> list[float] | None:
+        if value and len(set(value)) < len(value):
+            raise ValueError("has an edge twice; give each once")
+        return value and sorted(value)
 
 
 class HistorySection(SeriesOptions):
@@ -132,6 +216,12 @@ class HistorySection(SeriesOptions):
         "columns (default: `index`, `temperature` or the like), or a series.",
     )
     least_days: Whole = Field(10, ge=1, description="A bin with fewer historical days joins a neighbour.")
+    bin_edges: BinEdges | None = Field(
+        None, description="Given bins, as `{ winter = [-15, -12, -9] }` in degrees C. They are never merged."
+    )
+    series: list[HistorySeries] | None = Field(
+        None, description="A further history, beside the section's own file or in its place."
+    )
 
     @field_validator("index", mode="before")
     @classmethod
@@ -176,7 +266,7 @@ class DemandResponseSection(Section):
         None,
         min_length=24,
         max_length=24,
-        description="F in each clock hour of November to April, from the hour beginning at midnight.",
+        description="F in each clock hour of winter, from the hour beginning at midnight.",
     )
     registrations: TableFile | None = Field(
         None, description="With `metered`, gives the winter factors in place of `winter_factors`."
@@ -185,9 +275,7 @@ class DemandResponseSection(Section):
 
 
 class WindowSection(Section):
-    months: list[Annotated[Whole, Field(ge=1, le=12)]] = Field(
-        list(range(1, 13)), min_length=1, description="Months, 1 to 12."
-    )
+    months: list[Month] = Field(list(range(1, 13)), min_length=1, description="Months, 1 to 12.")
     hours: tuple[Whole, Whole] = Field((0, 24), description="`[10, 22]` is the hours beginning 10 to 21.")
 
     @field_validator("hours")
@@ -208,7 +296,9 @@ class ProductSection(Section):
         None, description="`working-days` are weekdays but NERC holidays."
     )
     calls: Annotated[int | Literal["any"], _count_or("any", least=0)] | None = Field(
-        None, description="Calls a year. In a calendar longer than a year, they renew on 1 June."
+        None,
+        description="Calls a year. In a calendar longer than a year, they renew on 1 June, or with "
+        "`study.first_month`.",
     )
     call_hours: Annotated[int | Literal["any"], _count_or("any", least=1)] | None = Field(
         None, description="Hours that a call lasts."

@@ -95,8 +95,9 @@ def _against(
 ) -> None:
     settings = cases.table[key].dropna()
     is_number = all(type(value) in (int, float) for value in settings)
+    mw_per_scale = cases.mw_per_scale(key) if is_number else None
     if is_number:
-        x = settings.astype(float)
+        x = settings.astype(float) * (mw_per_scale or 1)
         if x.nunique() <= 5 and np.diff(np.unique(x)).min() > np.ptp(x) / 6:
             axes.set_xticks(np.unique(x))
     else:
@@ -137,8 +138,9 @@ def _against(
         if key.startswith("scale.")
         else next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
     )
+    label = f"Installed {key.partition('.')[2]} (MW)" if mw_per_scale else key + f" ({unit})" * bool(unit)
     axes.set(
-        xlabel=canvas.wrapped(key + f" ({unit})" * bool(unit), letters),
+        xlabel=canvas.wrapped(label, letters),
         ylabel=canvas.wrapped(measure.heading, 36),
     )
     if not is_number:

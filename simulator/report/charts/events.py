@@ -22,7 +22,8 @@ from simulator.report.charts.canvas import (
     nothing,
 )
 from simulator.report.stored import StoredResult
-from simulator.report.wording import MONTHS, sample
+from simulator.report.wording import sample
+from simulator.system.calendar import MONTHS
 
 MOST_DOTS = 1000
 """More events than this are counted in cells, so that the figure's size does not grow with the run."""

@@ -10,8 +10,9 @@ from simulator.report.intervals import risk_interval
 from simulator.report.shares import by_month_and_hour, by_weather_year
 from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
-from simulator.report.wording import MONTHS, axis_label, share
+from simulator.report.wording import axis_label, share
 from simulator.results.metrics import METRICS
+from simulator.system.calendar import MONTHS, season_words
 
 SHOWN_WEATHER_YEARS = 15
 
@@ -105,7 +106,7 @@ def risk_by_season(stored: StoredResult) -> Figure:
     """Plot the summer and winter shares of the risk.
 
     The shares are of the loss-of-load expectation (LOLE), the loss-of-load hours (LOLH) and the expected
-    unserved energy (EUE). Summer is May to October.
+    unserved energy (EUE).
 
     Parameters
     ----------
@@ -132,10 +133,11 @@ def risk_by_season(stored: StoredResult) -> Figure:
     seasons, names = stored.summary["breakdowns"]["season"], ("lole_days", "lolh_hours", "eue_mwh")
     figure, (axes,) = canvas.rows([METRICS[name].label for name in names], top=0.3, left=0.85)
     parts = np.array([[seasons[season][name]["value"] for name in names] for season in ("summer", "winter")])
+    months = season_words(stored.calendar.winter_months)
     summer, winter = 100 * parts / parts.sum(axis=0)
     entries = [
-        (axes.barh(range(3), summer, 0.75, color=ORANGE), "Summer, May to October"),
-        (axes.barh(range(3), winter, 0.75, summer, color=BLUE), "Winter, November to April"),
+        (axes.barh(range(3), summer, 0.75, color=ORANGE), f"Summer, {months['summer']}"),
+        (axes.barh(range(3), winter, 0.75, summer, color=BLUE), f"Winter, {months['winter']}"),
     ]
     for row in range(3):
         for size, middle, colour in (

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 from simulator.report.charts import canvas
 from simulator.report.charts.canvas import BLUE, HEAT, RED, chart, nothing
 from simulator.report.stored import StoredResult
-from simulator.report.wording import MONTHS, period
+from simulator.report.wording import period
+from simulator.system.calendar import MONTHS
 
 _SPARE_DAYS = 3
 

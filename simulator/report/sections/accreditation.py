@@ -2,7 +2,8 @@
 
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, fixed, labelled_name, number
+from simulator.common.formatting import count, fixed, irm_basis, labelled_name, number, weather_error
+from simulator.report import weather
 from simulator.report.blocks import Block, PageSection, Picture, TableBlock, Tile, Tiles, first_of
 from simulator.report.charts import accreditation as charts
 from simulator.report.stored import StoredResult
@@ -37,24 +38,27 @@ def _solved(stored: StoredResult) -> Iterator[Block]:
     for name, (label, unit, times) in SOLVED.items():
         if f"{name}_std_error" in summary:
             value, span = with_interval(summary[name], summary[f"{name}_std_error"], times)
-            tiles.append(Tile(label, value, unit, f"95% interval: {span}"))
+            tiles.append(
+                Tile(label, value, unit, f"95% interval: {span}{weather.note(summary, name, times)}")
+            )
     yield Tiles(tiles)
     meets = f"{METRICS[target.metric].label} is within {target.words}"
     if summary["solved_for"] == "peak":
-        ties = f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else ""
         said = (
-            f"This is the highest peak load at which {meets}. The reserve margin is by how much the "
-            f"{number(summary['installed_mw'])} MW installed exceed that peak{ties}."
+            f"This is the highest peak load at which {meets}. The reserve margin is by how much capacity "
+            f"exceeds that peak, {irm_basis(summary)}."
         )
     else:
         said = f"This is the least firm capacity, such as imports, with which {meets}."
         said += " It is negative: the area has that much to spare." * (summary["firm_mw"] < 0)
     if "fpr" in summary:
         said += (
-            " The pool factor is accredited over installed MW, and the pool requirement is "
+            " The pool factor is accredited MW over that capacity, and the pool requirement is "
             "accredited MW over the peak."
         )
     yield f"{said} The whole report describes the system at that point."
+    if weather_error(summary, name := f"{summary['solved_for']}_mw"):
+        yield from weather.sentences(stored, stored.dataset[f"influence_{name}"].values, "the answer", "MW")
     caption = "All points use common random numbers. Whiskers are 95% intervals. search.csv has all the points tried."
     yield Picture("The search", charts.search_curve(stored), caption)
 
@@ -97,6 +101,8 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
         caption,
     )
     whole = summary["command"] == "elcc" and summary["method"] != "marginal"
+    has_weather = any(map(weather_error, ratings.values()))
+    influential = _influential_years(stored) if has_weather and "influence_rating" in stored.dataset else {}
     rows = []
     for name, row in list(ratings.items())[:_SHOWN_RATINGS]:
         value, span = with_interval(row["value"], row["std_error"], 100)
@@ -108,12 +114,34 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
                 value,
                 _UNSAMPLED.get(row.get("source", ""), span),
                 *worth,
+                *[weather_error(row, times=100) or "-"] * has_weather,
+                *([influential[name]] if influential else []),
             ]
         )
     headers = ["Class", "Installed MW", "Rating (%)", "95% interval", *["Worth (MW)", "95% interval"] * whole]
+    headers += ["Weather error"] * has_weather + ["Change without the most influential year"] * bool(
+        influential
+    )
     yield TableBlock(
         "The ratings", headers, rows, 1, first_of(len(ratings), _SHOWN_RATINGS, "classes", "ratings.csv")
     )
+    for name, row in ratings.items():
+        if row.get("diversity_benefit_mw") is not None:
+            value, span = with_interval(row["diversity_benefit_mw"], row["diversity_benefit_mw_std_error"])
+            yield (
+                f"The diversity benefit of “{name}” is {value} MW (95% interval: {span}). That is what its classes are "
+                "worth together, less the sum of what each is worth with the others in place."
+            )
+
+
+def _influential_years(stored: StoredResult) -> dict[str, str]:
+    found = {}
+    for (name, row), years in zip(
+        stored.summary["ratings"].items(), stored.dataset["influence_rating"].values, strict=True
+    ):
+        year, change = weather.contributions(stored, years).most_influential()
+        found[labelled_name(name, row)] = f"{100 * change:+.1f} ({year})"
+    return found
 
 
 def _accredited(stored: StoredResult) -> Iterator[Block]:

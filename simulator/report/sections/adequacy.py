@@ -2,7 +2,10 @@
 
 from collections.abc import Iterator
 
-from simulator.common.formatting import number
+import numpy as np
+
+from simulator.common.formatting import number, weather_error
+from simulator.report import weather
 from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings
 from simulator.report.charts.risk import adequacy
 from simulator.report.intervals import rests_on_few, risk_interval
@@ -33,7 +36,8 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     # A simulation counts every day with a loss, so the count at daily peaks alone is no headline there.
     shown = [name for name in metrics if not (name == "lole_peak_hour_days" and stored.is_simulated)]
     notes = {
-        name: f"95% interval: {spans[name]}" if stored.is_simulated else "By convolution, with no sampling"
+        name: (f"95% interval: {spans[name]}" if stored.is_simulated else "By convolution, with no sampling")
+        + weather.note(metrics[name])
         for name in shown
         if METRICS[name].headline
     }
@@ -42,6 +46,10 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     )
     if not stored.is_simulated:
         yield Picture("The result against the target", adequacy(stored), "")
+        lolh_hours = stored.dataset["lolp"].values.sum(axis=1)
+        yield from weather.sentences(
+            stored, np.c_[lolh_hours, lolh_hours], "LOLH", unit("lolh_hours", summary)
+        )
         return
     caption = (
         "The interval covers the luck of the draws. It does not cover error in the inputs, or "
@@ -50,6 +58,11 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     if rests_on_few(summary):
         caption += f" It is widened here, since few {sample(summary)}s lose load."
     yield Picture("The result against the target", adequacy(stored), caption)
+    has_weather = any(map(weather_error, metrics.values()))
+    if has_weather:
+        yield from weather.sentences(
+            stored, stored.dataset["year_lole_days"].values, "LOLE", unit("lole_days", summary)
+        )
     rows = [
         [
             METRICS[name].label,
@@ -57,6 +70,7 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
             unit(name, summary),
             values[name],
             spans[name],
+            *[weather_error(metrics[name]) or "-"] * has_weather,
         ]
         for name in metrics
     ]
@@ -68,5 +82,9 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         else ""
     )
     yield TableBlock(
-        "Every metric", ["Metric", "What it counts", "Unit", "Mean", "95% interval"], rows, 3, caption
+        "Every metric",
+        ["Metric", "What it counts", "Unit", "Mean", "95% interval", *["Weather error"] * has_weather],
+        rows,
+        3,
+        caption,
     )

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from simulator.common.formatting import count
+from simulator.common.formatting import count, weather_error
 from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings, first_of
 from simulator.report.cases import Cases, Measure
 from simulator.report.charts.batch import SHOWN_CASES, SHOWN_KEYS, case_differences, cases_by_key
@@ -74,7 +74,7 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
 
 
 def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> TableBlock:
-    rows = []
+    rows, has_weather = [], any(weather_error(row, measure.name) for row in cases.rows)
     for row in cases.rows[:_SHOWN_ROWS]:
         own, paired = (
             with_interval(row[name], row[f"{name}_std_error"], measure.times)
@@ -82,10 +82,23 @@ def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> TableBlo
         )
         if (run := cases.own_summary(row)) and measure.name in run["metrics"]:
             own = own[0], between(risk_interval(run, measure.name), row[f"{measure.name}_std_error"])
-        cells = [*own, *(("baseline", "") if row["case"] == cases.summary["baseline"] else paired)]
-        cells = cells if row["status"] == "ok" else ["failed", "", "", ""]
+        own_weather = [weather_error(row, measure.name, measure.times) or "-"] * has_weather
+        cells = [
+            *own,
+            *own_weather,
+            *(("baseline", "") if row["case"] == cases.summary["baseline"] else paired),
+        ]
+        cells = cells if row["status"] == "ok" else ["failed", *[""] * (len(cells) - 1)]
         rows.append([row["case"], *cells, *[verdicts.get(row["case"], "")] * bool(verdicts)])
-    headers = ["Case", "Value", "95% interval", "Difference", "95% interval", *["Target"] * bool(verdicts)]
+    headers = [
+        "Case",
+        "Value",
+        "95% interval",
+        *["Weather error"] * has_weather,
+        "Difference",
+        "95% interval",
+        *["Target"] * bool(verdicts),
+    ]
     return TableBlock(
         measure.heading, headers, rows, 1, first_of(len(cases.rows), _SHOWN_ROWS, "cases", "batch.csv")
     )

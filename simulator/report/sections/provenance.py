@@ -93,7 +93,7 @@ def _fleet(summary: Summary) -> TableBlock:
     rows.append(["All", "", f"{sum(row['count'] for row in classes):,}", number(installed_mw), "", ""])
     caption = (
         f"Installed capacity is {installed_mw / summary['peak_mw']:.1%} of the 50/50 peak. EFORd is the equivalent "
-        "forced outage rate, as the tables give it. "
+        "forced outage rate, as the tables or a class's historical days give it. "
         f"{first_of(len(classes), _SHOWN_CLASSES, 'classes', 'summary.json')}"
     )
     return TableBlock("The fleet", ["Class", "Kind", "Resources", "MW", "MWh", "EFORd"], rows, 2, caption)
@@ -108,6 +108,13 @@ def _assumptions(stored: StoredResult) -> Iterator[list[str]]:
     weights = ", with unequal weights" * bool(stored.dataset["weight"].values.std() > 1e-12)
     yield ["Weather", f"{count(summary['scenarios'], 'load scenario')}{source}{weights}"]
     yield ["50/50 peak", f"{number(summary['peak_mw'], 6)} MW: the peak load that half of the scenarios pass"]
+    if "winter_peak_mw" in summary:
+        yield [
+            "Winter 50/50 peak",
+            f"{number(summary['winter_peak_mw'], 6)} MW. The peak above is the summer's",
+        ]
+    if "added_mw" in summary:
+        yield ["Added load", f"{number(summary['added_mw'], 6)} MW of each peak are flat"]
     error = settings["load"]["uncertainty"]
     yield ["Load forecast error", f"A standard deviation of {100 * error:g}%" if error else "None"]
     models = {"temperature_curves": "at rates that follow the temperature", "history": "by historical days"}

@@ -8,8 +8,9 @@ from simulator.report.blocks import Block, Picture
 from simulator.report.charts.risk import risk_by_season, risk_by_weather_year, risk_heat_map
 from simulator.report.shares import by_month_and_hour, by_weather_year
 from simulator.report.stored import StoredResult
-from simulator.report.wording import MONTHS, share
+from simulator.report.wording import share
 from simulator.results.metrics import METRICS
+from simulator.system.calendar import MONTHS, season_words
 
 
 def blocks(stored: StoredResult) -> Iterator[Block]:
@@ -34,7 +35,8 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
             caption = "A season with more of the energy than of the days has the larger events."
             yield Picture("Risk by season", risk_by_season(stored), caption)
         else:
-            yield f"All of the risk is in {'winter (November to April)' if winter else 'summer (May to October)'}."
+            season = "winter" if winter else "summer"
+            yield f"All of the risk is in {season} ({season_words(stored.calendar.winter_months)[season]})."
 
     metric, years = by_weather_year(stored)
     if len(years) > 1:

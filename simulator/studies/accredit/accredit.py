@@ -122,7 +122,8 @@ def accredit(
     )
 
     classes = pd.DataFrame(
-        {"value": 0.0, "std_error": 0.0, "source": "given"}, pd.Index(offered.classes, name="class")
+        {"value": 0.0, "std_error": 0.0, "weather_std_error": np.nan, "source": "given"},
+        pd.Index(offered.classes, name="class"),
     )
     classes["value"] = [terms.class_ratings.get(name, 0.0) for name in classes.index]
     classes.loc[~classes.index.isin(list(terms.class_ratings)), "source"] = "none"
@@ -137,10 +138,10 @@ def accredit(
                 raise InputError(
                     [*more, f"Or give {listing(missing)} a rating in accreditation.class_ratings."]
                 )
-            warnings += more + lumpy_classes(offered, increments)
+            warnings += more + lumpy_classes(study.system, increments)
             for part, rating in ratings.items():
-                error = np.nan if rating.std_error is None else rating.std_error
-                classes.loc[part.name] = rating.estimate.value, error, "elcc"
+                errors = np.array([rating.std_error, rating.estimate.weather_error(base.sampled)], float)
+                classes.loc[part.name] = rating.estimate.value, *errors, "elcc"
         result = base.result("accredit")
         from_run = _windows_of(result, needed=wants_windows and terms.windows == "model")
     else:

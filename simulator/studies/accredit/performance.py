@@ -13,7 +13,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, Problems
 from simulator.system.accreditation import Accreditation, WindowRule
-from simulator.system.calendar import Calendar
+from simulator.system.calendar import DELIVERY_YEAR_FIRST_MONTH, Calendar
 from simulator.system.table import Table
 
 MOST_YEARS, FIRST_YEAR = 10, 2012
@@ -50,29 +50,26 @@ def rule_from_run(per_year: float, hours: float, winter_share: float) -> WindowR
     return WindowRule(winter + summer, min(max(rounded(hours), 1), 24), winter)
 
 
-def choose_years(terms: Accreditation, timezone: str) -> dict[int, Calendar]:
+def choose_years(terms: Accreditation, calendar: Calendar) -> dict[int, Calendar]:
     """The latest ten whole years of the load, or else of the output, none before 2012. Oldest first."""
     histories = [terms.load] if terms.load else [each for each in (terms.output, terms.backcast) if each]
     first, last = (
         min(each.frame.index[0] for each in histories),
         max(each.frame.index[-1] for each in histories),
     )
-    year_of = Calendar.of_delivery_year if terms.by_delivery_year else Calendar.of_year
     calendars = {
-        year: year_of(year, timezone) for year in terms.years or range(first.year - 1, last.year + 1)
+        year: calendar.whole_year(year) for year in terms.years or range(first.year - 1, last.year + 1)
     }
-    whole = [
-        year for year, calendar in calendars.items() if first <= calendar.start and calendar.time[-1] <= last
-    ]
+    whole = [year for year, own in calendars.items() if first <= own.start and own.time[-1] <= last]
     chosen = whole if terms.years else [year for year in whole if year >= FIRST_YEAR][-MOST_YEARS:]
     if not chosen or (terms.years and len(whole) < len(terms.years)):
-        kind = "delivery year (June to May)" if terms.by_delivery_year else "year"
+        kind = "delivery year (June to May)" if calendar.first_month == DELIVERY_YEAR_FIRST_MONTH else "year"
         lacking = (
             f"the whole {kind} {min(set(terms.years) - set(whole))}"
             if terms.years
             else f"a whole {kind} from {FIRST_YEAR} on"
         )
-        span = Calendar(first, (last - first) // pd.Timedelta(hours=1) + 1, timezone).span()
+        span = calendar.over(first, (last - first) // pd.Timedelta(hours=1) + 1).span()
         raise InputError(
             f"{histories[0].place}: runs from {span}, and lacks {lacking}. Give a longer history."
         )

@@ -106,7 +106,7 @@ def _capability_mw(kind: str, table: Table, system: System) -> tuple[Floats, lis
 def _within_capability(adjustment: Floats, rating: Floats, table: Table, most_mw: Floats) -> Floats:
     """What a resource's share has above its capability goes to the others of its class, so the total is kept."""
     adjustment, weights, in_service = adjustment.copy(), reference_mw(table), 1 - table["eford"]
-    for name in set(table["class"][(rating > 0) & (table["mw"] > 0)]):
+    for name in set(table["class"][(rating > 1e-9) & (table["mw"] > 0)]):
         rows = (table["class"] == name) & (table["mw"] > 0)
         own, mw, rated = adjustment[rows], weights[rows], rating[rows][0]
         # Outages bound it too, unless the class as a whole is rated above what they leave.

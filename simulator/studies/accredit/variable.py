@@ -47,7 +47,7 @@ def check_history(study: Study) -> None:
                 "accreditation.load is needed to place the windows, and the study has none. Add the series "
                 '[accreditation.load], or set accreditation.windows = "pjm-summer".'
             )
-        choose_years(terms, study.system.calendar.timezone)
+        choose_years(terms, study.system.calendar)
         return
     classes, counts = np.unique(variable["class"], return_counts=True)
     shared = list(variable["name"][np.isin(variable["class"], classes[counts > 1])])
@@ -74,7 +74,7 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
         own = {"given": terms.windows} if isinstance(terms.windows, WindowRule) else {"model": from_run}
         rules = {name: rule for name, rule in own.items() if rule} | rules | {"miso-peaks": MISO_PEAKS}
     chosen = "given" if isinstance(terms.windows, WindowRule) else terms.windows
-    years, warnings = choose_years(terms, study.system.calendar.timezone), []
+    years, warnings = choose_years(terms, study.system.calendar), []
     compared = pd.DataFrame({"class": variable["class"]}, pd.Index(variable["name"], name="name"))
     listed = []
     for name, rule in rules.items():

@@ -1,7 +1,6 @@
 """Class ratings by effective load-carrying capability."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from os import PathLike
 from typing import Literal
 
@@ -9,18 +8,16 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.common.errors import InputError, listing, suggest
-from simulator.common.names import find
 from simulator.common.progress import Progress, silent
 from simulator.execution.executor import job_count
 from simulator.results.dataset import labelled
 from simulator.results.formats import by_label
 from simulator.results.result import Result
+from simulator.studies.elcc.choice import Choice, choose
 from simulator.studies.elcc.ratings import Rating, lumpy_classes
 from simulator.studies.elcc.reference_system import (
+    Rated,
     ReferenceSystem,
-    check_method,
-    check_step,
     make_reference_system,
     unused_options,
 )
@@ -29,21 +26,19 @@ from simulator.studies.precision import Attempt, Precision
 from simulator.studies.sampled_years import SampledYears
 from simulator.studies.solve import ReliabilityCriterion, reserve_margin
 from simulator.studies.steps import check_output, warn_and_save
-from simulator.system.resources import ClassPart, Resources
+from simulator.system.resources import ClassPart, Portfolio
 from simulator.system.study import Study, require_study
 
 _COLUMNS = {
     "value": ("1", "the class's rating, per installed MW"),
     "std_error": ("1", "standard error of the rating"),
+    "weather_std_error": ("1", "standard error of the rating from the choice of weather years"),
     "installed_mw": ("MW", "the class's installed capacity"),
     "mw": ("MW", "what the whole class is worth"),
     "mw_std_error": ("MW", "standard error of that"),
+    "diversity_benefit_mw": ("MW", "what a portfolio is worth, less the sum of its classes' own worth"),
+    "diversity_benefit_mw_std_error": ("MW", "standard error of the diversity benefit"),
 }
-
-
-def check_elcc_options(study: Study, classes: Sequence[str] | None = None, step_mw: float = 100.0) -> None:
-    check_step(step_mw)
-    _chosen_parts(study.system.offered, classes)
 
 
 def elcc(
@@ -51,6 +46,7 @@ def elcc(
     *,
     method: Literal["marginal", "average", "efc"] = "marginal",
     classes: str | Sequence[str] | None = None,
+    portfolios: Mapping[str, Sequence[str]] | None = None,
     step_mw: float = 100.0,
     solve: bool = False,
     metric: str = "lole_days",
@@ -76,6 +72,9 @@ def elcc(
         can replace it.
     classes : str or sequence of str, optional
         The classes to rate. The default is all of them, including candidates.
+    portfolios : mapping of str to list of str, optional
+        Classes to rate together by "average" or "efc", as `{"solar and storage": ["solar", "4-hour storage"]}`. Each
+        also gets its diversity benefit, in MW. Its classes are rated too, and by default no others.
     step_mw : float, default 100
         The increment for marginal ratings, in MW.
     solve : bool, default False
@@ -122,9 +121,9 @@ def elcc(
     {'U12': 0.98, 'U50': 0.99}
     """
     require_study(study)
-    criterion, jobs, offered = ReliabilityCriterion(metric, target), job_count(jobs), study.system.offered
-    check_method(method)
-    asked, warnings = _chosen_parts(offered, [classes] if isinstance(classes, str) else classes)
+    criterion, jobs = ReliabilityCriterion(metric, target), job_count(jobs)
+    choice = choose(study, classes, portfolios, method, step_mw)
+    study, asked, warnings, offered = choice.study, choice.parts, choice.warnings, choice.study.system.offered
     built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
     parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []
     wanted = Precision(precision, metric, max_draws)
@@ -140,11 +139,11 @@ def elcc(
 
     base, _, findings, more = wanted.reach(study, attempt)
     warnings += more
-    ratings, more = base.ratings(parts or asked, method, step_mw, metric, progress)
-    warnings += more + lumpy_classes(offered, asked) * (method == "marginal")
+    ratings, more = base.ratings(parts or [*asked, *choice.portfolios], method, step_mw, metric, progress)
+    warnings += more + lumpy_classes(study.system, asked) * (method == "marginal")
 
-    shown = {part: ratings[part] for part in asked if part in ratings}
-    table, pool = _ratings_table(shown, offered), {}
+    shown = {part: ratings[part] for part in [*asked, *choice.portfolios] if part in ratings}
+    table, pool = _ratings_table(shown, choice, base.sampled), {}
     findings["method"] = method
     findings |= {"step_mw": step_mw} if method == "marginal" else {"metric": metric}
     findings["ratings"] = by_label(table)
@@ -169,50 +168,44 @@ def elcc(
     return warn_and_save(result, study, out, progress)
 
 
-def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list[ClassPart], list[str]]:
-    classes, part_mw = offered.classes, offered.part_mw
-    unknown = [
-        f"There is no class {name!r}. {suggest(name, classes)}"
-        for name in names or ()
-        if not find(name, classes)
-    ]
-    if unknown:
-        raise InputError(unknown)
-    chosen = [part for part in part_mw if not names or find(part.name, names)]
-    rated = [part for part in chosen if part_mw[part] > 0]
-    empty = sorted({part.name for part in chosen} - {part.name for part in rated})
-    note = (
-        f"With 0 MW, {listing(empty)} cannot be rated. To rate a class that has nothing built, give it a row "
-        "with some MW and candidate = true."
-    )
-    if not rated:
-        raise InputError(note)
-    return rated, [note] * bool(empty)
+def _ratings_table(ratings: dict[Rated, Rating], choice: Choice, sampled: SampledYears) -> pd.DataFrame:
+    part_mw, rows = choice.study.system.offered.part_mw, {}
 
+    def worth(part: Rated) -> PairedEstimate:
+        return ratings[part].estimate.times(sum(part_mw[each] for each in part.members))
 
-def _ratings_table(ratings: dict[ClassPart, Rating], offered: Resources) -> pd.DataFrame:
-    part_mw = offered.part_mw
-    rows = {
-        f"{part.name} (candidate)"
-        if part.candidate and part_mw.get(ClassPart(part.name), 0) > 0
-        else part.name: {
+    for part, rating in ratings.items():
+        is_candidate = all(each.candidate for each in part.members)
+        row = {
             "value": rating.estimate.value,
-            "std_error": math.nan if rating.std_error is None else rating.std_error,
-            "installed_mw": part_mw[part],
-            "candidate": part.candidate,
+            "std_error": rating.std_error,
+            "weather_std_error": rating.estimate.weather_error(sampled),
+            "installed_mw": sum(part_mw[each] for each in part.members),
+            "candidate": is_candidate,
             **rating.more,
         }
-        for part, rating in ratings.items()
-    }
-    return pd.DataFrame.from_dict(rows, orient="index").rename_axis("class")
+        if part.name in choice.scaled_away:
+            row |= {key: 0.0 for key in ("installed_mw", "mw", "mw_std_error") if key in row} | {
+                "candidate": False
+            }
+        if isinstance(part, Portfolio) and ratings.keys() >= set(part.members):
+            whole, own = worth(part), [worth(each) for each in part.members]
+            benefit = PairedEstimate(
+                whole.value - sum(each.value for each in own), whole.years - sum(each.years for each in own)
+            )
+            row |= summary_entries({"diversity_benefit_mw": benefit}, sampled)
+        is_twin = is_candidate and part_mw.get(ClassPart(part.name), 0) > 0
+        rows[f"{part.name} (candidate)" if is_twin else part.name] = row
+    table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("class")
+    return table.astype({name: float for name in table if name != "candidate"})
 
 
 def _pool(
     sampled: SampledYears, peak_mw: PairedEstimate, ratings: dict[ClassPart, PairedEstimate]
 ) -> dict[str, PairedEstimate]:
-    """The pool's accredited MW over its installed MW, and the forecast pool requirement."""
+    """The pool's accredited MW over its ICAP, and the forecast pool requirement."""
     resources = sampled.study.system.resources
-    shares = np.array([resources.part_mw[part] for part in ratings]) / resources.installed_mw
+    shares = np.array([resources.part_mw[part] for part in ratings]) / resources.icap_mw
     pairs = list(zip(shares, ratings.values(), strict=True))
     pool = PairedEstimate(
         float(sum(share * each.value for share, each in pairs)),

@@ -11,10 +11,10 @@ from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
 from simulator.results.estimates import mean
 from simulator.results.metrics import METRICS
-from simulator.studies.paired_estimates import PairedEstimate, check_enough, measure
+from simulator.studies.paired_estimates import PairedEstimate, check_enough, measure, with_weather_of
 from simulator.studies.sampled_years import SampledYears, Variant
 from simulator.studies.search import OutOfReach, SearchAxis, TargetSearch
-from simulator.system.resources import ClassPart, Resources
+from simulator.system.resources import ClassPart, Portfolio
 from simulator.system.study import System
 
 _TOLERANCE = 1e-4
@@ -73,17 +73,28 @@ def marginal_ratings(
     shares = sampled.weights[:, None] * perfect_fall / (divisor * sampled.study.draws)
     one_year = float((shares**2).sum())
     values = [mean(before - years, sampled.weights) / divisor for years in after]
-    slopes, peak_years = np.zeros(len(parts)), np.zeros_like(before)
-    if solved_peak and (span_mw := 3 * (solved_peak.error(sampled) or 0.0)):
-        # A slope need only be rough, so some of the draws will do.
-        some = min(math.ceil(sampled.study.draws * _SLOPE_YEARS / with_loss), sampled.study.draws)
-        higher = _eue_years(sampled, replace(base, peak_mw=base.peak_mw + span_mw), parts, step_mw, some)
-        here, there = (_plain_ratings(each, sampled.weights) for each in (eue_years[..., :some], higher))
-        slopes, peak_years = np.nan_to_num(there - here) / span_mw, solved_peak.years
+    # A slope need only be rough, so some of the draws will do.
+    some = min(math.ceil(sampled.study.draws * _SLOPE_YEARS / with_loss), sampled.study.draws)
+
+    def slopes_over(span_mw: float | None) -> Floats:
+        """Each rating's change with the peak."""
+        if not span_mw:
+            return np.zeros(len(parts))
+        moved = _eue_years(sampled, replace(base, peak_mw=base.peak_mw + span_mw), parts, step_mw, some)
+        here, there = (_plain_ratings(each, sampled.weights) for each in (eue_years[..., :some], moved))
+        return np.nan_to_num(there - here) / span_mw
+
+    peak = solved_peak or PairedEstimate(base.peak_mw, np.zeros_like(before))
+    near_mw, far_mw = 3 * (peak.error(sampled) or 0.0), peak.weather_error(sampled) or 0.0
+    slopes = slopes_over(near_mw)
+    # Other weather moves the peak much further than other draws do. Downward, no year need be sampled again.
+    far_slopes = slopes_over(-min(far_mw, 0.1 * base.peak_mw)) if far_mw > 2 * near_mw else slopes
+
     ratings = {}
-    for part, years, value, slope in zip(parts, after, values, slopes, strict=True):
+    for part, years, value, slope, far_slope in zip(parts, after, values, slopes, far_slopes, strict=True):
+        own = (before - years - value * perfect_fall) / divisor
         estimate = PairedEstimate(
-            value, (before - years - value * perfect_fall) / divisor + slope * peak_years
+            value, with_weather_of(own + slope * peak.years, own + far_slope * peak.years)
         )
         error = estimate.error(sampled)
         if error is not None and sampled.study.system.is_random:
@@ -94,9 +105,9 @@ def marginal_ratings(
     return ratings, warnings
 
 
-def lumpy_classes(offered: Resources, parts: Sequence[ClassPart]) -> list[str]:
-    units, part_mw = offered.units, offered.part_mw
-    can_fail = units["mw"] * (units["eford"] > 0)
+def lumpy_classes(system: System, parts: Sequence[ClassPart]) -> list[str]:
+    units, part_mw = system.offered.units, system.offered.part_mw
+    can_fail = units["mw"] * (units["eford"] > 0) * ~np.isin(units["class"], system.historical_classes)
     lumpy = [
         part.name
         for part in parts
@@ -138,18 +149,19 @@ def _share_at_stake(system: System, part: ClassPart) -> float:
 
 
 def whole_class_rating(
-    sampled: SampledYears, base: Variant, part: ClassPart, method: str, metric: str
+    sampled: SampledYears, base: Variant, part: ClassPart | Portfolio, method: str, metric: str
 ) -> tuple[Rating, list[str]]:
     """`average`: the constant load that the part lets the system add, at the metric that it has without it.
 
     `efc`: the perfect capacity that gives the system without the part the metric that it has with it.
     """
-    mw = sampled.study.system.offered.part_mw[part]
+    mw = sum(map(sampled.study.system.offered.part_mw.__getitem__, part.members))
     whole, without = (replace(base, part=part, size=size) for size in (1.0, 0.0))
     held, moved, sign = (without, whole, 1) if method == "average" else (whole, without, -1)
     sampled.expect([whole.with_firm(-mw if method == "average" else -0.01 * mw)])
     level, with_loss = measure(sampled, held, metric)
-    where = f"{'without' if held is without else 'with'} the class {part.name!r}"
+    kind = "portfolio" if isinstance(part, Portfolio) else "class"
+    where = f"{'without' if held is without else 'with'} the {kind} {part.name!r}"
     warnings = check_enough(with_loss, sampled, where, _SHORT_FIX)
     hours = sampled.study.system.calendar.hours
     if METRICS[metric].merges and measure(sampled, held, "lolh_hours")[0].value > hours / 2:

@@ -12,10 +12,11 @@ from simulator.studies.elcc.methods import METHODS
 from simulator.studies.elcc.ratings import Rating, increments, marginal_ratings, whole_class_rating
 from simulator.studies.sampled_years import SampledYears, Variant
 from simulator.studies.solve import ReliabilityCriterion, Solution, find_solution, study_at
-from simulator.system.resources import ClassPart
+from simulator.system.resources import ClassPart, Portfolio
 from simulator.system.study import Study
 
 _LEAST_STEP_MW = 1e-3
+Rated = ClassPart | Portfolio
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,12 +28,14 @@ class ReferenceSystem:
     solution: Solution | None
 
     def ratings(
-        self, parts: Sequence[ClassPart], method: str, step_mw: float, metric: str, progress: Progress
-    ) -> tuple[dict[ClassPart, Rating], list[str]]:
+        self, parts: Sequence[Rated], method: str, step_mw: float, metric: str, progress: Progress
+    ) -> tuple[dict[Rated, Rating], list[str]]:
         """With warnings. A whole class that cannot be rated is left out with one, unless none can be."""
         if method == "marginal":
             solved_peak = self.solution.mw if self.solution else None
-            return marginal_ratings(self.sampled, self.variant, parts, step_mw, solved_peak)
+            classes = [part for part in parts if isinstance(part, ClassPart)]
+            found, warnings = marginal_ratings(self.sampled, self.variant, classes, step_mw, solved_peak)
+            return {part: found[part] for part in classes}, warnings
         ratings, problems = {}, Problems()
         for done, part in enumerate(parts, start=1):
             sampled = SampledYears(self.sampled.study, [part], self.sampled.jobs, progress, without=part)

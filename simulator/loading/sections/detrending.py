@@ -1,0 +1,109 @@
+"""From `[weather]` to the factor on each year's load."""
+
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, listing, suggest
+from simulator.loading.inputs import Inputs
+from simulator.loading.settings.study import WeatherSection
+from simulator.weather.base_load import base_loads_mw, outlying_years
+
+_SUSPECT_STEP = 1.15
+
+
+def growth_factors(
+    load_mw: Mapping[int, Floats],
+    hours: Mapping[int, pd.DatetimeIndex],
+    latest: int,
+    zone: str,
+    weather: WeatherSection,
+    inputs: Inputs,
+) -> dict[int, float]:
+    """By year. `hours` are the times that `load_mw` was taken from, and `latest` the year that sets the level."""
+    given = _given_factors(weather, list(load_mw), inputs)
+    if not weather.detrend or given.keys() == load_mw.keys():
+        if weather.exclude:
+            inputs.problems.warn(
+                f"{inputs.locate('weather.exclude')}: not used, as no year's factor is estimated."
+            )
+        return {year: given.get(year, 1.0) for year in load_mw}
+    levels = base_loads_mw(load_mw, _excluded_hours(hours, zone, weather, inputs))
+    for year, level in levels.items():
+        if not level > 0 and (year not in given or year == latest):
+            why = (
+                "is zero for weeks"
+                if level == 0
+                else "has under two months outside weather.exclude to compare"
+            )
+            fix = "give every year a factor" if year == latest else "give it a factor"
+            raise InputError(
+                f"{inputs.locate('weather')}: the load of the year from {year} {why}, so its growth cannot be told. "
+                f"Leave the year out of weather.years, {fix} in weather.factors, or set weather.detrend = false."
+            )
+    factors = {year: given.get(year) or levels[latest] / level for year, level in levels.items()}
+    shown = ", ".join(
+        f"{year} by {factor:.3f}{' (given)' * (year in given)}" for year, factor in factors.items()
+    )
+    inputs.notes.append(f"weather: load is brought to the level of {latest}: {shown}.")
+    _warn_of_odd_years(factors, given, latest, inputs)
+    return factors
+
+
+def _given_factors(weather: WeatherSection, years: list[int], inputs: Inputs) -> dict[int, float]:
+    known, given = {str(year): year for year in years}, {}
+    for name, factor in (weather.factors or {}).items():
+        place = inputs.document.locate("weather", "factors", name)
+        if name.strip() in known:
+            given[known[name.strip()]] = factor
+        elif name.strip().isdigit():
+            inputs.problems.warn(f"{place}: not used, as the weather years are {listing(years, 40)}.")
+        else:
+            inputs.problems.add(
+                f"{place}: name a year by the one in which it begins. {suggest(name, list(known))}"
+            )
+    return given
+
+
+def _excluded_hours(
+    hours: Mapping[int, pd.DatetimeIndex], zone: str, weather: WeatherSection, inputs: Inputs
+) -> dict[int, NDArray[np.bool_]]:
+    excluded = {year: np.zeros(len(times), bool) for year, times in hours.items()}
+    for first, last in weather.exclude or ():
+        is_used = False
+        for year, times in hours.items():
+            dates = times.tz_convert(zone).tz_localize(None).normalize()
+            within = (dates >= pd.Timestamp(first)) & (dates <= pd.Timestamp(last))
+            excluded[year] |= within
+            is_used |= within.any()
+        if not is_used:
+            inputs.problems.warn(
+                f"{inputs.locate('weather.exclude')}: {first} to {last} is in no weather year."
+            )
+    return excluded
+
+
+def _warn_of_odd_years(
+    factors: Mapping[int, float], given: Mapping[int, float], latest: int, inputs: Inputs
+) -> None:
+    place, years = inputs.locate("weather"), list(factors)
+    for year, suggested in outlying_years(factors, given).items():
+        effect = (
+            "That year sets the level of all the others" if year == latest else "Its peaks move by as much"
+        )
+        inputs.problems.warn(
+            f"{place}: detrending multiplies the load of {year} by {factors[year]:.3f}, where its neighbours suggest "
+            f"{suggested:.3f}. {effect}. If some of its weeks were unusual, as in a lockdown, list their dates in "
+            "weather.exclude. Or give the factor that you mean in weather.factors."
+        )
+    steps = np.diff(np.log(list(factors.values()))) / np.diff(years)
+    for step in np.flatnonzero(np.abs(steps) > np.log(_SUSPECT_STEP)).tolist():
+        before, after = years[step : step + 2]
+        if before not in given and after not in given:
+            inputs.problems.warn(
+                f"{place}: base load changes by {factors[before] / factors[after] - 1:+.0%} from {before} to {after}. "
+                "If the area changed within a year, leave that year out of weather.years."
+            )
