@@ -10,7 +10,7 @@ import numpy as np
 from simulator.common.arrays import Floats
 from simulator.common.names import fold
 from simulator.engine.totals import YEAR_TOTALS
-from simulator.results.metrics import METRICS, RATING, SOLVED
+from simulator.results.metrics import AREA, AREA_METRICS, METRICS, RATING, SOLVED
 from simulator.results.netcdf import open_content
 from simulator.results.reading import dataset_content
 
@@ -54,6 +54,14 @@ def estimates_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> CaseE
         for (name, rating), moves in zip(summary["ratings"].items(), array("influence_rating"), strict=True):
             weather[RATING + name] = rating.get("weather_std_error")
             values[RATING + name], years[RATING + name] = (rating["value"], rating["std_error"]), moves
+    for name in AREA_METRICS if "areas" in summary else ():
+        for (area, own), moves in zip(summary["areas"].items(), array(f"area_year_{name}"), strict=True):
+            figure, label = own["metrics"][name], f"{AREA}{area}.{name}"
+            values[label], weather[label] = (
+                (figure["value"], figure["std_error"]),
+                figure["weather_std_error"],
+            )
+            years[label] = moves
     draws = summary["draws"]
     scale = weights[:, None] / np.sqrt(draws * max(draws - 1, 1))
     return CaseEstimates(
@@ -86,5 +94,5 @@ def difference(name: str, case: CaseEstimates, baseline: CaseEstimates) -> tuple
 
 
 def unit_of(name: str) -> str:
-    declared = METRICS.get(name) or SOLVED.get(name)
+    declared = METRICS.get(name.rpartition(".")[2] if name.startswith(AREA) else name) or SOLVED.get(name)
     return declared.netcdf_unit if declared else "1"

@@ -9,6 +9,7 @@ import numpy as np
 from simulator.common.errors import InputError
 from simulator.engine.model import Model
 from simulator.engine.totals import ENERGY
+from simulator.results.provenance import firm_mw
 from simulator.results.reading import read_dataset, read_table
 from simulator.studies.sampled_years import Variant
 from simulator.system.study import Study
@@ -22,7 +23,7 @@ def still_holds(folder: Path, summary: Mapping[str, Any], study: Study) -> bool:
     A case with no loss of load has no year to compare, and so does not count as holding.
     """
     settings, system = summary["study"], study.system
-    system = Variant(settings["load"]["peak_mw"], settings["resources"]["firm_mw"]).applied_to(system)
+    system = Variant(settings["load"]["peak_mw"], firm_mw(summary)).applied_to(system)
     try:
         dataset = read_dataset(folder, summary)
         schedule = read_table(folder, "maintenance", summary, dataset) if system.maintenance else None
@@ -45,7 +46,7 @@ def still_holds(folder: Path, summary: Mapping[str, Any], study: Study) -> bool:
     worst = np.argsort(-stored_mwh, axis=1)[:, : -(-_YEARS_COMPARED // len(stored_mwh))]
     return bool(stored_mwh.any()) and all(
         np.isclose(
-            model.simulate(study.seed, scenario, draw, 1).totals[0, ENERGY],
+            model.simulate(study.seed, scenario, draw, 1).totals[:, ENERGY].sum(),
             stored_mwh[scenario, draw],
             atol=1e-3,
         )

@@ -17,7 +17,7 @@ from simulator.readers.document import Overrides, parse_overrides
 from simulator.results import hourly
 from simulator.studies.elcc.choice import choose
 from simulator.studies.precision import Precision
-from simulator.studies.solve import ReliabilityCriterion, check_reachable
+from simulator.studies.solve import ReliabilityCriterion, area_position, check_reachable
 
 _CASE_STEPS = 30e6
 _HOURLY_BYTE_STEPS = 2
@@ -101,10 +101,11 @@ def _check(factory: TaskFactory, folder: Path, case: Case) -> PlannedCase | list
         task = factory(case)
         study, system = task.study, task.study.system
         most_draws = precision.most_draws(study)
+        area_position(study.system, factory.options.get("area"))
         if factory.command == "solve" or factory.options.get("solve"):
             check_reachable(study.system, ReliabilityCriterion(**_among(factory.options, "metric", "target")))
         if factory.command == "elcc":
-            choose(study, **_among(factory.options, "classes", "portfolios", "method", "step_mw"))
+            choose(study, **_among(factory.options, "classes", "portfolios", "method", "step_mw", "by_area"))
             study = replace(study, hourly_years=0)
         reason = reason_to_run(folder / folder_name(case.name), task.recipe, study)
     except InputError as error:

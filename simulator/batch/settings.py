@@ -8,8 +8,8 @@ from simulator.loading.settings.keys import AnyCase, Fraction, Number, Section, 
 
 OPTIONS_OF = {
     "run": ("metric",),
-    "solve": ("solve_for", "metric", "target"),
-    "elcc": ("method", "classes", "portfolios", "step_mw", "solve", "metric", "target"),
+    "solve": ("solve_for", "area", "metric", "target"),
+    "elcc": ("method", "classes", "portfolios", "by_area", "step_mw", "solve", "metric", "target"),
 }
 
 
@@ -32,6 +32,10 @@ class OptionsSection(Section):
     portfolios: dict[str, list[str]] | None = Field(
         None, description='For `elcc`: classes to rate together, as `{ both = ["solar", "storage"] }`.'
     )
+    by_area: bool | None = Field(
+        None, strict=True, description="For `elcc`: rate each class in each area apart."
+    )
+    area: str | None = Field(None, description="For `solve`: the area whose metric is held to the target.")
     step_mw: Number | None = Field(None, description="For `elcc`. Default: 100.")
     solve: bool | None = Field(
         None, strict=True, description="For `elcc`: first move the peak to the target."

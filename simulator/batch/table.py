@@ -38,7 +38,7 @@ _SUFFIXES = {
 }
 _OF_A_RUN = (
     *("command", "scenarios", "hours", "years_with_loss", "chance_of_loss_upper_bound", "is_random"),
-    *("solved_for", "metric", "target", "class_mw"),
+    *("solved_for", "area", "metric", "target", "class_mw"),
 )
 """With its metrics, what it takes to judge a case against its target."""
 

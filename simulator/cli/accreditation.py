@@ -36,6 +36,10 @@ def solve(
     solve_for: Annotated[
         Literal["peak", "firm"], typer.Option("--for", help="The 50/50 peak, or firm MW.")
     ] = "peak",
+    area: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Hold the target in this area, and add any firm MW there."),
+    ] = None,
     metric: Metric = "lole_days",
     target: Target = 0.1,
     precision: Precision = None,
@@ -50,7 +54,7 @@ def solve(
 ) -> None:
     """Find the peak, or the firm MW, that just meets a reliability target."""
     options: dict[str, Any] = {"solve_for": solve_for, "metric": metric, "target": target, "jobs": jobs}
-    options |= {"precision": precision, "max_draws": max_draws}
+    options |= {"area": area, "precision": precision, "max_draws": max_draws}
     keys = overrides(settings, draws, seed)
     carry_out(simulator.solve, study, keys, out, summaries.print_solve, as_json, no_report, **options)
 
@@ -72,6 +76,7 @@ def elcc(
             help="Classes to rate together, by average or efc. Repeatable.",
         ),
     ] = None,
+    by_area: Annotated[bool, typer.Option("--by-area", help="Rate each class in each area apart.")] = False,
     metric: Metric = "lole_days",
     target: Target = 0.1,
     precision: Precision = None,
@@ -87,7 +92,7 @@ def elcc(
     """Rate each class of resources against perfect capacity."""
     options: dict[str, Any] = {"method": method, "classes": classes, "step_mw": step_mw, "solve": solve}
     options |= {"portfolios": _portfolios(portfolios or []), "metric": metric, "target": target, "jobs": jobs}
-    options |= {"precision": precision, "max_draws": max_draws}
+    options |= {"by_area": by_area, "precision": precision, "max_draws": max_draws}
     keys = overrides(settings, draws, seed)
     carry_out(simulator.elcc, study, keys, out, summaries.print_elcc, as_json, no_report, **options)
 

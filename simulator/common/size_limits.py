@@ -10,6 +10,8 @@ MAX_SCENARIOS = 10_000
 MAX_SCENARIO_HOURS = 100_000_000
 MAX_YEARS = 100_000_000
 MAX_EVENTS = 50_000_000
+MAX_AREAS = 200
+MAX_AREA_YEARS = 50_000_000
 MAX_JOBS = 1024
 MAX_CASES = 100_000
 MAX_UNIT_PERIODS = 50_000_000
@@ -27,9 +29,11 @@ STATED = {
     "Scenarios": MAX_SCENARIOS,
     "Scenarios times hours": MAX_SCENARIO_HOURS,
     "Scenarios times draws": MAX_YEARS,
+    "Areas": MAX_AREAS,
+    "Areas times scenarios times draws": MAX_AREA_YEARS,
     "Loss-of-load events in a run": MAX_EVENTS,
     "Units times changes of maintenance": MAX_UNIT_PERIODS,
-    "Pairs of class and `mttr_hours` on temperature curves, times hours": MAX_CHAIN_HOURS,
+    "Pairs of a temperature curve or an `outage_profile` and `mttr_hours`, times hours": MAX_CHAIN_HOURS,
     "Cases in a batch": MAX_CASES,
     "Jobs": MAX_JOBS,
     "MW of a load or a fleet": MAX_MW,

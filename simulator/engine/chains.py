@@ -1,4 +1,4 @@
-"""Outage chains whose rates change by the hour, so that a unit follows its temperature curve exactly.
+"""Outage chains whose rates change by the hour, so that a unit follows its temperature curve or profile exactly.
 
 Let S[t] be the chance of staying in a state from hour 0 through hour t. A unit that enters it at hour c leaves
 at the first t with S[t] < S[c] * u, for a uniform u. S would underflow, so it is kept as a *depth*: the bits
@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.engine.kernel import inline, kernel
+from simulator.system.outages import RateSource
 from simulator.system.study import System
 
 UP, DOWN = 0, 1
@@ -33,7 +34,7 @@ _CELLS_PER_HOUR = 2
 
 
 class CurveChains(NamedTuple):
-    """For one scenario, a chain for each pair of class and repair time."""
+    """For one scenario, a chain for each pair of hourly rates and repair time."""
 
     hours: int
     cells: int
@@ -48,15 +49,12 @@ class CurveChains(NamedTuple):
     """By (state, chain): how many of a depth's bits lie below its offset."""
 
 
-def chain_pairs(system: System) -> list[tuple[str, float]]:
-    units = system.resources.units
-    curves = system.curves.by_class if system.curves else {}
-    return sorted(
-        {pair for pair in zip(units["class"], units["mttr_hours"], strict=True) if pair[0] in curves}
-    )
+def chain_pairs(system: System) -> list[tuple[RateSource, float]]:
+    pairs = zip(system.rate_sources, system.resources.units["mttr_hours"], strict=True)
+    return sorted({(source, mttr_hours) for source, mttr_hours in pairs if source})
 
 
-def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -> CurveChains:
+def make_chains(system: System, pairs: list[tuple[RateSource, float]], scenario: int) -> CurveChains:
     count, hours = len(pairs), system.calendar.hours
     cells = _CELLS_PER_HOUR * hours + 2
     chains = CurveChains(
@@ -68,11 +66,9 @@ def make_chains(system: System, pairs: list[tuple[str, float]], scenario: int) -
         guide=np.zeros((2, count * cells), np.int32),
         fine_bits=np.zeros((2, count), np.int32),
     )
-    if system.curves:
-        temperature_c = system.curves.temperature_c[scenario]
-        out = {name: curve.at(temperature_c) for name, curve in system.curves.by_class.items()}
-        for chain, (name, mttr_hours) in enumerate(pairs):
-            _tabulate(out[name], 1 / mttr_hours, chains, chain)
+    out = {source: system.outage_rates(source, scenario) for source in {source for source, _ in pairs}}
+    for chain, (source, mttr_hours) in enumerate(pairs):
+        _tabulate(np.array(out[source]), 1 / mttr_hours, chains, chain)
     return chains
 
 

@@ -2,6 +2,8 @@
 
 from typing import NamedTuple
 
+import numpy as np
+
 from simulator.system.study import System
 from simulator.system.units import chain
 
@@ -18,11 +20,12 @@ class Chunk(NamedTuple):
 def steps_a_year(system: System) -> float:
     """A rough measure of a year's cost: its state changes, and something for each hour."""
     rates, resources = chain(system.resources.units), system.resources
-    changes_an_hour = 2 * float(rates.out @ rates.repair) * (2 if system.curves else 1)
-    storage_count = len(resources.storage) + len(resources.combination)
-    return 100 + system.calendar.hours * (
-        0.3 + changes_an_hour + 0.01 * storage_count + len(system.historical_classes)
+    by_chain = ~np.isin(resources.units["class"], system.historical_classes)
+    changes_an_hour = (
+        2 * float(rates.out @ (rates.repair * by_chain)) * (2 if any(system.rate_sources) else 1)
     )
+    storage_count = len(resources.storage) + len(resources.combination)
+    return 100 + system.calendar.hours * (0.3 * len(system.areas) + changes_an_hour + 0.01 * storage_count)
 
 
 def chunks(system: System, draws: range, jobs: int, times_usual: int = 1) -> list[Chunk]:

@@ -1,4 +1,4 @@
-"""How a shortfall is met: the one dispatch rule, which runs, replays and searches all call."""
+"""The walk through one year, which runs, replays and searches all call. It skips the hours that change nothing."""
 
 from typing import NamedTuple
 
@@ -6,53 +6,38 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
-from simulator.engine.demand import NEGLIGIBLE_MW, Demand, call_demand, forget_calls
-from simulator.engine.history import HistoricalDays
-from simulator.engine.kernel import inline, step
-from simulator.engine.storage import (
-    Storage,
-    all_full,
-    charge,
-    discharge_by_duration,
-    discharge_by_time_to_go,
-    generate,
-)
-
-SPAN_HOURS = 64
-
-
-class DispatchRules(NamedTuple):
-    """What responds to a shortfall, and in which order. It holds state, so threads never share one."""
-
-    storage: Storage
-    demand: Demand
-    demand_first: bool
-    time_to_go: bool
-    day: NDArray[np.int64]
-
-
-class ScenarioArrays(NamedTuple):
-    """One load scenario, hour by hour."""
-
-    load_mw: Floats
-    """Before forecast error."""
-    supply_mw: Floats
-    """Units with no forced outage, `weather_mw` and firm MW."""
-    weather_mw: Floats
-    """Variable output and combinations' direct output. What takes historical days counts in full."""
-    least_margin_mw: Floats
-    """Of each span of `SPAN_HOURS`, with no outage and no forecast error."""
-    most_load_mw: Floats
-    """Of each such span."""
-    profiles: Floats
-    days: HistoricalDays
+from simulator.engine import demand, storage
+from simulator.engine.kernel import as_int, inline, step
+from simulator.engine.merit_order import DispatchRules, plan_zone
+from simulator.engine.network import Ties, restart_lines, set_limits
+from simulator.engine.splitting import count_binding, find_flows, plan_areas
+from simulator.engine.supply import Hourly, margin_mw
+from simulator.engine.weather import Weather, Year
 
 
 class HourList(NamedTuple):
-    """Scratch: some of a year's hours, in order, each with a figure in MW."""
+    """Some of a year's hours, in order, each with a figure in MW."""
 
     hour: NDArray[np.int32]
     mw: Floats
+
+
+class Tight(NamedTuple):
+    """Scratch: the hours of a year whose margin may be less than ample, in order."""
+
+    hour: NDArray[np.int32]
+    may_be_short: NDArray[np.bool_]
+    outage_mw: Floats
+    """By (hour of the list, area)."""
+
+
+class AreaScratch(NamedTuple):
+    """One hour's figures, by area."""
+
+    load_mw: Floats
+    margin_mw: Floats
+    unserved_mw: Floats
+    everywhere: NDArray[np.bool_]
 
 
 class Trace(NamedTuple):
@@ -60,95 +45,139 @@ class Trace(NamedTuple):
 
     first: int
     demand_response_mw: Floats
+    direct_mw: Floats
     output_mw: Floats
     """By (resource, hour), as is `stored_mwh`."""
     stored_mwh: Floats
+    area_unserved_mw: Floats
+    flow_mw: Floats
+    """By (interface, hour)."""
 
 
 def make_hours(size: int) -> HourList:
-    return HourList(np.zeros(size, np.int32), np.zeros(size))
+    return HourList(np.empty(size, np.int32), np.empty(size))
 
 
-def make_trace(resources: int = 0, hours: range = range(0)) -> Trace:
-    by_resource = (resources, len(hours))
-    return Trace(hours.start, np.zeros(len(hours)), np.zeros(by_resource), np.zeros(by_resource))
+def make_tight(hours: int, areas: int) -> Tight:
+    return Tight(np.empty(hours, np.int32), np.empty(hours, bool), np.empty((hours, areas)))
 
 
-def ample_margin_mw(storage: Storage) -> float:
-    """A margin that lets all storage charge at its limit. Above it, the margin's size changes nothing."""
-    return float(storage["charge_mw"].sum() * (1 + 1e-9))
+def make_area_scratch(areas: int) -> AreaScratch:
+    return AreaScratch(np.zeros(areas), np.zeros(areas), np.zeros(areas), np.ones(areas, bool))
+
+
+def make_trace(hours: range = range(0), resources: int = 0, areas: int = 0, interfaces: int = 0) -> Trace:
+    by_row = [np.zeros((rows, len(hours))) for rows in (resources, resources, areas, interfaces)]
+    return Trace(hours.start, np.zeros(len(hours)), np.zeros(len(hours)), *by_row)
 
 
 @step
 def dispatch_year(
     rules: DispatchRules,
-    scenario: ScenarioArrays,
-    load_factor: float,
-    tight: HourList,
+    ties: Ties | None,
+    weather: Weather,
+    hourly: Hourly,
+    year: Year,
+    tight: Tight,
     count: int,
+    now: AreaScratch,
     lost: HourList,
     trace: Trace,
-) -> int:
-    """Walk a year. Writes the unserved hours to `lost`, and returns how many there are.
+) -> tuple[int, float]:
+    """Writes the unserved hours to `lost`. Returns how many there are, and the MWh of them that are unpaid debt.
 
-    The first `count` entries of `tight` hold the margin of every hour that has less than an ample one.
-    While all storage is full nothing can happen before the next shortfall, so the walk jumps to it; and after
-    the last shortfall nothing matters.
+    The first `count` entries of `tight` are the year's; in every other hour the margin is ample. After the last hour
+    that may be short, only a debt can still cost load.
     """
-    storage = rules.storage
-    for i in range(len(storage)):
-        storage[i].stored_mwh = storage[i].initial_mwh
-    forget_calls(rules.demand)
-    tracing = len(trace.demand_response_mw) > 0
+    areas = 1 if ties is None else len(now.load_mw)
+    is_tracing, last = len(trace.direct_mw) > 0, count
+    while last and not tight.may_be_short[last - 1]:
+        last -= 1
+    if not last and not is_tracing:
+        return 0, 0.0
+    storage.begin_year(rules.storage)
+    demand.begin_year(rules.demand)
+    if ties is not None:
+        restart_lines(ties)
 
-    while not tracing and count and tight.mw[count - 1] >= -NEGLIGIBLE_MW:
-        count -= 1
+    hour = position = losses = as_int(0)
+    unpaid_mwh, has_debt = 0.0, False
+    while hour < len(weather.hours):
+        if not is_tracing and not has_debt:
+            if position >= last:
+                break
+            hour, position = _next_hour_that_matters(rules, tight, hour, position)
+        is_tight, day = position < count and tight.hour[position] == hour, as_int(weather.hours[hour].day)
+        for area in range(areas):
+            now.margin_mw[area] = rules.withheld_mw[area]
+        storage.begin_hour(rules.storage, weather, year, hour, rules.period_starts[hour], now.margin_mw)
+        for area in range(areas):
+            if is_tight:
+                outage_mw = tight.outage_mw[position, area] + now.margin_mw[area]
+                now.margin_mw[area] = margin_mw(hourly, area, hour, year.load_factor, outage_mw)
+                now.load_mw[area] = hourly.load_mw[area, hour] * year.load_factor
+            else:
+                now.margin_mw[area] = np.inf
+        position += is_tight
 
-    hour = position = losses = 0
-    while hour < len(rules.day) if tracing else position < count:
-        if not tracing and all_full(storage):
-            while tight.mw[position] >= -NEGLIGIBLE_MW:
-                position += 1
-            hour = tight.hour[position]
-        margin_mw = np.inf
-        if position < count and tight.hour[position] == hour:
-            margin_mw = tight.mw[position]
-            position += 1
+        if ties is None:
+            left_mw = plan_zone(rules, now.everywhere, year.key, hour, day, now.load_mw, now.margin_mw[0])
+            now.unserved_mw[0] = -left_mw if left_mw < 0 else 0.0
+        else:
+            if is_tight:
+                set_limits(ties, weather, year, hour, hour)
+            plan_areas(rules, ties, year.key, hour, day, now.load_mw, now.margin_mw, now.unserved_mw)
+            for area in range(areas):
+                now.margin_mw[area] += ties.areas[area].planned_mw + now.unserved_mw[area]
+        storage.finish_hour(rules.storage)
+        response_mw, unpaid_mw, has_debt = demand.finish_hour(rules.demand, hour, day, now.unserved_mw)
 
-        generate(storage, scenario.profiles, hour)
-        response_mw = 0.0
-        if margin_mw < -NEGLIGIBLE_MW:
-            load_mw = scenario.load_mw[hour] * load_factor
-            response_mw, unserved_mw = _meet_shortfall(rules, hour, load_mw, -margin_mw)
-            if unserved_mw > NEGLIGIBLE_MW:
-                lost.hour[losses], lost.mw[losses] = hour, unserved_mw
-                losses += 1
-        elif margin_mw > 0:
-            charge(storage, margin_mw)
-
-        place = hour - trace.first
-        if tracing and 0 <= place < len(trace.demand_response_mw):
-            trace.demand_response_mw[place] = response_mw
-            for i in range(len(storage)):
-                trace.output_mw[i, place] = storage[i].output_mw
-                trace.stored_mwh[i, place] = storage[i].stored_mwh
+        unserved_mw = 0.0
+        for area in range(areas):
+            now.unserved_mw[area] *= now.unserved_mw[area] > demand.NEGLIGIBLE_MW
+            unserved_mw += now.unserved_mw[area]
+        if unserved_mw > 0:
+            lost.hour[losses], lost.mw[losses] = hour, unserved_mw
+            if ties is not None:
+                count_binding(ties, unserved_mw)
+                for area in range(areas):
+                    ties.unserved_mw[losses, area] = now.unserved_mw[area]
+            losses, unpaid_mwh = losses + 1, unpaid_mwh + unpaid_mw
+        if 0 <= hour - trace.first < len(trace.direct_mw):
+            _record(rules, ties, now, response_mw, trace, hour - trace.first)
         hour += 1
-    return losses
+    return losses, unpaid_mwh
 
 
 @inline
-def _meet_shortfall(rules: DispatchRules, hour: int, load_mw: float, need_mw: float) -> tuple[float, float]:
-    """Returns the demand response given, and the need that is left."""
-    response_mw = 0.0
-    if rules.demand_first:
-        response_mw = call_demand(rules.demand, hour, rules.day[hour], load_mw, need_mw)
-        need_mw -= response_mw
-    if need_mw > NEGLIGIBLE_MW:
-        if rules.time_to_go:
-            need_mw = discharge_by_time_to_go(rules.storage, need_mw)
-        else:
-            need_mw = discharge_by_duration(rules.storage, need_mw)
-    if not rules.demand_first:
-        response_mw = call_demand(rules.demand, hour, rules.day[hour], load_mw, need_mw)
-        need_mw -= response_mw
-    return response_mw, need_mw
+def _next_hour_that_matters(rules: DispatchRules, tight: Tight, hour: int, position: int) -> tuple[int, int]:
+    """With its place in `tight`, which must still hold an hour that may be short.
+
+    Storage that is full, or that cannot charge, stays as it is until the next shortfall. If it leaks, it stays full
+    only while the margin is ample. Either holds only until a refill, or until a resource enters service.
+    """
+    steady, event = storage.steadiness(rules.storage, hour), rules.next_event[hour]
+    if steady == storage.CHANGING:
+        return hour, position
+    if steady == storage.STEADY_UNTIL_SHORT:
+        while not tight.may_be_short[position] and tight.hour[position] < event:
+            position += 1
+    return int(min(tight.hour[position], event)), position
+
+
+@inline
+def _record(
+    rules: DispatchRules, ties: Ties | None, now: AreaScratch, response_mw: float, trace: Trace, place: int
+) -> None:
+    trace.demand_response_mw[place] = response_mw
+    for i in range(len(rules.storage)):
+        resource = rules.storage[i]
+        trace.direct_mw[place] += resource.direct_mw
+        trace.output_mw[i, place] = resource.direct_mw + resource.planned_mw
+        trace.stored_mwh[i, place] = resource.stored_mwh
+    for area in range(len(trace.area_unserved_mw)):
+        trace.area_unserved_mw[area, place] = now.unserved_mw[area]
+    if ties is not None:
+        find_flows(ties, now.margin_mw)
+        for interface in range(len(trace.flow_mw)):
+            trace.flow_mw[interface, place] = ties.graph.flow_mw[2 * interface] + 0.0

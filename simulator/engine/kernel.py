@@ -8,12 +8,16 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 import numba
+import numpy as np
 import platformdirs
 from numba.core import event
 
 from simulator.engine.compile_cache import ForgivingCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+as_int: Any = np.int64
+"""For an argument of a kernel, which would otherwise be compiled again for a literal or a narrower type."""
 
 log = logging.getLogger(__name__)
 

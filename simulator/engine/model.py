@@ -1,170 +1,189 @@
 """A system as the arrays that the kernels take, and the two things to do with it: simulate and replay."""
 
-import weakref
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cached_property, lru_cache, partial
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
-from simulator.engine.chains import chain_pairs, make_chains
-from simulator.engine.demand import make_demand
-from simulator.engine.dispatch import (
-    SPAN_HOURS,
-    DispatchRules,
-    HourList,
-    ScenarioArrays,
-    ample_margin_mw,
-    make_hours,
-    make_trace,
-)
-from simulator.engine.fleet import QUANTUM_MW, Fleet, hourly_sum_mw, make_fleet
-from simulator.engine.history import HistoricalDays, find_lost_output, make_days
-from simulator.engine.storage import add_direct_output, make_storage
+from simulator.engine.chains import CurveChains, chain_pairs, make_chains
+from simulator.engine.demand import Demand, ProductHours, make_product_hours, make_programs
+from simulator.engine.dispatch import make_trace
+from simulator.engine.fleet import Fleet, make_fleet
+from simulator.engine.margins import Exposure, make_exposure, span_count
+from simulator.engine.merit_order import DispatchRules, make_thresholds
+from simulator.engine.network import Ties, make_lines, make_ties
+from simulator.engine.states import SupplyStates, find_states, net_imports_mw
+from simulator.engine.storage import make_storage, next_events, period_starts
 from simulator.engine.streams import scenario_key
-from simulator.engine.totals import YEAR_TOTALS
-from simulator.engine.years import RandomInputs, make_scratch, simulate_years
+from simulator.engine.supply import Hourly, Supply, fill_hours, load_and_firm, make_hourly, make_supply
+from simulator.engine.totals import Record, joined, make_record
+from simulator.engine.weather import Weather, make_weather
+from simulator.engine.years import RandomInputs, prepare, simulate_years
 from simulator.system.resources import ClassPart
 from simulator.system.study import System
-from simulator.system.units import seasonal_ratings
 
 _LOG_HOURS = 16_384
-
-
-class SimulatedYears(NamedTuple):
-    """Consecutive draws of one scenario."""
-
-    scenario: int
-    first_draw: int
-    totals: Floats
-    """By (draw, `YEAR_TOTALS`)."""
-    lost: HourList
-    """Every unserved hour, year after year."""
+_RECORD_VALUES = 1_000_000
 
 
 class Model:
     """Built once for a system, and then safe to use from many threads."""
 
-    def __init__(self, system: System, groups: Mapping[ClassPart, int] | None = None) -> None:
-        """`groups` keeps the outages of some parts apart from the rest, which are group 0."""
+    def __init__(
+        self, system: System, groups: Mapping[ClassPart, int] | None = None, like: "Model | None" = None
+    ) -> None:
+        """`groups` keeps the outages of some parts apart from the rest, which are group 0.
+
+        `like` is the model of another variant of the same study, whose hourly series this one shares.
+        """
         self.system, self._groups = system, groups or {}
-        self._days = make_days(system, self._groups)
-        self._chain_pairs = chain_pairs(system)
-        # Chunks come scenario by scenario, so the arrays of the latest two are worth keeping.
-        self._chains = lru_cache(2)(partial(make_chains, system, self._chain_pairs))
-        # By a weak reference, or these arrays would outlive the model until garbage is collected.
-        self._scenarios = lru_cache(2)(partial(Model._make_scenario, weakref.proxy(self)))
+        self.weather: Weather = like.weather if like else make_weather(system)
+        self._product_hours: ProductHours = like._product_hours if like else make_product_hours(system)
+        self._lines: NDArray[Any] = like._lines if like else make_lines(system)
+        self.supply = make_supply(system)
         self._storage, self.storage_names = make_storage(system)
-        self._demand = make_demand(system)
-        self.ample_mw = ample_margin_mw(self._storage)
-        self.unit_mw = hourly_sum_mw(system.ratings.mw, system.ratings.bounds)
+        self._programs, self._demand_rows = make_programs(system)
+        self._period_starts = period_starts(system.calendar, self._storage)
+        self._next_event = next_events(self._period_starts, self._storage)
+        self.thresholds = make_thresholds(self._storage, self._programs, len(system.areas))
 
     def __reduce__(self) -> tuple[type["Model"], tuple[System, Mapping[ClassPart, int]]]:
         """On another machine it is built anew."""
         return Model, (self.system, self._groups)
 
-    @cached_property
-    def fleet(self) -> Fleet:
-        return make_fleet(self.system, self._chain_pairs, self._groups)
+    def at(self, peak_mw: float, firm_mw: float) -> "Model":
+        """The same resources at another peak and firm MW, at next to no cost."""
+        other = object.__new__(Model)
+        other.__dict__ = dict(self.__dict__)
+        other.system = replace(self.system, load=self.system.load.at_peak(peak_mw), firm_mw=firm_mw)
+        other.supply = Supply._make((*load_and_firm(other.system), *self.supply[3:]))
+        return other
 
-    def rules(self) -> DispatchRules:
-        """With state of its own."""
-        system = self.system
-        return DispatchRules(
-            storage=self._storage.copy(),
-            demand=self._demand._replace(products=self._demand.products.copy()),
-            demand_first=system.demand_first,
-            time_to_go=system.storage_policy == "time-to-go",
-            day=system.calendar.day.copy(),
-        )
+    @cached_property
+    def _sampling(self) -> tuple[Fleet, Exposure, Callable[[int], CurveChains]]:
+        system, pairs = self.system, chain_pairs(self.system)
+        fleet, channels = make_fleet(system, pairs, self._groups)
+        exposure = make_exposure(system, self.weather, channels, self.supply.period, self._groups)
+        # Chunks come scenario by scenario, so the chains of the latest two are worth keeping.
+        return fleet, exposure, lru_cache(2)(partial(make_chains, system, pairs))
+
+    @property
+    def exposure(self) -> Exposure:
+        return self._sampling[1]
 
     def random_inputs(self, seed: int, scenario: int) -> RandomInputs:
-        factors, probabilities = self.system.load.forecast_errors
-        key = scenario_key(seed, self.system.load.names[scenario])
-        return RandomInputs(key, self.fleet, self._chains(scenario), factors.copy(), np.cumsum(probabilities))
-
-    def days(self, scenario: int) -> HistoricalDays:
-        history = self.system.history
-        return self._days._replace(day_bin=history.day_bin[scenario].copy()) if history else self._days
-
-    def variable_mw(self, scenario: int) -> Floats:
-        """With what takes historical days at its full output."""
-        table = self.system.resources.variable
-        table = table.select(~np.isin(table["class"], self.system.historical_classes))
-        total_mw = self._days.capacity_mw[self._days.is_variable].sum(axis=0)
-        for name in sorted(set(table["profile"])):
-            per_mw, rows = self.system.profiles[name][scenario], table["profile"] == name
-            capped = rows & (table["mw"] * per_mw.max() > table["limit_mw"])
-            total_mw += table["mw"][rows & ~capped].sum() * per_mw
-            for mw, limit_mw in zip(table["mw"][capped], table["limit_mw"][capped], strict=True):
-                total_mw += np.minimum(mw * per_mw, limit_mw)
-        return total_mw
-
-    def scenario(self, scenario: int) -> ScenarioArrays:
-        return self._scenarios(scenario)
-
-    def _make_scenario(self, scenario: int) -> ScenarioArrays:
-        system = self.system
-        profiles = np.array([series[scenario] for series in system.profiles.values()], float)
-        profiles = profiles.reshape(len(system.profiles), system.calendar.hours)
-        weather_mw = self.variable_mw(scenario)
-        if len(system.resources.combination):
-            add_direct_output(self._storage, profiles, weather_mw)
-        supply_mw = self.unit_mw + weather_mw + system.firm_mw
-        load_mw, spans = system.load.mw(scenario), np.arange(0, system.calendar.hours, SPAN_HOURS)
-        bounds = np.minimum.reduceat(supply_mw - load_mw, spans), np.maximum.reduceat(load_mw, spans)
-        return ScenarioArrays(load_mw, supply_mw, weather_mw, *bounds, profiles, self.days(scenario))
-
-    def simulate(self, seed: int, scenario: int, first_draw: int, draws: int) -> SimulatedYears:
-        inputs = (self.random_inputs(seed, scenario), self.rules(), self.scenario(scenario), self.ample_mw)
-        scratch, trace = make_scratch(self.system.calendar.hours), make_trace()
-        totals = np.zeros((draws, len(YEAR_TOTALS)))
-        log = make_hours(self.system.calendar.hours + _LOG_HOURS)
-        hours, unserved_mw, done = [], [], 0
-        while done < draws:
-            years, logged, _ = simulate_years(*inputs, first_draw + done, scratch, trace, totals[done:], log)
-            hours.append(log.hour[:logged].copy())
-            unserved_mw.append(log.mw[:logged].copy())
-            done += years
-        return SimulatedYears(
-            scenario, first_draw, totals, HourList(np.concatenate(hours), np.concatenate(unserved_mw))
+        (fleet, exposure, chains), load = self._sampling, self.system.load
+        factors, probabilities = load.forecast_errors
+        key = scenario_key(seed, load.names[scenario])
+        return RandomInputs(
+            scenario, key, fleet, chains(scenario), exposure, factors, np.cumsum(probabilities)
         )
+
+    def rules(self) -> DispatchRules:
+        """With state of its own, as `ties` has."""
+        system, peaks_mw = self.system, self.system.area_peak_mw
+        return DispatchRules(
+            storage=self._storage.copy(),
+            demand=Demand(
+                self._programs.copy(),
+                self._demand_rows.copy(),
+                np.where(peaks_mw > 0, peaks_mw, 1),
+                self._product_hours,
+            ),
+            demand_first=system.demand_first,
+            time_to_go=system.storage_policy == "time-to-go",
+            period_starts=self._period_starts,
+            next_event=self._next_event,
+            withheld_mw=np.zeros(len(peaks_mw)),
+        )
+
+    def ties(self) -> Ties | None:
+        network, hours = self.system.network, self.system.calendar.hours
+        return make_ties(network, self._lines, hours, span_count(hours)) if network else None
+
+    def record(self, years: int) -> Record:
+        """Room for up to that many years with loss, and for all the hours of at least one."""
+        network = self.system.network
+        areas, arcs = (len(network.areas), network.ends.size) if network else (0, 0)
+        years = min(years, 1 + _RECORD_VALUES // (8 + 5 * areas + 2 * arcs))
+        return make_record(years, self.system.calendar.hours + _LOG_HOURS, areas, arcs)
+
+    def hourly(self, scenario: int) -> Hourly:
+        hourly = make_hourly(self.weather)
+        fill_hours(self.weather, self.supply, scenario, 0, self.system.calendar.hours, hourly)
+        return hourly
+
+    def simulate(self, seed: int, scenario: int, first_draw: int, draws: int) -> Record:
+        random_inputs, room = self.random_inputs(seed, scenario), self.record(draws)
+        inputs = (random_inputs, self.weather, self.supply, self.rules(), self.ties(), self.thresholds)
+        scratch = (*prepare(self.weather, self.supply, self.exposure, scenario), make_trace())
+        records, draw = [], first_draw
+        while draw < first_draw + draws:
+            draw, years, hours = simulate_years(*inputs, draw, first_draw + draws, *scratch, room)
+            records.append(room.first(years, hours))
+        return joined(records)
 
     def replay(self, seed: int, scenario: int, draw: int, part: slice = slice(None)) -> dict[str, Floats]:
         """Every hourly state of one year, or of a `part` of it, by the same loop as `simulate` with no hour skipped."""
-        hours = self.system.calendar.hours
-        random_inputs, arrays, scratch = (
-            self.random_inputs(seed, scenario),
-            self.scenario(scenario),
-            make_scratch(hours),
+        system, weather, network, hours = (
+            self.system,
+            self.weather,
+            self.system.network,
+            self.system.calendar.hours,
         )
-        trace, log = make_trace(len(self._storage), range(hours)[part]), make_hours(hours)
-        totals = np.zeros((1, len(YEAR_TOTALS)))
-        _, logged, load_factor = simulate_years(
-            random_inputs, self.rules(), arrays, np.inf, draw, scratch, trace, totals, log
+        random_inputs = self.random_inputs(seed, scenario)
+        sampler, scratch = prepare(weather, self.supply, self.exposure, scenario)
+        trace = make_trace(
+            range(hours)[part], len(self._storage), len(system.areas), len(network.ends) if network else 0
         )
-        unserved_mw = np.zeros(hours)
-        unserved_mw[log.hour[:logged]] = log.mw[:logged]
+        never_ample = self.thresholds._replace(ample_mw=np.full(len(system.areas), np.inf))
+        inputs = (random_inputs, weather, self.supply, self.rules(), self.ties(), never_ample, draw, draw + 1)
+        simulate_years(*inputs, sampler, scratch, trace, self.record(1))
 
-        lost_output_mw = np.zeros(hours)
-        if self.system.history:
-            find_lost_output(arrays.days, random_inputs.key, draw, lost_output_mw)
-        outage_mw = scratch.changes[0, :hours].cumsum() * QUANTUM_MW - lost_output_mw
-        seasons = self.system.calendar.season_bounds
-        rated_mw = hourly_sum_mw(
-            seasonal_ratings(self.system.resources.units, self.system.calendar, seasons), seasons
+        states = SupplyStates(*np.zeros((3, hours)))
+        load_mw = scratch.hourly.load_mw * find_states(
+            random_inputs, weather, self.supply, draw, scratch.tight, states
         )
         whole_year = {
-            "load_mw": arrays.load_mw * load_factor,
-            "available_mw": self.unit_mw - outage_mw,
-            "outage_mw": outage_mw,
-            "maintenance_mw": rated_mw - self.unit_mw,
-            "variable_mw": np.maximum(self.variable_mw(scenario) - lost_output_mw, 0),
-            "unserved_mw": unserved_mw,
+            "load_mw": load_mw.sum(axis=0),
+            "available_mw": states.rated_mw - states.outage_mw,
+            "outage_mw": states.outage_mw,
+            "maintenance_mw": self._maintenance_mw(scenario, states.rated_mw),
+            "variable_mw": states.variable_mw,
         }
-        return {name: values[part] for name, values in whole_year.items()} | {
-            "demand_response_mw": trace.demand_response_mw,
-            "output_mw": trace.output_mw,
-            "stored_mwh": trace.stored_mwh,
+        imports = [area.imports[scenario] for area in system.areas if area.imports is not None]
+        whole_year |= {"imports_mw": np.sum(imports, axis=0)} if imports else {}
+        found = {name: values[part] for name, values in whole_year.items()} | {
+            "unserved_mw": sum(trace.area_unserved_mw[1:], trace.area_unserved_mw[0]),
+            **{
+                name: getattr(trace, name)
+                for name in ("demand_response_mw", "direct_mw", "output_mw", "stored_mwh")
+            },
         }
+        if network:
+            found |= {
+                "area_load_mw": load_mw[:, part],
+                "area_unserved_mw": trace.area_unserved_mw,
+                "area_import_mw": net_imports_mw(network.ends, trace.flow_mw, len(network.areas)),
+                "flow_mw": trace.flow_mw,
+            }
+        return found
+
+    def _maintenance_mw(self, scenario: int, rated_mw: Floats) -> Floats:
+        if self.system.maintenance is None:
+            return np.zeros_like(rated_mw)
+        supply, profiles = (
+            self._without_maintenance,
+            [each[scenario] for each in self.system.profiles.values()],
+        )
+        factors = [*profiles, 1.0]
+        lots = zip(supply.lot_mw, supply.lots["profile"], strict=True)
+        return sum(mw[supply.period] * factors[profile] for mw, profile in lots) - rated_mw
+
+    @cached_property
+    def _without_maintenance(self) -> Supply:
+        return make_supply(replace(self.system, maintenance=None))

@@ -69,10 +69,12 @@ def make_lanes() -> Lanes:
 def sample_outages(
     fleet: Fleet, chains: CurveChains, year_key: Key, lanes: Lanes, changes: NDArray[np.int64]
 ) -> None:
-    """Add one year's outages to `changes`, by (group, hour), which has a spare place after the last hour."""
+    """Set `changes` to one year's outages, by (channel, hour). It has a spare place after the last hour."""
     hours = changes.shape[1] - 1
     for index in range(len(fleet.blocks)):
         block = fleet.blocks[index]
+        if block.opens_channel:
+            changes[block.channel][:] = 0
         _fill_lanes(fleet, chains, block, year_key, lanes)
         count, cycle = block.size, 0
         while count:
@@ -83,9 +85,9 @@ def sample_outages(
             else:
                 _next_outages(lanes, count, hours)
             if block.varying:
-                _add_varying_outages(fleet.pieces, lanes, count, cycle, changes[block.group])
+                _add_varying_outages(fleet.pieces, lanes, count, cycle, changes[block.channel])
             else:
-                _add_outages(lanes, count, changes[block.group])
+                _add_outages(lanes, count, changes[block.channel])
             count = _drop_finished(block, lanes, count, hours)
 
 

@@ -20,6 +20,7 @@ Key = Any
 
 GAMMA = np.uint64(0x9E3779B97F4A7C15)
 
+_LEAST_HAZARD = 1e-300
 _LN_2 = 0.6931471805599453
 _SQRT_HALF_BITS = np.uint64(0x3FE6A09E667F3BCD)
 _ONE_BITS = np.uint64(0x3FF0000000000000)
@@ -63,13 +64,17 @@ def uniform(bits: Key) -> float:
 
 
 @inline
+def halves(bits: Key) -> tuple[float, float]:
+    """Two uniforms in (0, 1), of 32 bits each."""
+    return (_as_float(bits >> np.uint64(32)) + 0.5) * 2.0**-32, (_as_float(bits & _LOW_HALF) + 0.5) * 2.0**-32
+
+
+@inline
 def uniform_pairs(keys: NDArray[np.uint64], counter: int, count: int, out: Floats) -> None:
-    """From the halves of number `counter` of `count` streams: uniforms in (0, 1), at `i` and `count + i`."""
+    """The halves of number `counter` of `count` streams, at `i` and `count + i`."""
     second = out[count:]
     for i in range(count):
-        bits = number(keys[i], counter)
-        out[i] = (_as_float(bits >> np.uint64(32)) + 0.5) * 2.0**-32
-        second[i] = (_as_float(bits & _LOW_HALF) + 0.5) * 2.0**-32
+        out[i], second[i] = halves(number(keys[i], counter))
 
 
 @inline
@@ -137,3 +142,8 @@ def hazards(probabilities: Floats) -> Floats:
     out = np.empty(len(probabilities))
     _hazards(np.array(probabilities), out)
     return out
+
+
+def mean_hours(probabilities: Floats) -> Floats:
+    """What turns an exponential variate into the hours until a change that has this hourly probability."""
+    return 1 / np.maximum(hazards(probabilities), _LEAST_HAZARD)

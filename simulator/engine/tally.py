@@ -11,11 +11,11 @@ from numpy.typing import NDArray
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError
 from simulator.common.size_limits import MAX_EVENTS
-from simulator.engine.dispatch import HourList
+from simulator.engine.area_tally import AreaTally
 from simulator.engine.kernel import kernel
-from simulator.engine.model import SimulatedYears
-from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, starts_day, starts_event
+from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, Record
 from simulator.system.calendar import SEASONS, YEAR_HOURS, Calendar
+from simulator.system.study import System
 
 BINNED = YEAR_TOTALS[: ENERGY + 1]
 """The totals that are broken down. A day counts in the clock hour of its first unserved hour."""
@@ -43,7 +43,7 @@ def breakdowns(calendar: Calendar) -> dict[str, tuple[list[Any], NDArray[Any]]]:
 
 
 class Sums(NamedTuple):
-    """Sums over draws. In a `Tally` each array has the scenario as its first axis."""
+    """Sums over draws. Each array has the scenario as its first axis."""
 
     hour_losses: NDArray[np.int32]
     hour_mwh: Floats
@@ -56,7 +56,8 @@ class Sums(NamedTuple):
 class Tally:
     """All that a run keeps of its years."""
 
-    def __init__(self, calendar: Calendar, scenarios: int, draws: int) -> None:
+    def __init__(self, system: System, draws: int) -> None:
+        calendar, scenarios = system.calendar, len(system.load.names)
         self._day = calendar.day.copy()
         axes = breakdowns(calendar)
         ends = np.cumsum([0, *(len(labels) for labels, _ in axes.values())]).tolist()
@@ -72,6 +73,8 @@ class Tally:
             np.zeros(by_bin),
         )
         self.totals = np.zeros((len(YEAR_TOTALS), scenarios, draws))
+        self.unpaid_mwh = np.zeros((scenarios, draws))
+        self.by_area = AreaTally(system, draws) if system.network else None
         self._events = [np.zeros(0, EVENT)]
         self._event_count = 0
 
@@ -86,13 +89,13 @@ class Tally:
 
     def extend(self, draws: int) -> None:
         """Make room for this many draws in all."""
-        earlier, self.totals = self.totals, np.zeros((*self.totals.shape[:2], draws))
-        self.totals[..., : earlier.shape[2]] = earlier
+        self.totals, self.unpaid_mwh = (with_draws(each, draws) for each in (self.totals, self.unpaid_mwh))
+        if self.by_area:
+            self.by_area.totals = with_draws(self.by_area.totals, draws)
 
-    def add(self, years: SimulatedYears) -> None:
-        self.totals[:, years.scenario, years.first_draw : years.first_draw + len(years.totals)] = (
-            years.totals.T
-        )
+    def add(self, years: Record) -> None:
+        self.totals[:, years.scenario, years.draw] = years.totals.T
+        self.unpaid_mwh[years.scenario, years.draw] = years.unpaid_mwh
         events = np.zeros(int(years.totals[:, EVENTS].sum()), EVENT)
         self._event_count += len(events)
         if self._event_count > MAX_EVENTS:
@@ -100,12 +103,10 @@ class Tally:
                 f"The run passed the limit of {MAX_EVENTS:,} loss-of-load events. Lower study.draws: "
                 "a system this short needs few. If it should not be short, see `rasim check`."
             )
-        sums = Sums(*(array[years.scenario] for array in self.sums))
-        year_bins = np.zeros_like(sums.bin_totals)
-        _add_years(years.totals, years.lost, self._day, self._bins, year_bins, sums, events)
-        events["scenario"] = years.scenario
-        events["draw"] += years.first_draw
+        _add_years(years, self._day, self._bins, np.zeros_like(self.sums.bin_totals[0]), self.sums, events)
         self._events.append(events)
+        if self.by_area:
+            self.by_area.add(years)
 
     def events(self) -> NDArray[Any]:
         """An array of `EVENT`, by scenario, draw and start."""
@@ -113,10 +114,15 @@ class Tally:
         return events[np.argsort(events["scenario"], kind="stable")]
 
 
+def with_draws(by_draw: Floats, draws: int) -> Floats:
+    longer = np.zeros((*by_draw.shape[:-1], draws))
+    longer[..., : by_draw.shape[-1]] = by_draw
+    return longer
+
+
 @kernel
 def _add_years(
-    totals: Floats,
-    lost: HourList,
+    years: Record,
     day: NDArray[np.int64],
     bins: NDArray[np.int64],
     year_bins: Floats,
@@ -124,21 +130,23 @@ def _add_years(
     events: NDArray[Any],
 ) -> None:
     last, count = 0, 0
-    for draw in range(len(totals)):
-        first, last = last, last + int(totals[draw, HOURS])
-        if first == last:
-            continue
+    for year in range(len(years.draw)):
+        first, last, scenario = last, last + int(years.totals[year, HOURS]), years.scenario[year]
         for i in range(first, last):
-            hour, mw = lost.hour[i], lost.mw[i]
-            sums.hour_losses[hour] += 1
-            sums.hour_mwh[hour] += mw
-            sums.hour_mwh_squared[hour] += mw * mw
+            hour, mw = years.hour[i], years.mw[i]
+            sums.hour_losses[scenario, hour] += 1
+            sums.hour_mwh[scenario, hour] += mw
+            sums.hour_mwh_squared[scenario, hour] += mw * mw
             for axis in range(len(bins)):
-                year_bins[bins[axis, hour], DAYS] += starts_day(lost.hour, i, first, day)
+                year_bins[bins[axis, hour], DAYS] += i == first or day[hour] != day[years.hour[i - 1]]
                 year_bins[bins[axis, hour], HOURS] += 1
                 year_bins[bins[axis, hour], ENERGY] += mw
-            if starts_event(lost.hour, i, first):
-                events[count].draw, events[count].start = draw, hour
+            if i == first or hour != years.hour[i - 1] + 1:
+                events[count].scenario, events[count].draw, events[count].start = (
+                    scenario,
+                    years.draw[year],
+                    hour,
+                )
                 count += 1
             event = events[count - 1]
             event.hours += 1
@@ -146,6 +154,6 @@ def _add_years(
             event.deepest_mw = max(event.deepest_mw, mw)
         for row in range(year_bins.shape[0]):
             for column in range(year_bins.shape[1]):
-                sums.bin_totals[row, column] += year_bins[row, column]
-                sums.bin_totals_squared[row, column] += year_bins[row, column] ** 2
+                sums.bin_totals[scenario, row, column] += year_bins[row, column]
+                sums.bin_totals_squared[scenario, row, column] += year_bins[row, column] ** 2
                 year_bins[row, column] = 0

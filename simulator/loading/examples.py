@@ -49,7 +49,7 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
     folder : str or path-like
         Where to write the files. It is created if necessary, and nothing in it is overwritten.
     example : str, default "synthetic-pjm"
-        "synthetic-pjm", "rts79" or "winter-factors" for `run`; "pjm-method" for `elcc`; "limited-dr" for
+        "synthetic-pjm", "rts79", "rts96" or "winter-factors" for `run`; "pjm-method" for `elcc`; "limited-dr" for
         `limited_dr`; "base-capacity" for `base_capacity`; "demand-side" or "demand-side-table" for `demand_side`;
         or "peak-and-storage" for `run_batch`.
 

@@ -14,6 +14,7 @@ from simulator.common.errors import InputError, Problems, suggest
 from simulator.common.safe_files import file_sha256
 from simulator.loading.input_cache import InputCache
 from simulator.loading.settings.keys import TableFile
+from simulator.loading.tables import Layout, headers_to_read, with_our_columns
 from simulator.readers.document import Document
 from simulator.readers.files import read_table
 from simulator.readers.series import Series, SeriesOptions, part_key, read_series, series_from_memory
@@ -43,7 +44,7 @@ class Inputs:
 
     def has(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
         self._asked.add(key)
-        return key in self._memory or _names_a_source(options)
+        return key in self._memory or isinstance(options, TableFile) or _names_a_source(options)
 
     def series(
         self,
@@ -52,13 +53,18 @@ class Inputs:
         *,
         keep_gaps: bool = False,
         units: Sequence[str] = ("MW",),
+        default_data: str | None = None,
     ) -> Series:
-        """`units` are those that its values may be converted to."""
+        """`units` are those that its values may be converted to.
+
+        `default_data` is the key of the data in memory that serves if it has no source of its own.
+        """
         options = options or SeriesOptions()
-        if not self.has(key, options):
-            raise InputError(f'{self.locate(key)}: names no file. Under [{key}], add file = "...".')
-        if self._in_memory(key, options):
-            data = self._memory[key]
+        source = key if self.has(key, options) or not default_data else default_data
+        if not self.has(source, options):
+            raise InputError(f'{self.locate(key)}: names no file. Under [{source}], add file = "...".')
+        if self._in_memory(source, options):
+            data = self._memory[source]
             series = series_from_memory(data, options, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
             self._record_frame(key, series.frame)
         elif given := self._parts_in_memory(key, options):
@@ -90,19 +96,31 @@ class Inputs:
         self.problems.warnings.extend(series.warnings)
         return series
 
-    def table(self, key: str, source: TableFile | None, columns: Sequence[Column]) -> Table:
-        if self._in_memory(key, source) or source is None:
+    def table(
+        self, key: str, source: TableFile | None, columns: Sequence[Column], layout: Layout | None = None
+    ) -> Table:
+        keys, layout = source or TableFile(), layout or Layout()
+        if self._in_memory(key, source):
             frame = self._memory[key]
             if not isinstance(frame, pd.DataFrame):
                 raise InputError(f"{key}: a {type(frame).__name__} is no table. Give a pandas DataFrame.")
             if frame.index.name is not None and frame.index.name not in frame.columns:
                 frame = frame.reset_index()
             self._record_frame(key, frame.astype(str))
+            frame = with_our_columns(layout.reshape(frame, keys), keys, columns, key, key, self.problems)
             return parse_table(frame, columns, key, self.problems)
-        path = self._folder / source.file.replace("\\", "/")
+        if keys.file is None:
+            raise InputError(f'{self.locate(key)}: names no file. Add file = "...".')
+        path = self._folder / keys.file.replace("\\", "/")
         table, found = self._cache.get(
-            (key, source, path.absolute(), sum(column.required for column in columns)),
-            partial(_read_table, path, source, columns),
+            (
+                key,
+                keys.model_dump_json(),
+                path.absolute(),
+                sum(column.required for column in columns),
+                layout,
+            ),
+            partial(_read_table, path, keys, columns, key, layout),
             lambda _: [path.absolute()],
             lambda read: 1000 * (1 + len(read[0])),
         )
@@ -120,7 +138,7 @@ class Inputs:
             )
 
     def refuse_unused_data(self) -> None:
-        for key in sorted(self._memory.keys() - self._asked):
+        for key in sorted(self._memory.keys() - self._asked - {"load"}):
             self.problems.add(
                 f"data: nothing in this study reads {key!r}. {suggest(key, sorted(self._asked))}"
             )
@@ -164,12 +182,12 @@ def _read_series(options: SeriesOptions, folder: Path, **how: Any) -> Series:
     return replace(series, files=tuple(path.absolute() for path in series.files))
 
 
-def _read_table(path: Path, source: TableFile, columns: Sequence[Column]) -> tuple[Table, Problems]:
-    names = [column.name for column in columns]
-    numeric = [column.name for column in columns if column.kind in ("number", "rate")]
-    raw = read_table(
-        path, names, numeric, sheet=source.sheet, decimal=source.decimal, encoding=source.encoding
-    )
+def _read_table(
+    path: Path, keys: TableFile, columns: Sequence[Column], key: str, layout: Layout
+) -> tuple[Table, Problems]:
+    names, numeric = ([*layout.numeric_headers, *each] for each in headers_to_read(keys, columns, key))
+    raw = read_table(path, names, numeric, sheet=keys.sheet, decimal=keys.decimal, encoding=keys.encoding)
     problems = Problems()
     problems.warnings.extend(raw.warnings)
-    return parse_table(raw.frame, columns, raw.place, problems), problems
+    frame = with_our_columns(layout.reshape(raw.frame, keys), keys, columns, raw.place, key, problems)
+    return parse_table(frame, columns, raw.place, problems), problems

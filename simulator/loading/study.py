@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from simulator.common.errors import InputError, emit
-from simulator.common.size_limits import MAX_YEARS
+from simulator.common.size_limits import MAX_AREA_YEARS, MAX_YEARS
 from simulator.loading.input_cache import InputCache
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.accreditation import read_accreditation
@@ -98,7 +98,8 @@ def build_study(
         Hourly output per installed MW, by profile name. Each takes the same forms as `load`.
     data : mapping, optional
         Any other series or table, by the study key that would name its file:
-        `{"temperature": series, "outages.temperature_curves": frame}`.
+        `{"temperature": series, "outages.temperature_curves": frame, "network.lines": frame}`. With `[areas]`, each
+        area takes its columns of `load`, unless it has data of its own under "areas.NAME".
     settings : mapping or iterable of str, optional
         Any study keys, dotted or nested: `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
 
@@ -192,6 +193,11 @@ def _assemble(
             raise InputError(
                 f"{inputs.locate('study.draws')}: {years:,} years in all are past the limit of {MAX_YEARS:,}. "
                 f"Give at most {MAX_YEARS // len(system.load.names):,} draws."
+            )
+        if years * len(system.areas) > MAX_AREA_YEARS and system.network:
+            raise InputError(
+                f"{inputs.locate('study.draws')}: {years:,} years of {len(system.areas):,} areas are past the limit of "
+                f"{MAX_AREA_YEARS:,} in all. Give at most {system.most_draws:,} draws."
             )
     inputs.problems.stop_if_any()
 

@@ -25,6 +25,7 @@ from simulator.report.charts.batch import case_differences, cases_by_key
 from simulator.report.charts.convergence import convergence
 from simulator.report.charts.events import event_sizes, unserved_energy_tail, worst_event
 from simulator.report.charts.limits import limit_curve
+from simulator.report.charts.network import network
 from simulator.report.charts.risk import adequacy, risk_by_season, risk_by_weather_year, risk_heat_map
 from simulator.report.charts.windows import window_calendar, window_thresholds
 from simulator.report.page import write_report
@@ -39,6 +40,7 @@ __all__ = [
     "convergence",
     "event_sizes",
     "limit_curve",
+    "network",
     "risk_by_season",
     "risk_by_weather_year",
     "risk_heat_map",

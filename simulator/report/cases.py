@@ -12,7 +12,7 @@ from simulator.report.intervals import interval, risk_interval
 from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, unit
 from simulator.results.folder import read_summary
-from simulator.results.metrics import METRICS, RATING, SOLVED, scaled_class
+from simulator.results.metrics import AREA, METRICS, RATING, SOLVED, scaled_class
 
 
 class Measure(NamedTuple):
@@ -97,6 +97,9 @@ class Cases:
             raise InputError(f"The batch has no figure {name!r}. {suggest(name, self.summary['figures'])}")
         if name in SOLVED:
             return Measure(name, *SOLVED[name])
+        if name.startswith(AREA):
+            area, _, metric = name.removeprefix(AREA).rpartition(".")
+            return Measure(name, f"{METRICS[metric].label} in {area}", METRICS[metric].unit)
         if name not in METRICS:
             return Measure(name, f"Rating of {name.removeprefix(RATING)}", "%", 100)
         hours = {row["hours"] for row in self.summary.get("case_runs", {}).values()}

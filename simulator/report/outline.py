@@ -9,6 +9,7 @@ from simulator.report.cases import Cases
 from simulator.report.sections import (
     accreditation,
     adequacy,
+    areas,
     batch,
     events,
     limits,
@@ -59,6 +60,8 @@ def _of_study(stored: StoredResult) -> Iterator[PageSection]:
 def _questions(stored: StoredResult) -> Iterator[PageSection]:
     if stored.is_simulated or stored.command == "exact":
         yield PageSection("Is the system adequate?", adequacy.blocks(stored))
+        if "areas" in stored.summary:
+            yield PageSection("Where is the risk?", areas.blocks(stored))
         yield PageSection("When is the risk?", timing.blocks(stored))
     if stored.is_simulated:
         yield PageSection("What does an event look like?", events.blocks(stored))

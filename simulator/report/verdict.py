@@ -34,7 +34,8 @@ class Verdict(NamedTuple):
 def target_of(summary: Summary) -> Target:
     if "solved_for" in summary:
         metric, value = summary["metric"], summary["target"]
-        return Target(metric, value, f"the study's target of {value:g} {unit(metric, summary)}")
+        where = f" for the area “{summary['area']}”" if "area" in summary else ""
+        return Target(metric, value, f"the study's target of {value:g} {unit(metric, summary)}{where}")
     metric = "lole_days" if "lole_days" in summary["metrics"] else "lole_peak_hour_days"
     words, hours = f"the customary target of {CUSTOMARY_DAYS:g} days a year", summary["hours"]
     if hours <= YEAR_HOURS[-1]:
@@ -60,6 +61,7 @@ def judge(summary: Summary) -> Verdict:
 
     if "solved_for" in summary:
         moved = "peak load" if summary["solved_for"] == "peak" else "firm capacity"
+        found += " The figures here are the whole system's." * ("area" in summary)
         reason = (
             f"{found} The {moved} was moved to meet it, so this is no verdict on the system as it was given."
         )

@@ -47,6 +47,17 @@ def scenario_coordinates(system: System) -> dict[str, xr.Variable]:
     }
 
 
+def network_coordinates(system: System) -> dict[str, xr.Variable]:
+    if system.network is None:
+        return {}
+    return {
+        "area": labelled("area", np.array(system.network.names, str), "1", "area"),
+        "interface": labelled(
+            "interface", np.array(system.network.interface_names, str), "1", "pair of areas"
+        ),
+    }
+
+
 def run_dataset(system: System, tally: Tally) -> xr.Dataset:
     sums, draws = tally.sums, tally.totals.shape[2]
     variables: dict[str, xr.Variable] = {}

@@ -29,7 +29,7 @@ def std_error(years: Floats, weights: Floats) -> float | None:
     if draws < 2:
         return None
     # Taking off the first year makes the variance of identical years exactly zero.
-    variances = np.array([(row - row[0]).var(ddof=1) for row in years])
+    variances = (years - years[:, :1]).var(axis=1, ddof=1)
     return float(np.sqrt((weights**2 * variances).sum() / draws))
 
 

@@ -15,11 +15,11 @@ from simulator.common.formatting import byte_size
 from simulator.common.progress import Progress
 from simulator.common.safe_files import free_bytes
 from simulator.engine.model import Model
-from simulator.results.dataset import labelled, time_variable
+from simulator.results.dataset import labelled, network_coordinates, time_variable
 from simulator.results.formats import write_netcdf
 from simulator.results.netcdf import open_to_write
 from simulator.results.provenance import attributes
-from simulator.system.study import Study
+from simulator.system.study import Study, System
 
 HOURLY = "hourly.nc"
 
@@ -29,12 +29,17 @@ STATES = {
     "outage_mw": ("MW", "capacity of units on forced outage"),
     "maintenance_mw": ("MW", "capacity of units on maintenance"),
     "variable_mw": ("MW", "output of variable resources"),
-    "demand_response_mw": ("MW", "demand response dispatched"),
+    "demand_response_mw": ("MW", "demand response dispatched, negative while load is being repaid"),
     "unserved_mw": ("MW", "unserved load"),
 }
-STORAGE_STATES = {
-    "output_mw": ("MW", "net output to the grid, negative while charging from it"),
-    "stored_mwh": ("MWh", "state of charge at the hour's end"),
+_OTHER_STATES: dict[str, tuple[tuple[str, ...], str, str]] = {
+    "imports_mw": ((), "MW", "net imports from outside the study, apart from firm MW"),
+    "output_mw": (("resource",), "MW", "net output to the grid, negative while charging from it"),
+    "stored_mwh": (("resource",), "MWh", "state of charge at the hour's end"),
+    "area_load_mw": (("area",), "MW", "the area's load, with forecast error"),
+    "area_unserved_mw": (("area",), "MW", "the area's unserved load"),
+    "area_import_mw": (("area",), "MW", "the area's net import from the other areas"),
+    "flow_mw": (("interface",), "MW", "flow over the interface, negative if it is backward"),
 }
 
 _WORTH_SAYING_BYTES = 200e6
@@ -42,8 +47,18 @@ _WORTH_SAYING_BYTES = 200e6
 log = logging.getLogger(__name__)
 
 
+def states_of(system: System) -> dict[str, tuple[tuple[str, ...], str, str]]:
+    """The dimensions, unit and meaning of each hourly state that the system has."""
+    has_imports = any(area.imports is not None for area in system.areas)
+    wanted = {(): has_imports, ("resource",): True, ("area",): system.network, ("interface",): system.network}
+    states = {name: ((), *about) for name, about in STATES.items()} | {
+        name: state for name, state in _OTHER_STATES.items() if wanted[state[0]]
+    }
+    return {name: ((*dims, "time"), unit, meaning) for name, (dims, unit, meaning) in states.items()}
+
+
 def hourly_coordinates(model: Model) -> dict[str, xr.Variable]:
-    return {
+    return network_coordinates(model.system) | {
         "time": time_variable("time", model.system.calendar.time),
         "resource": labelled(
             "resource", np.array(model.storage_names, str), "1", "storage or combination resource"
@@ -59,7 +74,9 @@ def year_count(study: Study) -> int:
 def size_bytes(study: Study) -> int:
     """Of the hourly file, before any compression."""
     resources = study.system.resources
-    series = len(STATES) + len(STORAGE_STATES) * (len(resources.storage) + len(resources.combination))
+    sizes = {name: len(labels) for name, labels in network_coordinates(study.system).items()}
+    sizes |= {"time": 1, "resource": len(resources.storage) + len(resources.combination)}
+    series = sum(sizes[dims[0]] for dims, *_ in states_of(study.system).values())
     return 8 * year_count(study) * series * study.system.calendar.hours
 
 
@@ -99,8 +116,8 @@ def write_hourly(study: Study, eue_mwh: Floats, path: Path, progress: Progress) 
     hours, compressed = study.system.calendar.hours, study.hourly_years != "all"
     with open_to_write(path, "a") as file:
         file.delncattr("coordinates")
-        for name, (unit, meaning) in (STATES | STORAGE_STATES).items():
-            dims = ("sample", "resource", "time") if name in STORAGE_STATES else ("sample", "time")
+        for name, (own_dims, unit, meaning) in states_of(study.system).items():
+            dims = ("sample", *own_dims)
             chunks = (*[1] * (len(dims) - 1), hours) if compressed else None
             variable = file.createVariable(
                 name,
@@ -115,6 +132,6 @@ def write_hourly(study: Study, eue_mwh: Floats, path: Path, progress: Progress) 
             variable.setncatts({"units": unit, "long_name": meaning, "coordinates": "scenario draw"})
         for sample, (scenario, draw) in enumerate(zip(scenarios.tolist(), draws.tolist(), strict=True)):
             for name, values in model.replay(study.seed, scenario, draw).items():
-                if values.size:
+                if values.size and name in file.variables:
                     file[name][sample] = values
             progress("Writing hourly states", sample + 1, len(draws))

@@ -78,7 +78,11 @@ class Metric:
         return tail_excess(years, weights, self.tail_share) if self.tail_share else (0.0, years)
 
     def _years(self, totals: Totals, energy_mwh: float) -> Floats:
-        return totals[self.total] * (1e6 / energy_mwh) if self.is_normalised else totals[self.total]
+        return (
+            totals[self.total] * (1e6 / (energy_mwh or math.inf))
+            if self.is_normalised
+            else totals[self.total]
+        )
 
 
 METRICS = {
@@ -165,6 +169,9 @@ SOLVED = {
     "pool_factor": SolvedFigure("Pool factor"),
     "fpr": SolvedFigure("Forecast pool requirement"),
 }
+AREA_METRICS = ("lole_days", "lolh_hours", "eue_mwh")
+AREA = "area."
+"""In a batch's table, an area's metric is in the column of this name, the area's, a dot and the metric's."""
 RATING = "rating."
 """In a batch's table, a class's rating is in the column of this name followed by the class's."""
 
@@ -191,13 +198,13 @@ def leading_figures(batch: Mapping[str, Any]) -> list[str]:
     return [*solved, *ratings, "lole_days", "eue_mwh"][: 1 if solved and not ratings else 2]
 
 
-def metrics(totals: Totals, load: Load) -> dict[str, dict[str, Any]]:
+def metrics(totals: Totals, load: Load, energy_mwh: float) -> dict[str, dict[str, Any]]:
     """Every metric with its standard errors, as a summary has them."""
     found = {}
     for name, metric in METRICS.items():
-        years = metric.influence(totals, load.weights, load.energy_mwh)[1]
+        years = metric.influence(totals, load.weights, energy_mwh)[1]
         weather = Contributions.of(years, load.weights, load.weather_years).std_error
-        estimate = metric.estimate(totals, load.weights, load.energy_mwh)
+        estimate = metric.estimate(totals, load.weights, energy_mwh)
         # Like its sampling error, that of a figure that no year has is not known.
         found[name] = estimate._asdict() | {"weather_std_error": weather if estimate.value else None}
     return found

@@ -38,6 +38,7 @@ def provenance(study: Study) -> dict[str, Any]:
         "installed_mw": system.resources.installed_mw,
         "classes": fleet_by_class(system.resources, system.history),
     }
+    fleet["firm_mw"] = system.firm_mw
     return {"fleet": fleet, "is_random": system.is_random, "software": dict(_software()), **_origin(study)}
 
 
@@ -80,3 +81,8 @@ def input_tables(study: Study) -> dict[str, pd.DataFrame]:
 def timezone_of(summary: Mapping[str, Any]) -> str:
     """Summaries of the first release have it only among the study's settings."""
     return str(summary.get("timezone") or summary["study"]["study"]["timezone"])
+
+
+def firm_mw(summary: Mapping[str, Any]) -> float:
+    """In all areas. Summaries of the first release have it only among the study's settings."""
+    return float(summary.get("fleet", {}).get("firm_mw", summary["study"]["resources"]["firm_mw"]))

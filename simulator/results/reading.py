@@ -42,8 +42,18 @@ _KEYS_OF = {
 """What every release has written. A reader that needs more is guarded by `blaming_changed_files`."""
 
 # CSV has no types, so these say what its cells alone cannot: that a class called 2030 or NA is text.
-_TEXT_COLUMNS = ("name", "class", "scenario", "unit", "season", "start", "end", "date", "last_date", "reason")
-_INDEXED_TABLES = ("ratings", "units", "adjustments", "sites", *(f"by_{axis}" for axis in BREAKDOWNS))
+_TEXT_COLUMNS = (
+    *("name", "class", "scenario", "unit", "season", "area", "from", "to"),
+    *("start", "end", "date", "last_date", "reason"),
+)
+_INDEXED_TABLES = (
+    "ratings",
+    "units",
+    "adjustments",
+    "sites",
+    "by_area",
+    *(f"by_{axis}" for axis in BREAKDOWNS),
+)
 _DATE_COLUMNS = {"weeks": "first_day"} | dict.fromkeys(
     ("days", "ten_interruption_days", "six_hour_days", "prd_events", "dr_hours"), "date"
 )

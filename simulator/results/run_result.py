@@ -5,10 +5,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from simulator.engine.tally import BINNED, Tally
 from simulator.results import hourly
-from simulator.results.dataset import breakdown_tables, run_dataset
+from simulator.results.areas import with_areas
+from simulator.results.dataset import breakdown_tables, labelled, run_dataset
+from simulator.results.estimates import estimate
 from simulator.results.metrics import chance_of_loss_bound, metrics, sampling_warnings
 from simulator.results.provenance import attributes, heading, input_tables, provenance
 from simulator.results.result import Result, run_tables
@@ -27,7 +30,7 @@ def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
     with_loss = int(np.count_nonzero(totals["eue_mwh"][load.weights > 0]))
     summary = {
         **heading(command, study),
-        "metrics": metrics(totals, load),
+        "metrics": metrics(totals, load, load.energy_mwh),
         "windows": found.summary,
         "energy_mwh": load.energy_mwh,
         "years_with_loss": with_loss,
@@ -42,7 +45,14 @@ def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
     large = (
         {hourly.HOURLY: partial(hourly.write_hourly, study, totals["eue_mwh"])} if study.hourly_years else {}
     )
-    return Result(summary, dataset, run_tables(dataset, found) | input_tables(study), large)
+    result = Result(summary, dataset, run_tables(dataset, found) | input_tables(study), large)
+    if not np.isnan(study.system.resources.demand["payback_hours"]).all():
+        meaning = "the part of unserved energy that is demand response which was not paid back in time"
+        result = result.extended(
+            {"unpaid_mwh": estimate(tally.unpaid_mwh, load.weights)._asdict()},
+            xr.Dataset({"year_unpaid_mwh": labelled(("scenario", "draw"), tally.unpaid_mwh, "MWh", meaning)}),
+        )
+    return with_areas(result, study.system, tally.by_area) if tally.by_area else result
 
 
 def _breakdown(table: pd.DataFrame) -> dict[str, Any]:

@@ -7,7 +7,7 @@ import xarray as xr
 
 from simulator.engine.model import Model
 from simulator.results.dataset import labelled, time_variable
-from simulator.results.hourly import STATES
+from simulator.results.hourly import states_of
 from simulator.system.study import Study
 
 _HOURS_BEFORE, _HOURS_AFTER, _MOST_EVENT_HOURS = 30, 18, 120
@@ -35,8 +35,13 @@ def worst_event_states(study: Study, dataset: xr.Dataset) -> dict[str, xr.Variab
     hours = slice(max(first - _HOURS_BEFORE, 0), min(end, first + _MOST_EVENT_HOURS) + _HOURS_AFTER)
 
     replayed = replay(hours)
-    direct_mw = (model.scenario(scenario).weather_mw - model.variable_mw(scenario))[hours]
-    states = {name: (replayed[name], *about) for name, about in STATES.items()} | {
+    direct_mw = replayed["direct_mw"]
+    states = {
+        name: (replayed[name], unit, meaning)
+        for name, (dims, unit, meaning) in states_of(system).items()
+        if len(dims) == 1
+    }
+    states |= {
         "direct_mw": (direct_mw, "MW", "direct output of combination resources"),
         "storage_mw": (
             replayed["output_mw"].sum(axis=0) - direct_mw,

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from simulator.results.areas import area_sizes
 from simulator.system.calendar import SEASONS
 from simulator.system.resources import fleet_by_class
 from simulator.system.scenarios import peak_hours
@@ -66,8 +67,16 @@ def check(study: Study) -> dict[str, Any]:
             name: {"mean": float(load.weights @ [series[i].mean() for i in range(len(series))])}
             for name, series in system.profiles.items()
         },
+        **({"areas": _areas(study)} if system.network else {}),
         "notes": list(study.notes),
         "warnings": list(study.warnings),
+    }
+
+
+def _areas(study: Study) -> dict[str, dict[str, Any]]:
+    pairs = zip(area_sizes(study.system).items(), study.system.areas, strict=True)
+    return {
+        name: {**sizes, "weather_factors": dict(area.load.weather_factors)} for (name, sizes), area in pairs
     }
 
 

@@ -18,6 +18,8 @@ from simulator.results.weather_error import Contributions
 from simulator.studies.steps import check_output, warn_and_save
 from simulator.system.study import Study, System, require_study
 
+_FACTORS_TRIED = 2000
+
 
 def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent) -> Result:
     """Calculate reliability indices by convolution, with no sampling error.
@@ -43,7 +45,8 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     Raises
     ------
     InputError
-        If the study has storage, demand resources with call limits, or historical outage days.
+        If the study has storage, several areas, historical outage days, or demand resources with call limits, payback
+        or sampled outages.
 
     Examples
     --------
@@ -57,10 +60,19 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     _refuse_chronology(system)
     check_output(study, out)
     derate_mw = np.nan_to_num(system.resources.units["derate_mw"])
-    ratings = system.ratings.mw
-    # Curves need a table for each temperature, so they get a coarser grid.
-    most_points = MAX_POINTS / 10 if system.curves else MAX_POINTS
-    step_mw, on_grid = grid_step_mw(np.append(ratings, derate_mw), ratings.sum(axis=0).max(), most_points)
+    ratings, profiles = system.ratings.mw, system.resources.units["profile"]
+    # Rates or ratings that change by the hour need a table for each, so they get a coarser grid.
+    most_points = MAX_POINTS / 10 if any(system.rate_sources) or any(profiles) else MAX_POINTS
+    by_profile = [
+        np.outer(
+            np.unique([*ratings[profiles == name].ravel(), *derate_mw[profiles == name]]),
+            factors[:_FACTORS_TRIED],
+        )
+        for name in set(profiles) - {""}
+        if len(factors := np.unique(system.profiles[name].values))
+    ]
+    sizes_mw = np.concatenate([each.ravel() for each in (ratings, derate_mw, *by_profile)])
+    step_mw, on_grid = grid_step_mw(sizes_mw, ratings.sum(axis=0).max(), most_points)
     lolp, eue_mwh, peak_hour_lolp = hourly_risk(system, step_mw, progress)
 
     by_scenario = pd.DataFrame(
@@ -123,6 +135,19 @@ def _refuse_chronology(system: System) -> None:
             "so it depends on earlier hours, which a convolution does not know. Use `rasim run`, or take the "
             "rows out of the study."
         )
+    for table in (resources.combination, resources.demand):
+        if len(sampled := table.select(table["_is_sampled"])):
+            problems.append(
+                f"{sampled.locate(0)}: the outages of {listing(list(sampled['name']), 3)} are sampled, and the "
+                "convolution covers only those of units. Use `rasim run`, or take the table out of outages.sampled."
+            )
+    if len(shifting := resources.demand.select(~np.isnan(resources.demand["payback_hours"]))):
+        problems.append(
+            f"{shifting.locate(0)}: {listing(list(shifting['name']), 3)} pay back what they give, so they depend on "
+            "earlier hours, which a convolution does not know. Use `rasim run`, or take the rows out of the study."
+        )
+    if len(system.areas) > 1:
+        problems.append("areas: a convolution knows of one area, and the study has several. Use `rasim run`.")
     if system.history:
         problems.append(
             "outages.history: a historical day ties its classes and its hours together, which a convolution of "

@@ -79,10 +79,10 @@ def check_metric(metric: str) -> None:
 
 def measure(sampled: SampledYears, variant: Variant, metric: str) -> tuple[PairedEstimate, int]:
     """A metric of a variant, and the number of years that add to it."""
-    declared, load = METRICS[metric], sampled.study.system.load
+    declared, system = METRICS[metric], sampled.study.system
     totals = sampled.totals([variant], declared.total)[0]
     count = int(np.count_nonzero(totals[sampled.weights > 0]))
-    energy_mwh = load.energy_mwh * variant.peak_mw / load.peak_mw
+    energy_mwh = system.energy_mwh(sampled.area) * variant.peak_mw / system.load.peak_mw
     cutoff, years = declared.influence({declared.total: totals}, sampled.weights, energy_mwh)
     return PairedEstimate(cutoff + mean(years, sampled.weights), years), count
 

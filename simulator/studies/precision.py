@@ -6,7 +6,6 @@ from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
 from simulator.common.errors import InputError, suggest
-from simulator.common.size_limits import MAX_YEARS
 from simulator.results.metrics import METRICS
 from simulator.system.study import Study
 
@@ -62,15 +61,15 @@ class Precision:
             raise InputError(f"max-draws is {self.max_draws}. Give 2 or more.")
 
     def most_draws(self, study: Study) -> int:
-        scenarios = len(study.system.load.names)
+        scenarios, most = len(study.system.load.names), study.system.most_draws
         if self.relative_error is None:
             return study.draws
-        if self.max_draws is not None and self.max_draws * scenarios > MAX_YEARS:
+        if self.max_draws is not None and self.max_draws > most:
             raise InputError(
-                f"max-draws is {self.max_draws:,}, which is past the limit of {MAX_YEARS:,} years in all. "
-                f"Give at most {MAX_YEARS // scenarios:,}."
+                f"max-draws is {self.max_draws:,}, which is past the limit of {most * scenarios:,} years in all. "
+                f"Give at most {most:,}."
             )
-        return self.max_draws or max(study.draws, DEFAULT_MAX_YEARS // scenarios)
+        return self.max_draws or max(study.draws, min(DEFAULT_MAX_YEARS // scenarios, most // 2))
 
     def reach(self, study: Study, attempt: Callable[[Study], Attempt[Answer]]) -> Outcome[Answer]:
         """Try more and more draws, from the study's own. Each step depends only on the results so far."""

@@ -11,7 +11,7 @@ from simulator.common.size_limits import MAX_YEARS
 from simulator.engine.model import Model
 from simulator.results.dataset import labelled
 from simulator.results.formats import write_netcdf
-from simulator.results.hourly import STATES, STORAGE_STATES, hourly_coordinates
+from simulator.results.hourly import hourly_coordinates, states_of
 from simulator.results.placing import put_file
 from simulator.results.provenance import attributes
 from simulator.results.replacement import is_input
@@ -40,7 +40,9 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
     xarray.Dataset
         By `time` (hour beginning in UTC): `load_mw`, `available_mw`, `outage_mw`, `maintenance_mw`,
         `variable_mw`, `demand_response_mw` and `unserved_mw`. By storage or combination `resource` and `time`:
-        `output_mw`, and the state of charge at the end of the hour, `stored_mwh`.
+        `output_mw`, and the state of charge at the end of the hour, `stored_mwh`. A study with imports adds
+        `imports_mw`. One with areas adds `area_load_mw`, `area_unserved_mw` and `area_import_mw` by `area`, and
+        `flow_mw` by `interface`.
 
     Raises
     ------
@@ -72,9 +74,8 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
         raise InputError(f"{out} is an input of the study, or a copy of one. Give another name.")
     model = Model(system)
     states = model.replay(study.seed, index, int(draw))
-    variables = {name: labelled("time", states[name], *about) for name, about in STATES.items()}
-    variables |= {
-        name: labelled(("resource", "time"), states[name], *about) for name, about in STORAGE_STATES.items()
+    variables = {
+        name: labelled(dims, states[name], *about) for name, (dims, *about) in states_of(system).items()
     }
     record = attributes(study) | {"scenario": system.load.names[index], "draw": int(draw)}
     year = xr.Dataset(variables, hourly_coordinates(model), record)

@@ -8,8 +8,9 @@ import numpy as np
 from simulator.common.errors import emit
 from simulator.common.progress import Progress, silent
 from simulator.engine.chunks import Chunk, chunks
-from simulator.engine.model import Model, SimulatedYears
+from simulator.engine.model import Model
 from simulator.engine.tally import Tally
+from simulator.engine.totals import Record
 from simulator.execution.cluster import Cluster
 from simulator.execution.executor import job_count
 from simulator.execution.threads import Threads
@@ -91,7 +92,7 @@ def run(
         emit([f"The metric {metric} is not used: it serves only a precision, and none is given."])
     check_output(study, out, most_draws=wanted.most_draws(study))
     load = study.system.load
-    tally = Tally(study.system.calendar, len(load.names), 0)
+    tally = Tally(study.system, 0)
     simulate = partial(_simulate, Model(study.system), study.seed)
     with Threads(jobs) if scheduler is None else Cluster(scheduler) as executor:
 
@@ -99,9 +100,10 @@ def run(
             more = range(tally.draws, trial.draws)
             done = tally.draws * len(load.names)
             tally.extend(trial.draws)
-            for chunk in executor.map(simulate, chunks(study.system, more, executor.size)):
-                tally.add(chunk)
-                done += len(chunk.totals)
+            wanted = chunks(study.system, more, executor.size)
+            for chunk, record in zip(wanted, executor.map(simulate, wanted), strict=True):
+                tally.add(record)
+                done += chunk.draws
                 progress("Simulating years", done, trial.draws * len(load.names))
             if precision is None:
                 return Attempt(None, None, None, 0)
@@ -116,5 +118,5 @@ def run(
     return warn_and_save(result, study, out, progress)
 
 
-def _simulate(model: Model, seed: int, chunk: Chunk) -> SimulatedYears:
+def _simulate(model: Model, seed: int, chunk: Chunk) -> Record:
     return model.simulate(seed, *chunk)

@@ -1,19 +1,21 @@
 """One set of sampled years, on which many variants of a system are evaluated."""
 
-import threading
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
-from simulator.common.progress import Progress
+from simulator.common.progress import Progress, silent
 from simulator.engine.chunks import Chunk, chunks
-from simulator.engine.model import Model, SimulatedYears
+from simulator.engine.merit_order import Thresholds
+from simulator.engine.model import Model
 from simulator.engine.tally import Tally
-from simulator.engine.tight_hours import TightHours, dispatch_tight_hours, sample_tight_hours
-from simulator.engine.totals import YEAR_TOTALS
+from simulator.engine.tight_hours import TightHours, TightHourSampler, dispatch_tight_hours, rows_of
+from simulator.engine.totals import YEAR_TOTALS, Record
 from simulator.execution.threads import Threads
 from simulator.system.resources import ClassPart, Portfolio
 from simulator.system.study import Study, System
@@ -22,7 +24,9 @@ MEMORY_BYTES = 1e9
 """Tight hours past this are not kept, and their years are sampled again whenever they are needed."""
 _LARGER_CHUNKS = 3
 """A chunk is dispatched far faster than it is sampled, and threads wait for each other between chunks."""
-_WORTH_THREADS_BYTES = 10e6
+_PIECE_HOURS = 100_000
+"""Chunks' tight hours are joined into pieces of about this many, so that a variant takes few calls of the kernel."""
+_WORTH_THREADS_HOURS = 300_000
 """Fewer kept hours are dispatched in less time than it takes to share them out."""
 
 
@@ -53,15 +57,19 @@ class Variant:
 
 
 class _Worst(NamedTuple):
-    """The kept hours serve every variant that is no worse than this, and needs no more to charge its storage."""
+    """The kept hours serve every variant that is no worse than this, and whose thresholds are no higher."""
 
     peak_mw: float
     firm_mw: float
-    ample_mw: float
+    safe_mw: tuple[float, ...]
+    ample_mw: tuple[float, ...]
 
 
 class SampledYears:
-    """Variants may have more of any of `parts`. With `without`, they may have less of that one too."""
+    """Variants may have more of any of `parts`. With `without`, they may have less of that one too.
+
+    With an `area`, the totals are that area's.
+    """
 
     def __init__(
         self,
@@ -70,105 +78,127 @@ class SampledYears:
         jobs: int,
         progress: Progress,
         without: ClassPart | Portfolio | None = None,
+        area: int | None = None,
+        like: Model | None = None,
     ) -> None:
-        self.study, self.jobs, self._progress = study, jobs, progress
+        self.study, self.jobs, self._progress, self.area = study, jobs, progress, area
         system = study.system
         self.weights = system.load.weights
         self._without = without
         self._least = {part: 0.0 if part == without or part.members[0].candidate else 1.0 for part in parts}
-        random = [
-            part
-            for part in parts
-            if any(
-                each.rows(system.offered.units).any() or each.name in system.historical_classes
-                for each in part.members
-            )
-        ]
-        self._groups = {part: group for group, part in enumerate(random, start=1)}
+        self._groups = {part: group for group, part in enumerate(self._least, start=1)}
         everything = system.offered.sized({each: 1.0 for part in parts for each in part.members})
         self._model = Model(
             replace(system, resources=everything),
             {each: group for part, group in self._groups.items() for each in part.members},
+            like,
         )
-        self._worst = _Worst(0.0, np.inf, 0.0)
-        self._tight_hours: dict[Chunk, list[tuple[Chunk, TightHours]]] = {}
-        self._tight_bytes, self._lock = 0, threading.Lock()
+        self._sized: dict[tuple[ClassPart | Portfolio | None, float], Model] = {}
+        nothing = (0.0,) * len(system.areas)
+        self._worst = _Worst(0.0, np.inf, nothing, nothing)
+        self._chunks = chunks(self._model.system, range(study.draws), jobs, _LARGER_CHUNKS)
+        self._kept: list[TightHours] = []
+        self._kept_chunks = 0
 
     def fewer(self, draws: int) -> "SampledYears":
         """The first draws of each scenario, for a quick look ahead at the peak or the firm MW."""
-        return SampledYears(replace(self.study, draws=draws), [], self.jobs, self._progress)
+        return SampledYears(
+            replace(self.study, draws=draws), [], self.jobs, silent, None, self.area, self._model
+        )
+
+    def without(self, part: ClassPart | Portfolio) -> "SampledYears":
+        """The same draws, for variants that have less of one part."""
+        return SampledYears(self.study, [part], self.jobs, self._progress, part, self.area, self._model)
+
+    def model(self, variant: Variant) -> Model:
+        key = (variant.part, variant.size if variant.part else 1.0)
+        if key not in self._sized:
+            own = replace(Variant.of(self.study.system), part=key[0], size=key[1])
+            self._sized[key] = Model(own.applied_to(self.study.system), like=self._model)
+        return self._sized[key].at(variant.peak_mw, variant.firm_mw)
 
     def expect(self, variants: Sequence[Variant]) -> list[Model]:
         """Make sure that the hours to be kept will serve these variants. Saying so early saves sampling."""
-        models = [Model(variant.applied_to(self.study.system)) for variant in variants]
+        models = [self.model(variant) for variant in variants]
+        safe_mw, ample_mw = np.max(
+            np.array([self._worst[2:], *(model.thresholds for model in models)]), axis=0
+        ).tolist()
         worst = _Worst(
             max(self._worst.peak_mw, *(variant.peak_mw for variant in variants)),
             min(self._worst.firm_mw, *(variant.firm_mw for variant in variants)),
-            max(self._worst.ample_mw, *(model.ample_mw for model in models)),
+            tuple(safe_mw),
+            tuple(ample_mw),
         )
         if worst != self._worst:
-            self._worst, self._tight_hours, self._tight_bytes = worst, {}, 0
+            self._worst, self._kept, self._kept_chunks = worst, [], 0
         return models
 
     def totals(self, variants: Sequence[Variant], name: str, draws: int | None = None) -> Floats:
         """One of `YEAR_TOTALS` by (variant, scenario, draw), for all draws or for the first so many."""
-        found = np.zeros((len(variants), len(self.weights), self.study.draws))
-        for i, years in self._years(variants, draws):
-            own = slice(years.first_draw, years.first_draw + len(years.totals))
-            found[i, years.scenario, own] = years.totals[:, YEAR_TOTALS.index(name)]
-        return found[..., :draws]
+        found = np.zeros((len(variants), len(self.weights), draws or self.study.draws))
+        for i, years in self._years(variants, found.shape[-1]):
+            totals = years.totals if self.area is None else years.area_totals[:, self.area]
+            found[i, years.scenario, years.draw] = totals[:, YEAR_TOTALS.index(name)]
+        return found
 
     def tally(self, variant: Variant) -> Tally:
         """All that a run of the variant would keep."""
-        tally = Tally(self.study.system.calendar, len(self.weights), self.study.draws)
-        for _, years in self._years([variant]):
+        tally = Tally(self.study.system, self.study.draws)
+        for _, years in self._years([variant], self.study.draws):
             tally.add(years)
         return tally
 
-    def _years(
-        self, variants: Sequence[Variant], limit: int | None = None
-    ) -> Iterator[tuple[int, SimulatedYears]]:
+    def _years(self, variants: Sequence[Variant], draws: int) -> Iterator[tuple[int, Record]]:
+        """Each variant's years, in order."""
         cases = [
-            (model, *self._extra(variant))
+            (model, *self._extra(variant), draws)
             for model, variant in zip(self.expect(variants), variants, strict=True)
         ]
-        worst = Model(Variant(*self._worst[:2], self._without, 0.0).applied_to(self.study.system))
 
-        def evaluate(chunk: Chunk) -> tuple[int, list[tuple[int, SimulatedYears]]]:
-            pieces = self._tight_hours.get(chunk) or self._sample(worst, chunk)
-            return chunk.draws, [
-                (i, dispatch_tight_hours(*case, *piece)) for piece in pieces for i, case in enumerate(cases)
-            ]
+        def evaluate(work: tuple[int, TightHours]) -> tuple[int, Record]:
+            return work[0], dispatch_tight_hours(*cases[work[0]], work[1])
 
-        task = "Dispatching the years again" if self._tight_hours else "Sampling years"
-        every = chunks(self._model.system, range(self.study.draws), self.jobs, _LARGER_CHUNKS)
-        wanted = [chunk for chunk in every if limit is None or chunk.first_draw < limit]
-        done, total = 0, sum(chunk.draws for chunk in wanted)
-        is_brief = self._tight_hours and len(variants) * self._tight_bytes < _WORTH_THREADS_BYTES
-        for draws, found in Threads(1 if is_brief else self.jobs).map(evaluate, wanted):
-            yield from found
-            done += draws
-            self._progress(task, done, total)
+        def evaluate_all(pieces: list[TightHours]) -> Iterator[tuple[int, Record]]:
+            is_brief = len(cases) * sum(len(piece.hour) for piece in pieces) < _WORTH_THREADS_HOURS
+            work = [(i, piece) for piece in pieces for i in range(len(cases))]
+            return map(evaluate, work) if is_brief else Threads(self.jobs).map(evaluate, work)
 
-    def _extra(self, variant: Variant) -> tuple[int, float]:
-        """The group that the variant has more of than the worst system, and how much more."""
+        beyond = self._keep_more()
+        first = next(beyond, None)
+        yield from evaluate_all(self._kept)
+        for piece in chain([first] if first else [], beyond):
+            yield from map(evaluate, enumerate([piece] * len(cases)))
+
+    def _keep_more(self) -> Iterator[TightHours]:
+        """Sample the chunks that are not kept. Keep as many as memory allows, and yield the pieces of the others."""
+        waiting, room_bytes = list[TightHours](), MEMORY_BYTES - sum(piece.nbytes for piece in self._kept)
+        left, done = self._chunks[self._kept_chunks :], 0
+        total = sum(chunk.draws for chunk in left)
+        for chunk, pieces in zip(left, self._sample(left), strict=True):
+            room_bytes -= sum(piece.nbytes for piece in pieces)
+            if room_bytes >= 0:
+                waiting, self._kept_chunks = [*waiting, *pieces], self._kept_chunks + 1
+            is_last = room_bytes < 0 or chunk is left[-1]
+            if waiting and (is_last or sum(len(piece.hour) for piece in waiting) >= _PIECE_HOURS):
+                self._kept.append(TightHours.joined(waiting))
+                waiting = []
+            done += chunk.draws
+            self._progress("Sampling years", done, total)
+            yield from pieces if room_bytes < 0 else ()
+
+    def _sample(self, wanted: list[Chunk]) -> Iterator[list[TightHours]]:
+        if not wanted:
+            return iter(())
+        worst = self.model(Variant(*self._worst[:2], self._without, 0.0))
+        in_worst = np.array([True, *(least > 0 for least in self._least.values())])
+        sampler = TightHourSampler(self._model, worst, in_worst, Thresholds(*map(np.array, self._worst[2:])))
+        return Threads(self.jobs).map(lambda chunk: list(sampler.sample(self.study.seed, chunk)), wanted)
+
+    def _extra(self, variant: Variant) -> tuple[NDArray[np.int64], float]:
+        """The rows of the group that the variant has more of than the worst system, and how much more."""
         part, size = (variant.part, variant.size) if variant.part else (self._without, 1.0)
+        areas = len(self.study.system.areas)
         if part is None:
-            return 0, 0.0
+            return np.zeros(areas, np.int64), 0.0
         assert size >= self._least[part] and self._without in (None, part)
-        return (self._groups[part], size - self._least[part]) if part in self._groups else (0, 0.0)
-
-    def _sample(self, worst: Model, chunk: Chunk) -> Iterator[tuple[Chunk, TightHours]]:
-        in_worst = np.array([True, *(self._least[part] > 0 for part in self._groups)])
-        pieces: list[tuple[Chunk, TightHours]] | None = []
-        for piece in sample_tight_hours(
-            self._model, worst, in_worst, self._worst.ample_mw, self.study.seed, chunk
-        ):
-            with self._lock:
-                self._tight_bytes += piece[1].nbytes
-                pieces = (
-                    [*pieces, piece] if pieces is not None and self._tight_bytes <= MEMORY_BYTES else None
-                )
-            yield piece
-        if pieces:
-            self._tight_hours[chunk] = pieces
+        return rows_of(self._model.exposure, areas)[self._groups[part]], size - self._least[part]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, replace
 from os import PathLike
 from typing import Any, Literal
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -63,6 +64,7 @@ def solve(
     study: Study,
     *,
     solve_for: Literal["peak", "firm"] = "peak",
+    area: str | None = None,
     metric: str = "lole_days",
     target: float = 0.1,
     precision: float | None = None,
@@ -81,7 +83,11 @@ def solve(
     study : Study
         A study from `load_study` or `build_study`.
     solve_for : {"peak", "firm"}, default "peak"
-        Whether to vary the 50/50 peak or the firm capacity.
+        Whether to vary the 50/50 peak or the firm capacity. With several areas, the peak scales all of them alike,
+        and firm capacity is spread over them in proportion to their peaks.
+    area : str, optional
+        Hold the target on this area's metric, and not on the system's. Firm capacity is then added in this area
+        alone, which gives its import objective.
     metric : str, default "lole_days"
         The metric of `target` and `precision`: any but "event_hours". The default is the loss-of-load
         expectation (LOLE).
@@ -123,10 +129,14 @@ def solve(
     if solve_for not in ("peak", "firm"):
         raise InputError(f"Cannot solve for {solve_for!r}. Choose 'peak' or 'firm'.")
     wanted = Precision(precision, metric, max_draws)
+    position = area_position(study.system, area)
+    if study.system.network and position is not None:
+        in_area = replace(study.system, network=study.system.network.with_firm_in(position))
+        study = replace(study, system=in_area)
     check_output(study, out, most_draws=wanted.most_draws(study))
 
     def attempt(trial: Study) -> Attempt[tuple[SampledYears, Solution]]:
-        sampled = SampledYears(trial, [], jobs, progress)
+        sampled = SampledYears(trial, [], jobs, progress, area=position)
         found = find_solution(sampled, criterion, solve_for)
         return Attempt(
             (sampled, found), found.metric.value, found.metric.error(sampled), found.years_with_loss
@@ -142,8 +152,22 @@ def study_at(study: Study, variant: Variant) -> Study:
     """The study as it would be with the variant's peak and firm MW written into it."""
     settings, system = dict(study.settings), variant.applied_to(study.system)
     settings["load"] = settings["load"] | system.load.peaks
-    settings["resources"] = settings["resources"] | {"firm_mw": variant.firm_mw}
+    if system.network:
+        firm_mw = dict(zip(system.network.names, system.area_firm_mw.tolist(), strict=True))
+        settings["areas"] = {
+            name: keys | {"firm_mw": firm_mw[name]} for name, keys in settings["areas"].items()
+        }
+    else:
+        settings["resources"] = settings["resources"] | {"firm_mw": variant.firm_mw}
     return replace(study, system=system, settings=settings)
+
+
+def area_position(system: System, area: str | None) -> int | None:
+    if area is None:
+        return None
+    if system.network is None:
+        raise InputError(f"The study has no [areas], so there is no area {area!r}. Leave the option out.")
+    return system.network.index(str(area))
 
 
 def find_solution(
@@ -151,7 +175,7 @@ def find_solution(
 ) -> Solution:
     system = sampled.study.system
     check_reachable(system, criterion)
-    axis = _peak_axis(system) if solve_for == "peak" else _firm_axis(system)
+    axis = _peak_axis(system) if solve_for == "peak" else _firm_axis(system, sampled.area)
     try:
         search = TargetSearch(sampled, axis, criterion.metric, criterion.target).run()
     except OutOfReach as reach:
@@ -180,8 +204,15 @@ def find_solution(
         "metric": criterion.metric,
         "target": criterion.target,
     }
+    curve = search.curve()
+    if sampled.area is not None:
+        findings["area"] = system.areas[sampled.area].name
+        curve["firm_mw"] -= system.firm_mw - system.areas[sampled.area].firm_mw
     if solve_for == "firm":
-        mw = PairedEstimate(variant.firm_mw, -stress_years)
+        firm_mw = (
+            variant.firm_mw if sampled.area is None else variant.applied_to(system).area_firm_mw[sampled.area]
+        )
+        mw = PairedEstimate(float(firm_mw), -stress_years)
         estimates = {"firm_mw": mw}
     else:
         mw = PairedEstimate(variant.peak_mw, variant.peak_mw * stress_years)
@@ -196,7 +227,7 @@ def find_solution(
     findings |= summary_entries(estimates, sampled)
     influences = influence_variables(estimates)
     return Solution(
-        variant, mw, findings, influences, search.curve(), warnings, search.estimate, search.years_with_loss
+        variant, mw, findings, influences, curve, warnings, search.estimate, search.years_with_loss
     )
 
 
@@ -231,16 +262,18 @@ def _peak_axis(system: System) -> SearchAxis:
     )
 
 
-def _firm_axis(system: System) -> SearchAxis:
+def _firm_axis(system: System, area: int | None) -> SearchAxis:
     """Firm MW taken away."""
     load = system.load
     most_load_mw = 2 * max(float(load.mw(scenario).max()) for scenario in range(len(load.names)))
     places = 7 - math.ceil(math.log10(load.peak_mw))
+    own_mw = load.peak_mw if area is None else float(system.area_peak_mw[area]) or load.peak_mw
+    reach_mw = most_load_mw + float(np.abs(system.area_firm_mw).sum()) * (system.network is not None)
     return SearchAxis(
         lambda stress: Variant(load.peak_mw, round(-stress, places) + 0.0),
         start=-system.firm_mw,
-        step=0.01 * load.peak_mw,
-        lowest=-max(most_load_mw, system.firm_mw),
+        step=0.01 * own_mw,
+        lowest=-max(reach_mw, system.firm_mw),
         highest=10 * (system.resources.installed_mw + most_load_mw) + abs(system.firm_mw),
-        tolerance=0.98 * TOLERANCE * load.peak_mw,
+        tolerance=0.98 * TOLERANCE * own_mw,
     )

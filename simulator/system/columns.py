@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import inf, nan
 from typing import Literal
 
-from simulator.common.size_limits import MAX_MW
+from simulator.common.size_limits import MAX_HOURS, MAX_MW, MAX_TABLE_ROWS
 
 
 @dataclass(frozen=True)
@@ -20,6 +20,7 @@ class Column:
     least: float = 0.0
     most: float = MAX_MW
     choices: tuple[str, ...] = ()
+    is_whole: bool = False
     unless_historical: bool = False
     """Whether a row of a class that takes historical days may leave it out, though others may not."""
 
@@ -49,13 +50,25 @@ def _identity(table: str) -> tuple[Column, ...]:
     )
 
 
+REFILL_PERIODS = ("day", "week", "month", "year")
+_SERVICE = (
+    Column("in_service", "It is there from 00:00 on this date", "date", default=""),
+    Column("retired", "It is gone from 00:00 on this date", "date", default=""),
+)
+_SAMPLED = Column(
+    "mttr_hours", "Mean length of a forced outage, for `outages.sampled`", unit="h", default=nan
+)
+
+
 def _storage(power: str) -> tuple[Column, ...]:
     return (
         Column("mwh", "Energy that it can deliver when full", unit="MWh", most=1e4 * MAX_MW),
-        _rate("eford", "Lowers the limits on hourly output and recharge", 0.0),
+        _rate("eford", "Lowers the limits on hourly output and recharge, unless outages are sampled", 0.0),
+        _SAMPLED,
         Column("charge_mw", "Limit on charging", unit="MW", default_from=power),
         _rate("efficiency", "Round-trip efficiency: MWh stored for each MWh drawn", 0.85, least=0.01),
         _rate("initial_charge", "State of charge at the first hour, as a share of `mwh`", 1.0),
+        _rate("self_discharge", "The share of stored energy that is lost at the start of every hour", 0.0),
     )
 
 
@@ -73,6 +86,8 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         Column(
             "maintenance_weeks", "Planned outage a year, unless scheduled", unit="weeks", default=0.0, most=52
         ),
+        Column("profile", "A `[profiles.NAME]` that multiplies its rating in each hour", "text", default=""),
+        Column("outage_profile", "One that is its probability of being out in each hour", "text", default=""),
     ),
     "variable": (
         *_identity("variable"),
@@ -93,30 +108,85 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
             default=nan,
             least=0.01,
         ),
+        Column(
+            "refill",
+            "Its state of charge is set to `mwh` at the start of each such period",
+            "text",
+            default="",
+            choices=REFILL_PERIODS,
+        ),
+        Column(
+            "refill_profile",
+            "A `[profiles.NAME]` of the share of `mwh` that a refill sets",
+            "text",
+            default="",
+        ),
     ),
     "combination": (
         *_identity("combination"),
         Column("mw", "The facility's limit on output", unit="MW"),
         Column("generation_mw", "Installed capacity of its generator", unit="MW"),
-        _PROFILE,
+        replace(_PROFILE, meaning=f"{_PROFILE.meaning}, or else a class that takes historical days"),
         Column("storage_mw", "Limit on discharging", unit="MW"),
         Column("loop", "Only an open loop may charge from the grid", "text", choices=("open", "closed")),
         *_storage("storage_mw"),
+        Column("withdrawal_mw", "An open loop's limit on charging from the grid", unit="MW", default=inf),
     ),
     "demand": (
         *_identity("demand"),
         Column("mw", "Nominated value", unit="MW"),
         Column("product", "Sets its window and call limits", "text", default="capacity-performance"),
+        _rate("eford", "Lowers what it can give, unless outages are sampled", 0.0),
+        _SAMPLED,
+        Column(
+            "payback_hours",
+            "Makes it shift load, which must be repaid within this many hours",
+            unit="h",
+            default=nan,
+            most=MAX_HOURS,
+            is_whole=True,
+        ),
+        Column("payback_mw", "Limit on repayment", unit="MW", default_from="mw"),
+        Column("mwh", "The most that it may owe", unit="MWh", default=inf, most=1e4 * MAX_MW),
     ),
 }
 
 _ICAP = Column(
     "icap_mw", "What it counts for in the reserve margin and the pool factor", unit="MW", default_from="mw"
 )
-RESOURCE_TABLES = {kind: (*columns, _ICAP) for kind, columns in RESOURCE_TABLES.items()}
+_COUNT = Column(
+    "count",
+    "That many identical, independent rows, named `<name> #1` and so on",
+    unit="rows",
+    default=nan,
+    most=MAX_TABLE_ROWS,
+    is_whole=True,
+)
+_AREA = Column("area", "One of the study's `[areas]`, if it has any", "text", default="")
+RESOURCE_TABLES = {
+    kind: (*columns, _ICAP, _COUNT, *_SERVICE, _AREA) for kind, columns in RESOURCE_TABLES.items()
+}
+
+_ENDS = (
+    Column("from", "An area", "text"),
+    Column("to", "Another area", "text"),
+    Column("mw", "Limit on the flow from the first to the second", unit="MW"),
+    Column("backward_mw", "Limit on the flow the other way", unit="MW", default_from="mw"),
+)
 
 TABLES = {
     **RESOURCE_TABLES,
+    "network.lines": (
+        Column("name", "Unique among the lines", "text"),
+        *_ENDS,
+        _rate("eford", "The probability that it is out", 0.0),
+        Column(
+            "mttr_hours", "Mean length of an outage, which a line that can fail needs", unit="h", default=nan
+        ),
+        Column("profile", "A `[profiles.NAME]` that multiplies both limits in each hour", "text", default=""),
+        *_SERVICE,
+    ),
+    "network.interfaces": _ENDS,
     "temperature_curves": (
         Column("class", "A class of units", "text"),
         Column("temperature_c", "Air temperature", unit="degrees C", least=-90, most=60),
@@ -130,7 +200,12 @@ TABLES = {
         Column(
             "week", "A 7-day block, from 1 at the calendar's first day", unit="week", default=nan, least=1
         ),
-        Column("mw", "The class's capacity that is out in that week", unit="MW", default=nan),
+        Column(
+            "mw",
+            "The class's capacity that is out in that week, or the unit's if it is only partly out",
+            unit="MW",
+            default=nan,
+        ),
     ),
     "demand_response.registrations": (
         Column("name", "Its column in `[demand_response.metered]`", "text"),

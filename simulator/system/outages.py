@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -31,8 +32,17 @@ class TemperatureCurve(NamedTuple):
 class TemperatureCurves:
     """Classes of units whose outage rate follows the temperature."""
 
-    temperature_c: ScenarioSeries
+    temperature_c: tuple[ScenarioSeries, ...]
+    """Of each area. Those that have none of their own share the system's."""
     by_class: Mapping[str, TemperatureCurve]
+
+
+class RateSource(NamedTuple):
+    """Where a unit's hourly outage rate comes from: a profile, or else its class's curve at an area's temperature."""
+
+    profile: str = ""
+    curve: str = ""
+    area: int = 0
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,7 +59,13 @@ class OutageHistory:
     bins: pd.DataFrame
     """Each bin's season, range of the index and number of days, to be written with the results."""
 
-    @property
+    def mean_by_bin(self, by_day: Floats) -> Floats:
+        """From figures by (historical day, clock hour)."""
+        return np.array(
+            [days.sum(axis=0) / max(len(days), 1) for days in np.split(by_day, self.bin_bounds[1:-1])]
+        )
+
+    @cached_property
     def outage_rates(self) -> dict[str, float]:
         """By class, the mean share that is not available."""
         return {name: 1 - float(per_mw.mean()) for name, per_mw in self.availability.items()}
@@ -65,3 +81,8 @@ class Maintenance:
     """By unit name, the share of its rating that is left in each period."""
     schedule: pd.DataFrame
     """In the form that `[maintenance] schedule` takes."""
+
+    def shares_of(self, names: NDArray[np.object_]) -> Floats:
+        """`in_service` by (unit, period), for any units."""
+        whole = np.ones(len(self.bounds) - 1)
+        return np.array([self.in_service.get(name, whole) for name in names]).reshape(len(names), len(whole))

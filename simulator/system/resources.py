@@ -1,15 +1,18 @@
 """The five resource tables of a system, checked against one another."""
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from simulator.common.errors import SHOWN_PER_CAUSE, Problems
+from simulator.common.arrays import Floats
+from simulator.common.errors import SHOWN_PER_CAUSE, InputError, Problems
 from simulator.common.names import fold, near_matches
+from simulator.common.size_limits import MAX_TABLE_ROWS
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.outages import OutageHistory
 from simulator.system.table import Table, empty_table
@@ -21,9 +24,16 @@ class ClassPart(NamedTuple):
 
     name: str
     candidate: bool = False
+    area: str = ""
+    """Where classes are rated area by area. A table's `_rated_in` has it."""
 
     def rows(self, table: Table) -> NDArray[np.bool_]:
-        return (table["class"] == self.name) & (table["candidate"] == self.candidate)
+        in_class = (table["class"] == self.name) & (table["candidate"] == self.candidate)
+        return in_class & (table["_rated_in"] == self.area)
+
+    @property
+    def label(self) -> str:
+        return f"{self.name} in {self.area}" if self.area else self.name
 
     @property
     def members(self) -> tuple["ClassPart", ...]:
@@ -36,10 +46,20 @@ class Portfolio(NamedTuple):
     name: str
     members: tuple[ClassPart, ...]
 
+    @property
+    def label(self) -> str:
+        return self.name
+
 
 def parts_of(table: Table) -> list[ClassPart]:
     """Of each row."""
-    return [ClassPart(*pair) for pair in zip(table["class"], table["candidate"].tolist(), strict=True)]
+    rows = zip(table["class"], table["candidate"].tolist(), table["_rated_in"], strict=True)
+    return [ClassPart(*row) for row in rows]
+
+
+def working_share(table: Table) -> Floats:
+    """What a constant derate leaves of the hourly limits of storage, combinations or demand resources."""
+    return 1 - table["eford"] * ~table["_is_sampled"]
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,20 +82,38 @@ class Resources:
 
     @property
     def installed_mw(self) -> float:
-        return float(sum(table["mw"].sum() for table in self.tables.values()))
+        """Of the rows that are in service on the day of the mean load's peak."""
+        return float(sum(table["mw"][table["_is_counted"]].sum() for table in self.tables.values()))
 
     @property
     def icap_mw(self) -> float:
         """What the reserve margin counts."""
-        return float(sum(table["icap_mw"].sum() for table in self.tables.values()))
+        return float(sum(table["icap_mw"][table["_is_counted"]].sum() for table in self.tables.values()))
 
-    @property
-    def part_mw(self) -> dict[ClassPart, float]:
+    @cached_property
+    def counted_mw(self) -> dict[ClassPart, float]:
+        """Each part's share of `installed_mw`."""
         parts = {part for table in self.tables.values() for part in parts_of(table)}
         return {
-            part: float(sum(table["mw"][part.rows(table)].sum() for table in self.tables.values()))
-            for part in sorted(parts, key=lambda part: (fold(part.name), part.candidate))
+            part: float(
+                sum(
+                    table["mw"][part.rows(table) & table["_is_counted"]].sum()
+                    for table in self.tables.values()
+                )
+            )
+            for part in sorted(parts, key=lambda part: (fold(part.name), part.area, part.candidate))
         }
+
+    @cached_property
+    def part_mw(self) -> dict[ClassPart, float]:
+        """What ratings are a share of: the installed MW, or all the MW of a part that has none on that day."""
+        return {
+            part: mw or float(sum(table["mw"][part.rows(table)].sum() for table in self.tables.values()))
+            for part, mw in self.counted_mw.items()
+        }
+
+    def each(self, change: Callable[[Table], Table]) -> "Resources":
+        return Resources(**{kind: change(table) for kind, table in self.tables.items()})
 
     @property
     def class_mw(self) -> dict[str, float]:
@@ -117,16 +155,39 @@ def gather_resources(given: Mapping[str, Table], products: Sequence[str], proble
     tables = {kind: given.get(kind, empty_table(columns)) for kind, columns in RESOURCE_TABLES.items()}
     check_units(tables["units"], problems)
     tables["demand"] = tables["demand"].respelled("product", products, "a demand product", problems)
-    _check_names(list(tables.values()), problems)
+    tables = {kind: _with_copies(table).with_placing() for kind, table in tables.items()}
+    check_names(list(tables.values()), problems)
 
     spellings = sorted({name for table in tables.values() for name in table["class"]})
     spelling = {fold(name): name for name in spellings}
     for kind, table in tables.items():
         classes = np.array([spelling[fold(name)] for name in table["class"]], object)
         order = np.argsort(np.array([fold(name) for name in table["name"]], object), kind="stable")
-        tables[kind] = table.with_columns({"class": classes}).select(order)
+        tables[kind] = table.with_columns(
+            {"class": classes, "_rated_in": np.full(len(table), "", object)}
+        ).select(order)
     _warn_of_near_classes(list(tables.values()), problems)
     return Resources(**tables)
+
+
+def _with_copies(table: Table) -> Table:
+    """A row that has a `count` becomes that many, so that the first keep their names and draws when it grows."""
+    is_copied = ~np.isnan(table["count"])
+    if not is_copied.any():
+        return table
+    counts = np.where(is_copied, table["count"], 1).astype(np.int64)
+    if counts.sum() > MAX_TABLE_ROWS:
+        raise InputError(
+            f"{table.place}, column count: {counts.sum():,} rows in all are past the limit of {MAX_TABLE_ROWS:,}. "
+            "Merge small resources."
+        )
+    names = [
+        f"{name} #{number + 1}" if copied else name
+        for name, copied, count in zip(table["name"], is_copied, counts, strict=True)
+        for number in range(count)
+    ]
+    copies = table.select(np.repeat(np.arange(len(table)), counts))
+    return copies.with_columns({"name": np.array(names, object), "count": np.full(len(names), np.nan)})
 
 
 def _warn_of_near_classes(tables: Sequence[Table], problems: Problems) -> None:
@@ -141,7 +202,7 @@ def _warn_of_near_classes(tables: Sequence[Table], problems: Problems) -> None:
         )
 
 
-def _check_names(tables: Sequence[Table], problems: Problems) -> None:
+def check_names(tables: Sequence[Table], problems: Problems, what: str = "resource") -> None:
     first_use: dict[str, str] = {}
     for table in tables:
         repeats = []
@@ -150,7 +211,7 @@ def _check_names(tables: Sequence[Table], problems: Problems) -> None:
             if name and fold(name) in first_use:
                 repeats.append(
                     f"{here}, column name: {name!r} is also the name at {first_use[fold(name)]}. "
-                    "Give each resource its own name."
+                    f"Give each {what} its own name."
                 )
             first_use.setdefault(fold(name), here)
         problems.add_many(repeats, len(repeats), table.place)
@@ -159,23 +220,26 @@ def _check_names(tables: Sequence[Table], problems: Problems) -> None:
 def fleet_by_class(resources: Resources, history: OutageHistory | None) -> list[dict[str, Any]]:
     """Each class's count, MW, MWh and MW-weighted EFORd, by table and then largest first.
 
-    For units that take historical days, `eford` is the history's mean outage rate.
+    `mw` is what is installed at the peak, and `off_peak_mw` the rest. For units that take historical days, `eford` is
+    the history's mean outage rate.
     """
     classes = []
     for kind, table in resources.tables.items():
         rows = []
         for name in sorted(set(table["class"])):
             members = table.select(table["class"] == name)
-            mw = members["mw"]
+            mw = members["mw"] * members["_is_counted"]
             row = {"class": name, "table": kind, "count": len(members), "mw": float(mw.sum())}
-            if "mwh" in table.columns:
+            if not members["_is_counted"].all():
+                row["off_peak_mw"] = float(members["mw"][~members["_is_counted"]].sum())
+            if kind in ("storage", "combination"):
                 row["mwh"] = float(members["mwh"].sum())
-            if "eford" in table.columns:
+            if "eford" in table.columns and (kind != "demand" or members["eford"].any()):
                 row["eford"] = float(np.average(members["eford"], weights=mw if mw.any() else None))
             if history and kind == "units" and name in history.availability:
                 row |= {"eford": history.outage_rates[name], "is_historical": True}
-            if (members["icap_mw"] != mw).any():
-                row["icap_mw"] = float(members["icap_mw"].sum())
+            if (members["icap_mw"] != members["mw"]).any():
+                row["icap_mw"] = float(members["icap_mw"] @ members["_is_counted"])
             rows.append(row)
         classes += sorted(rows, key=lambda row: -row["mw"])
     return classes

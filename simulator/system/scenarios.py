@@ -43,6 +43,11 @@ class ScenarioSeries:
     def __len__(self) -> int:
         return len(self.row)
 
+    @cached_property
+    def highest(self) -> float:
+        """Of `values`."""
+        return float(self.values.max())
+
     def __getitem__(self, scenario: int) -> Floats:
         values = self.values[self.row[scenario]]
         if self.shift_hours is not None:
@@ -80,14 +85,19 @@ class Load:
 
     def mw(self, scenario: int) -> Floats:
         """A scenario's hourly load, before forecast error."""
-        return self.source[scenario] * self._factor + self.added_mw
+        return self.source[scenario] * self.hourly_factor + self.added_mw
+
+    @property
+    def factors(self) -> tuple[float, float]:
+        """On `source`, in summer and in winter. An area may have no load at all."""
+        summer = (self.peak_mw - self.added_mw) / self.source_peak_mw if self.source_peak_mw else 1.0
+        winter = self.winter
+        return summer, (winter.peak_mw - self.added_mw) / winter.source_peak_mw if winter else summer
 
     @cached_property
-    def _factor(self) -> Floats | float:
-        summer, winter = (self.peak_mw - self.added_mw) / self.source_peak_mw, self.winter
-        if winter is None:
-            return summer
-        return np.where(winter.hours, (winter.peak_mw - self.added_mw) / winter.source_peak_mw, summer)
+    def hourly_factor(self) -> Floats | float:
+        summer, winter = self.factors
+        return np.where(self.winter.hours, winter, summer) if self.winter else summer
 
     @property
     def peaks(self) -> dict[str, float]:
@@ -118,6 +128,11 @@ class Load:
         if self.uncertainty == 0:
             return np.ones(1), np.ones(1)
         return 1 + FORECAST_ERROR_STEPS * self.uncertainty, FORECAST_ERROR_WEIGHTS.copy()
+
+    @cached_property
+    def mean_mw(self) -> Floats:
+        """By hour, over the scenarios."""
+        return np.asarray(sum(weight * self.mw(scenario) for scenario, weight in enumerate(self.weights)))
 
     @cached_property
     def energy_mwh(self) -> float:

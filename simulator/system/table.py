@@ -10,15 +10,21 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
-from simulator.common.errors import InputError, Problems, listing, suggest
-from simulator.common.names import find, fold
+from simulator.common.errors import InputError, Problems, suggest
+from simulator.common.names import fold
 from simulator.common.size_limits import MAX_TABLE_ROWS
 from simulator.system.columns import Column
+
+NEVER = 2**40
+"""An hour, or a count, beyond any calendar's."""
 
 
 @dataclass(frozen=True, eq=False)
 class Table:
-    """Read-only columns by name, with each row's place in its file for messages."""
+    """Read-only columns by name, with each row's place in its file for messages.
+
+    A column whose name begins with an underscore is worked out when the study is read, and no user sees it.
+    """
 
     place: str
     rows: NDArray[Any]
@@ -41,9 +47,26 @@ class Table:
     def with_columns(self, changed: Mapping[str, NDArray[Any]]) -> "Table":
         return replace(self, columns={**self.columns, **changed})
 
+    def with_placing(self) -> "Table":
+        """With the columns that place each row, for rows that are always in service in a study of one area."""
+        placing = {
+            "_area": 0,
+            "_first_hour": 0,
+            "_end_hour": NEVER,
+            "_is_counted": True,
+            "_is_sampled": False,
+        }
+        return self.with_columns(
+            {
+                name: np.full(len(self), value, np.int64 if type(value) is int else bool)
+                for name, value in placing.items()
+            }
+        )
+
     def to_frame(self) -> pd.DataFrame:
         """A copy, in which a limit that is not set is NaN, as a blank cell is."""
-        return pd.DataFrame(dict(self.columns), copy=True).replace(np.inf, np.nan)
+        shown = {name: values for name, values in self.columns.items() if not name.startswith("_")}
+        return pd.DataFrame(shown, copy=True).replace(np.inf, np.nan)
 
     def locate(self, position: int) -> str:
         return f"{self.place}, row {self.rows[position]}"
@@ -69,7 +92,7 @@ class Table:
 
 
 def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, problems: Problems) -> Table:
-    """Check `frame`, whose index labels its rows, against the declared columns, and fill in defaults.
+    """Check `frame` against the declared columns, and fill in defaults. Its index labels its rows.
 
     A bad cell is added to `problems` and becomes NaN, so that later checks of its row stay silent.
     """
@@ -77,13 +100,9 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, prob
         raise InputError(
             f"{place}: {len(frame):,} rows are past the limit of {MAX_TABLE_ROWS:,}. Merge small resources."
         )
-    frame = _with_known_headers(frame, columns, place, problems)
     table = Table(place, frame.index.to_numpy(), {})
     for column in columns:
-        given = frame.get(column.name, [""] * len(frame))
-        if pd.api.types.is_datetime64_any_dtype(given):
-            given = given.astype(str).where(given.notna())  # Spells a column of midnights as dates.
-        cells = np.array(["" if pd.isna(cell) else str(cell).strip() for cell in given], object)
+        cells = text_cells(frame[column.name]) if column.name in frame else np.full(len(frame), "", object)
         blank = cells == ""
         if column.required:
             table.refuse(problems, blank, blank_cell(column))
@@ -101,6 +120,13 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, prob
     return table
 
 
+def text_cells(given: pd.Series) -> NDArray[np.object_]:
+    if pd.api.types.is_datetime64_any_dtype(given):
+        given = given.astype(str).where(given.notna())  # Spells a column of midnights as dates.
+    cells = zip(given.tolist() if given.dtype == object else given, given.isna().tolist(), strict=True)
+    return np.array(["" if is_blank else str(cell).strip() for cell, is_blank in cells], object)
+
+
 @cache
 def empty_table(columns: tuple[Column, ...]) -> Table:
     return parse_table(pd.DataFrame(columns=[column.name for column in columns]), columns, "", Problems())
@@ -108,29 +134,6 @@ def empty_table(columns: tuple[Column, ...]) -> Table:
 
 def blank_cell(column: Column) -> Callable[[int], str]:
     return lambda _: f"column {column.name}: the cell is empty or NaN. Fill it in ({column.meaning.lower()})."
-
-
-def _with_known_headers(
-    frame: pd.DataFrame, columns: Sequence[Column], place: str, problems: Problems
-) -> pd.DataFrame:
-    known = [column.name for column in columns]
-    headers = [find(fold(str(header)).replace(" ", "_"), known) or str(header) for header in frame.columns]
-    unknown = [header for header in headers if header not in known]
-    errors = [
-        f"{place}: the column {header!r} is there {headers.count(header)} times. Keep one."
-        for header in known
-        if headers.count(header) > 1
-    ] + [
-        f"{place}: the column {column.name!r} ({column.meaning.lower()}) is missing; the header has "
-        f"{listing(headers) or 'no names'}. Add it, or rename the one that holds it."
-        for column in columns
-        if column.required and column.name not in headers
-    ]
-    if errors:
-        raise InputError(errors)
-    for header in unknown:
-        problems.warn(f"{place}: the column {header!r} is unknown, and is not used. {suggest(header, known)}")
-    return frame.set_axis(headers, axis="columns")
 
 
 def _flags(cells: NDArray[Any], column: Column, table: Table, problems: Problems) -> NDArray[np.bool_]:
@@ -144,7 +147,9 @@ def _flags(cells: NDArray[Any], column: Column, table: Table, problems: Problems
 
 
 def _numbers(cells: NDArray[Any], column: Column, table: Table, problems: Problems) -> Floats:
-    values = np.array([_number(cell, percent=column.kind == "rate") for cell in cells], float)
+    values = np.array(
+        [_number(cell, percent=column.kind == "rate") if cell else np.nan for cell in cells], float
+    )
     unreadable = ~np.isfinite(values) & (cells != "")
     low, high = ~unreadable & (values < column.least), ~unreadable & (values > column.most)
 
@@ -162,7 +167,11 @@ def _numbers(cells: NDArray[Any], column: Column, table: Table, problems: Proble
     table.refuse(problems, unreadable, lambda i: f"{cell(i)} is not a number. Give one ({column.unit}).")
     table.refuse(problems, low, lambda i: f"{cell(i)} is too low. Give {column.least:g} or more.")
     table.refuse(problems, high, too_high)
-    return np.where(unreadable | low | high, np.nan, values)
+    broken = (
+        ~(unreadable | low | high) & (np.nan_to_num(values, posinf=0, neginf=0) % 1 > 0) & column.is_whole
+    )
+    table.refuse(problems, broken, lambda i: f"{cell(i)} is not a whole number. Give one.")
+    return np.where(unreadable | low | high | broken, np.nan, values)
 
 
 def _number(cell: str, *, percent: bool) -> float:

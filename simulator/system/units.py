@@ -30,12 +30,17 @@ class MarkovChain(NamedTuple):
 def chain(units: Table) -> MarkovChain:
     """The chain that has each unit's `eford` as its equivalent rate and `mttr_hours` as its mean outage."""
     full, derated = _state_probabilities(units)
-    out = np.minimum(np.maximum(full, 0) + derated, 1.0)
+    rates = two_state_chain(np.minimum(np.maximum(full, 0) + derated, 1.0), units["mttr_hours"])
+    return rates._replace(
+        derated_share=np.divide(derated, rates.out, out=np.zeros(len(units)), where=rates.out > 0)
+    )
+
+
+def two_state_chain(out: Floats, mttr_hours: Floats) -> MarkovChain:
     changes = (out > 0) & (out < 1)
     with np.errstate(divide="ignore", invalid="ignore"):
-        repair = np.where(changes, 1 / units["mttr_hours"], 0.0)
-        fail = np.where(changes, out / (1 - out) * repair, 0.0)
-        return MarkovChain(out, np.where(out > 0, derated / out, 0.0), fail, repair)
+        repair = np.where(changes, 1 / mttr_hours, 0.0)
+        return MarkovChain(out, np.zeros(len(out)), np.where(changes, out / (1 - out) * repair, 0.0), repair)
 
 
 def _state_probabilities(units: Table) -> tuple[Floats, Floats]:
@@ -46,16 +51,25 @@ def _state_probabilities(units: Table) -> tuple[Floats, Floats]:
 
 
 def seasonal_ratings(units: Table, calendar: Calendar, bounds: NDArray[np.int64]) -> Floats:
-    """MW by (unit, period), for periods that begin at `bounds` and each lie within one season."""
-    return np.where(calendar.winter[bounds[:-1]], units["winter_mw"][:, None], units["mw"][:, None])
+    """MW by (unit, period), for periods that begin at `bounds` and lie within those of `rating_bounds`."""
+    starts = bounds[:-1]
+    mw = np.where(calendar.winter[starts], units["winter_mw"][:, None], units["mw"][:, None])
+    dated = (units["_first_hour"] > 0) | (units["_end_hour"] < calendar.hours)
+    mw[dated] *= (units["_first_hour"][dated, None] <= starts) & (starts < units["_end_hour"][dated, None])
+    return mw
+
+
+def rating_bounds(units: Table, calendar: Calendar) -> NDArray[np.int64]:
+    """The hours at which a season begins, or a unit enters service or retires, and the calendar's end."""
+    dates = np.append(units["_first_hour"], units["_end_hour"])
+    return np.union1d(calendar.season_bounds, dates[(dates > 0) & (dates < calendar.hours)])
 
 
 def check_units(units: Table, problems: Problems) -> None:
     """Refuse the rows whose figures make no chain."""
-    mw, eford, mttr = units["mw"], units["eford"], units["mttr_hours"]
+    mw, eford = units["mw"], units["eford"]
     derate_mw, derate_rate = units["derate_mw"], units["derate_rate"]
     full, derated = _state_probabilities(units)
-    rates = chain(units)
     units.refuse(
         problems,
         (derate_mw > 0) & np.isnan(derate_rate),
@@ -87,11 +101,15 @@ def check_units(units: Table, problems: Problems) -> None:
             f"probability {full[i] + derated[i]:.4g}. Lower either."
         ),
     )
-    units.refuse(
+    check_chain(units, chain(units), problems)
+
+
+def check_chain(table: Table, rates: MarkovChain, problems: Problems) -> None:
+    table.refuse(
         problems,
         np.maximum(rates.fail, rates.repair) > 1 + ROUNDING,
         lambda i: (
-            f"column mttr_hours: {mttr[i]:g} with an eford of {eford[i]:g} needs an hourly probability "
-            f"above 1. Give at least {max(1.0, rates.out[i] / (1 - rates.out[i])):.6g}."
+            f"column mttr_hours: {table['mttr_hours'][i]:g} with an eford of {table['eford'][i]:g} needs an hourly "
+            f"probability above 1. Give at least {max(1.0, rates.out[i] / (1 - rates.out[i])):.6g}."
         ),
     )

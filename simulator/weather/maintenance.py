@@ -15,7 +15,7 @@ from simulator.system.calendar import Calendar
 from simulator.system.outages import Maintenance
 from simulator.system.study import System
 from simulator.system.table import Table
-from simulator.system.units import seasonal_ratings
+from simulator.system.units import rating_bounds, seasonal_ratings
 from simulator.weather.net_load import NetLoad
 
 _WEEK_HOURS = 168
@@ -29,6 +29,9 @@ class PlannedOutage(NamedTuple):
     unit: int
     start: int
     end: int
+    mw: float = np.nan
+    """After `[scale]`, if only a part of it is out."""
+    given_mw: float = np.nan
 
 
 class ClassWeek(NamedTuple):
@@ -52,13 +55,13 @@ def plan_maintenance(
     waiting = np.flatnonzero((units["maintenance_weeks"] > 0) & ~scheduled)
     if len(waiting):
         bounds, in_service = _in_service(units, calendar, outages, weeks, problems)
-        capacity_mw = np.repeat(
-            (_built_ratings(units, calendar, bounds) * in_service).sum(axis=0), np.diff(bounds)
-        )
-        outages = [
-            *outages,
-            *_level(units, waiting, calendar, _weekly_reserve_mw(capacity_mw, system), problems),
-        ]
+        ratings_mw = _built_ratings(units, calendar, bounds) * in_service
+        for area in np.unique(units["_area"][waiting]).tolist():
+            is_own = units["_area"] == area
+            reserve_mw = _weekly_reserve_mw(
+                np.repeat(ratings_mw[is_own].sum(axis=0), np.diff(bounds)), system, area
+            )
+            outages = [*outages, *_level(units, waiting[is_own[waiting]], calendar, reserve_mw, problems)]
     bounds, in_service = _in_service(units, calendar, outages, weeks, problems)
     _warn_of_less(units, scheduled, (1 - in_service) @ np.diff(bounds) / _WEEK_HOURS, weeks, problems)
     by_name = {name: row for name, row in zip(units["name"], in_service, strict=True) if (row < 1).any()}
@@ -77,17 +80,22 @@ def _in_service(
     problems: Problems,
 ) -> tuple[NDArray[np.int64], Floats]:
     """The periods' bounds, and by (unit, period) the share of its rating that maintenance leaves."""
-    edges = [hour for outage in outages for hour in outage[1:]]
+    edges = [hour for outage in outages for hour in (outage.start, outage.end)]
     edges += [calendar.week_bounds[week.week + side] for week in weeks for side in (0, 1)]
-    bounds = np.union1d(calendar.season_bounds, np.array(edges, np.int64))
+    bounds = np.union1d(rating_bounds(units, calendar), np.array(edges, np.int64))
     if len(units) * len(bounds) > MAX_UNIT_PERIODS:
         raise InputError(
             f"{units.place}: {len(units):,} units times {len(bounds):,} changes of maintenance are past the limit "
             f"of {MAX_UNIT_PERIODS:,}. Give the schedule in whole days or weeks."
         )
     in_service = np.ones((len(units), len(bounds) - 1))
-    for unit, start, end in outages:
-        in_service[unit, slice(*np.searchsorted(bounds, [start, end]))] = 0
+    seasonal_mw = seasonal_ratings(units, calendar, bounds)
+    for outage in outages:
+        periods = slice(*np.searchsorted(bounds, [outage.start, outage.end]))
+        share = (
+            1.0 if np.isnan(outage.mw) else outage.mw / np.maximum(seasonal_mw[outage.unit, periods], 1e-9)
+        )
+        in_service[outage.unit, periods] = np.maximum(in_service[outage.unit, periods] - share, 0)
 
     # A class's MW come off its units in proportion, so forced outages fall only on what is left.
     ratings = _built_ratings(units, calendar, bounds)
@@ -133,11 +141,15 @@ def _warn_of_less(
         )
 
 
-def _weekly_reserve_mw(capacity_mw: Floats, system: System) -> Floats:
-    """Each week's least capacity, less the weighted mean over scenarios of its peak net load."""
-    starts, weights, net_load = system.calendar.week_bounds[:-1], system.load.weights, NetLoad(system)
+def _weekly_reserve_mw(capacity_mw: Floats, system: System, area: int) -> Floats:
+    """Each week's least capacity, less the weighted mean over scenarios of the area's peak net load."""
+    starts, weights, net_load = system.calendar.week_bounds[:-1], system.load.weights, NetLoad(system, area)
+    imports = system.areas[area].imports
     peaks_mw = np.array(
-        [np.maximum.reduceat(net_load.mw(scenario), starts) for scenario in range(len(weights))]
+        [
+            np.maximum.reduceat(net_load.mw(i) - (imports[i] if imports else 0), starts)
+            for i in range(len(weights))
+        ]
     )
     return np.minimum.reduceat(capacity_mw, starts) - (weights[:, None] * peaks_mw).sum(axis=0)
 
@@ -145,7 +157,7 @@ def _weekly_reserve_mw(capacity_mw: Floats, system: System) -> Floats:
 def _level(
     units: Table, waiting: NDArray[np.int64], calendar: Calendar, reserve_mw: Floats, problems: Problems
 ) -> list[PlannedOutage]:
-    """Largest first, each unit takes the consecutive weeks whose lowest reserve is then highest."""
+    """Largest first, each unit takes the consecutive weeks whose lowest reserve is then highest, within its service."""
     week_bounds, day_bounds = calendar.week_bounds, calendar.day_bounds
     if not calendar.is_a_year:
         problems.warn(
@@ -167,7 +179,11 @@ def _level(
             continue
         left_mw = reserve_mw - np.where(is_winter, units["winter_mw"][unit], units["mw"][unit])
         choices = sliding_window_view(left_mw, length)[: spare_days // 7 + 1].round(6)
-        first = int(np.lexsort((-choices.sum(axis=1), -choices.min(axis=1)))[0])
+        starts, ends = week_bounds[: len(choices)], day_bounds[7 * np.arange(len(choices)) + days]
+        fits = (units["_first_hour"][unit] <= starts) & (ends <= units["_end_hour"][unit])
+        if not fits.any():  # It is in service for less time than its maintenance would take.
+            continue
+        first = int(np.lexsort((-choices.sum(axis=1), -choices.min(axis=1), ~fits))[0])
         if not units["candidate"][unit]:
             reserve_mw[first : first + length] = left_mw[first : first + length]
         outages.append(PlannedOutage(unit, int(week_bounds[first]), int(day_bounds[7 * first + days])))
@@ -188,8 +204,10 @@ def _schedule(
         return {"start": times[0].isoformat(), "end": times[1].isoformat()}
 
     rows = [
-        {"unit": units["name"][unit], **spelled(start, end)}
-        for unit, start, end in sorted(outages, key=lambda outage: (outage.start, outage.unit, outage.end))
+        {"unit": units["name"][unit], **spelled(start, end), **({} if np.isnan(mw) else {"mw": mw})}
+        for unit, start, end, _, mw in sorted(
+            outages, key=lambda outage: (outage.start, outage.unit, outage.end)
+        )
     ]
     rows += [{"class": week.name, "week": week.week + 1, "mw": week.given_mw} for week in weeks]
     return pd.DataFrame(rows, columns=None if rows else ["unit", "start", "end"], dtype=object)

@@ -29,11 +29,12 @@ def _print_base(summary: Summary) -> None:
         return
     name = f"{summary['solved_for']}_mw"
     what = "Highest 50/50 peak" if name == "peak_mw" else "Least firm capacity"
+    where = f" in {summary['area']}" if "area" in summary else ""
     error = value_and_error(summary[name], summary[f"{name}_std_error"])[1]
     weather = f", and {found} from the weather" if (found := weather_error(summary, name)) else ""
     print(
-        f"\n{what} with {summary['metric']} at most {summary['target']:g}: {number(summary[name], 7)} MW "
-        f"(standard error {error}{weather})"
+        f"\n{what}{where * (name == 'firm_mw')} with {summary['metric']}{where * (name == 'peak_mw')} at most "
+        f"{summary['target']:g}: {number(summary[name], 7)} MW (standard error {error}{weather})"
     )
     if name == "peak_mw" and (others := [key for key in ("winter_peak_mw", "added_mw") if key in summary]):
         print("With " + " and ".join(f"load.{key} = {summary[key]:.7g}" for key in others))

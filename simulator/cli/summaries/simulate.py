@@ -10,6 +10,7 @@ if TYPE_CHECKING:
 
 
 _SHOWN_WINDOWS = 40
+_SHOWN_AREAS = 20
 
 
 def print_check(overview: Summary) -> None:
@@ -48,7 +49,17 @@ def print_check(overview: Summary) -> None:
     print(f"\nInstalled  {overview['installed_mw']:,.0f} MW, {share:.1%} of the 50/50 peak{firm}")
     if (icap_mw := overview["icap_mw"]) != overview["installed_mw"]:
         print(f"ICAP       {icap_mw:,.0f} MW, {icap_mw / overview['peak_mw']:.1%} of the 50/50 peak")
+    if areas := overview.get("areas"):
+        sizes = {"peak_mw": "50/50 peak, MW", "installed_mw": "Installed MW", "firm_mw": "Firm MW"}
+        sizes["import_limit_mw"] = "Import limit, MW"
+        rows = [[name, *(f"{area[key]:,.0f}" for key in sizes)] for name, area in areas.items()]
+        print_table("", ["Area", *sizes.values()], rows)
     print()
+    for row in overview["classes"]:
+        if row.get("off_peak_mw"):
+            print(
+                f"Not in service at the peak, and not counted above: {number(row['off_peak_mw'])} MW of {row['class']}"
+            )
     for name, mw in overview["candidates"].items():
         print(f"Candidates, not in the system: {number(mw)} MW of {name}")
     for note in overview["notes"]:
@@ -111,7 +122,44 @@ def print_risk(summary: Summary) -> None:
     if years := summary["breakdowns"].get("year"):
         rows = [[year, *map(plus_minus, parts.values())] for year, parts in years.items()]
         print_table("", ["Year", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
+    if "unpaid_mwh" in summary:
+        print(
+            f"\nOf the EUE, {plus_minus(summary['unpaid_mwh'])} MWh are demand response that was not paid back in time."
+        )
+    if "areas" in summary:
+        _print_areas(summary)
     print(f"\n{_windows_line(summary['windows'])}")
+
+
+def _print_areas(summary: Summary) -> None:
+    areas = sorted(summary["areas"].items(), key=lambda item: -item[1]["metrics"]["eue_mwh"]["value"])
+    rows = [
+        [
+            name,
+            number(area["peak_mw"]),
+            *(plus_minus(area["metrics"][key]) for key in ("lole_days", "lolh_hours", "eue_mwh")),
+        ]
+        for name, area in areas[:_SHOWN_AREAS]
+    ]
+    title = f"The {len(rows)} riskiest of {len(areas)} areas (by_area.csv has all)" * (len(rows) < len(areas))
+    print_table(title, ["Area", "50/50 peak, MW", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
+    binding = sorted(
+        (row for row in summary["interfaces"] if row["binding_hours"]), key=lambda row: -row["eue_mwh"]
+    )
+    rows = [
+        [
+            row["from"],
+            row["to"],
+            number(row["limit_mw"]),
+            with_error(row, "binding_hours"),
+            with_error(row, "eue_mwh"),
+        ]
+        for row in binding[:_SHOWN_AREAS]
+    ]
+    if rows:
+        title = "Interfaces at their limits with load lost behind them"
+        title += f": {len(rows)} of {len(binding)} (interfaces.csv has all)" * (len(rows) < len(binding))
+        print_table(title, ["From", "To", "Limit, MW", "Hours", "EUE of those hours, MWh"], rows, left=2)
 
 
 def print_exact(summary: Summary) -> None:

@@ -21,7 +21,7 @@ from simulator.demand.limits.load_model import DailyPeaks, daily_peaks, peak_at_
 from simulator.demand.limits.search import ThresholdSearch
 from simulator.system.calendar import WINTER_MONTHS, YEAR_HOURS
 from simulator.system.scenarios import median_peak_mw, peak_hours
-from simulator.system.study import Study
+from simulator.system.study import Study, System
 
 TARGET_LOLE_DAYS = 0.1
 
@@ -58,7 +58,17 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
         )
     if not (calendar.weekday < 5).any():
         problems.add(f"load: its hours, {calendar.span()}, hold no weekday. Give a year of load.")
+    if len(system.areas) > 1:
+        problems.add(
+            "areas: PJM's limits are for one area, and the study has several. For an LDA, use [limits.lda]."
+        )
+    if system.areas[0].imports is not None:
+        problems.add(
+            "imports: the limits' weekly model cannot take hourly imports. Take [imports] out, and give what can be "
+            "counted on in resources.firm_mw."
+        )
     if limits.capacity_table is None:
+        _refuse_hourly_capacity(system, problems)
         variable.refuse(
             problems,
             np.isnan(variable["summer_credit"]) & (variable["mw"] > 0),
@@ -71,6 +81,22 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
         problems.add(
             f"{limits.place}: irm is a margin of installed MW, which a capacity_table does not tell. Add counted_mw."
         )
+
+
+def _refuse_hourly_capacity(system: System, problems: Problems) -> None:
+    for kind, table in system.resources.tables.items():
+        columns = {
+            "in_service": table["_first_hour"] > 0,
+            "retired": table["_end_hour"] < system.calendar.hours,
+            **({"profile": table["profile"] != ""} if kind == "units" else {}),
+        }
+        for column, rows in columns.items() if kind != "demand" else ():
+            if rows.any():
+                problems.add(
+                    f"{table.locate(int(rows.argmax()))}, column {column}: the limits' weekly model cannot take "
+                    "capacity that changes in this way. Leave the column out of this study, or give "
+                    "limits.capacity_table."
+                )
 
 
 def build_weekly_model(study: Study, found: Findings, progress: Progress) -> WeeklyModel:
@@ -248,7 +274,8 @@ def _remark_on_capacity(study: Study, found: Findings) -> None:
             f"{variable.place}: the credits of {listing(list(variable['name'][past_limit]))} come to more than "
             "limit_mw, which the limits do not apply. Lower the credits."
         )
-    for model, what in ((system.curves, "temperature curves"), (system.history, "historical days")):
+    models = {"temperature curves": system.curves, "historical days": system.history}
+    for what, model in (models | {"outage profiles": any(resources.units["outage_profile"])}).items():
         if model:
             found.warnings.append(
                 f"outages: the {what} play no part in the limits. Each unit is out at its own eford."

@@ -15,12 +15,18 @@ from simulator.weather.base_load import base_loads_mw, outlying_years
 _SUSPECT_STEP = 1.15
 
 
+def in_area(key: str) -> str:
+    """For a message about the load that has this study key."""
+    return "" if key == "load" else f" in {key.removeprefix('areas.')!r}"
+
+
 def growth_factors(
     load_mw: Mapping[int, Floats],
     hours: Mapping[int, pd.DatetimeIndex],
     latest: int,
     zone: str,
     weather: WeatherSection,
+    key: str,
     inputs: Inputs,
 ) -> dict[int, float]:
     """By year. `hours` are the times that `load_mw` was taken from, and `latest` the year that sets the level."""
@@ -31,6 +37,8 @@ def growth_factors(
                 f"{inputs.locate('weather.exclude')}: not used, as no year's factor is estimated."
             )
         return {year: given.get(year, 1.0) for year in load_mw}
+    if key != "load" and not any(mw.any() for mw in load_mw.values()):
+        return dict.fromkeys(load_mw, 1.0)
     levels = base_loads_mw(load_mw, _excluded_hours(hours, zone, weather, inputs))
     for year, level in levels.items():
         if not level > 0 and (year not in given or year == latest):
@@ -41,15 +49,16 @@ def growth_factors(
             )
             fix = "give every year a factor" if year == latest else "give it a factor"
             raise InputError(
-                f"{inputs.locate('weather')}: the load of the year from {year} {why}, so its growth cannot be told. "
-                f"Leave the year out of weather.years, {fix} in weather.factors, or set weather.detrend = false."
+                f"{inputs.locate('weather')}: the load{in_area(key)} of the year from {year} {why}, so its growth "
+                f"cannot be told. Leave the year out of weather.years, {fix} in weather.factors, or set "
+                "weather.detrend = false."
             )
     factors = {year: given.get(year) or levels[latest] / level for year, level in levels.items()}
     shown = ", ".join(
         f"{year} by {factor:.3f}{' (given)' * (year in given)}" for year, factor in factors.items()
     )
-    inputs.notes.append(f"weather: load is brought to the level of {latest}: {shown}.")
-    _warn_of_odd_years(factors, given, latest, inputs)
+    inputs.notes.append(f"weather: load{in_area(key)} is brought to the level of {latest}: {shown}.")
+    _warn_of_odd_years(factors, given, latest, key, inputs)
     return factors
 
 
@@ -87,9 +96,9 @@ def _excluded_hours(
 
 
 def _warn_of_odd_years(
-    factors: Mapping[int, float], given: Mapping[int, float], latest: int, inputs: Inputs
+    factors: Mapping[int, float], given: Mapping[int, float], latest: int, key: str, inputs: Inputs
 ) -> None:
-    place, years = inputs.locate("weather"), list(factors)
+    place, years = inputs.locate("weather") + in_area(key), list(factors)
     for year, suggested in outlying_years(factors, given).items():
         effect = (
             "That year sets the level of all the others" if year == latest else "Its peaks move by as much"

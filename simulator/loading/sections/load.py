@@ -11,9 +11,11 @@ from simulator.common.errors import InputError, suggest
 from simulator.common.names import fold
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.scenarios import Scenarios
-from simulator.loading.settings.study import Settings
+from simulator.loading.settings.study import PeakSection, Settings
+from simulator.system.calendar import Calendar
 from simulator.system.scenarios import (
     Load,
+    ScenarioSeries,
     WinterPeak,
     higher_peak_warnings,
     median_peak_mw,
@@ -25,36 +27,45 @@ from simulator.system.study import System
 _MOST_TOTALS_TRIED, _HOURS_TRIED = 10, 1000
 
 
-def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
-    section, calendar, by_pjm = settings.load, scenarios.calendar, settings.study.delivery_year is not None
+def make_load(
+    scenarios: Scenarios,
+    source: ScenarioSeries,
+    section: PeakSection,
+    key: str,
+    settings: Settings,
+    inputs: Inputs,
+) -> Load:
+    """The system's, whose `key` is "load", or an area's."""
+    calendar, by_pjm = scenarios.calendar, settings.study.delivery_year is not None
     weights, added_mw = scenario_weights(scenarios, settings, inputs), section.added_mw or 0.0
-    hours = peak_hours(calendar, "summer" if by_pjm or section.winter_peak_mw else None, by_pjm=by_pjm)
-    source_peak_mw = section.source_peak_mw or median_peak_mw(scenarios.load, hours, weights)
+    has_seasons = by_pjm or section.winter_peak_mw or settings.load.winter_peak_mw
+    hours = peak_hours(calendar, "summer" if has_seasons else None, by_pjm=by_pjm)
+    source_peak_mw = section.source_peak_mw or median_peak_mw(source, hours, weights)
     if source_peak_mw is None:
         raise InputError(
-            f"{inputs.locate('load')}: the load ({calendar.span()}) has no hour "
+            f"{inputs.locate(key)}: the load ({calendar.span()}) has no hour "
             f"{'from 1 June to 31 August' if by_pjm else 'of summer'} to take the 50/50 peak from. Set "
-            "load.source_peak_mw."
+            f"{key}.source_peak_mw."
         )
-    if source_peak_mw < 1e-6 or not scenarios.load.values.any():
-        raise InputError(f"{inputs.locate('load')}: the load's peak is 0 MW. Check its file and `column`.")
+    if (source_peak_mw < 1e-6 or not source.values.any()) and (key == "load" or section.peak_mw):
+        raise InputError(f"{inputs.locate(key)}: the load's peak is 0 MW. Check its file and `column`.")
     load = Load(
         scenarios.names,
         scenarios.weather_years,
         weights,
-        scenarios.load,
+        source,
         source_peak_mw,
         section.peak_mw or source_peak_mw + added_mw,
-        section.uncertainty,
-        _winter_peak(scenarios, settings, weights, inputs),
+        settings.load.uncertainty,
+        _winter_peak(calendar, source, section, key, weights, by_pjm, inputs),
         added_mw,
-        scenarios.weather_factors,
+        scenarios.weather_factors.get(key, {}),
     )
-    for key, peak_mw in load.peaks.items():
-        if key != "added_mw" and added_mw >= peak_mw:
+    for name, peak_mw in load.peaks.items():
+        if name != "added_mw" and getattr(section, name) and added_mw >= peak_mw:
             raise InputError(
-                f"{inputs.locate('load.added_mw')}: {added_mw:g} MW is part of load.{key}, which is only {peak_mw:g}. "
-                "Give each peak with the added load in it."
+                f"{inputs.locate(f'{key}.added_mw')}: {added_mw:g} MW is part of {key}.{name}, which is only "
+                f"{peak_mw:g}. Give each peak with the added load in it."
             )
     if section.peak_mw and section.source_peak_mw:
         # The user has said what the file stands for, and one extreme year may well lie a tenth above that.
@@ -64,21 +75,23 @@ def make_load(scenarios: Scenarios, settings: Settings, inputs: Inputs) -> Load:
         found += _weighted_peak_warnings(load, hours)
     else:
         found = []
-    inputs.problems.warnings += [f"{inputs.locate('load.peak_mw')}: {warning}" for warning in found]
+    place = inputs.locate(f"{key}.peak_mw")
+    inputs.problems.warnings += [f"{place}: {warning.replace(' load.', f' {key}.')}" for warning in found]
     return load
 
 
 def _winter_peak(
-    scenarios: Scenarios, settings: Settings, weights: Floats, inputs: Inputs
+    calendar: Calendar,
+    source: ScenarioSeries,
+    section: PeakSection,
+    key: str,
+    weights: Floats,
+    by_pjm: bool,
+    inputs: Inputs,
 ) -> WinterPeak | None:
-    calendar, peak_mw, by_pjm = (
-        scenarios.calendar,
-        settings.load.winter_peak_mw,
-        bool(settings.study.delivery_year),
-    )
-    if peak_mw is None:
+    if (peak_mw := section.winter_peak_mw) is None:
         return None
-    place, hours = inputs.locate("load.winter_peak_mw"), peak_hours(calendar, "winter", by_pjm=by_pjm)
+    place, hours = inputs.locate(f"{key}.winter_peak_mw"), peak_hours(calendar, "winter", by_pjm=by_pjm)
     if (
         not calendar.winter[hours].all()
         or calendar.winter[peak_hours(calendar, "summer", by_pjm=by_pjm)].any()
@@ -87,7 +100,7 @@ def _winter_peak(
             f"{place}: a delivery year's peaks are from June to August and from December to February, which "
             "study.winter_months puts in the wrong season. For a system outside PJM, give study.year instead."
         )
-    source_peak_mw = median_peak_mw(scenarios.load, hours, weights)
+    source_peak_mw = median_peak_mw(source, hours, weights)
     if not source_peak_mw:
         raise InputError(
             f"{place}: the load ({calendar.span()}) has none {'from December to February' if by_pjm else 'in winter'} "
@@ -133,6 +146,15 @@ def warn_if_zones(system: System, inputs: Inputs) -> None:
     """Each column of the load is a scenario, but operators publish a column for each zone."""
     load, installed_mw = system.load, system.resources.installed_mw
     if len(load.names) < 2:
+        return
+    if system.network:
+        if len(system.areas) > 1 and {fold(name) for name in system.network.names} <= set(
+            map(fold, load.names)
+        ):
+            inputs.problems.warn(
+                f"{inputs.locate('areas')}: the load's columns are named for the areas, but each is run as a scenario "
+                "of every area. Give each area its own column."
+            )
         return
     start = f"{inputs.locate('load')}: each of its {len(load.names):,} columns is run as a scenario, but"
     if (total := _total_column(load.source.values)) is not None:

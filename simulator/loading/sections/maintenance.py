@@ -32,9 +32,7 @@ def read_maintenance(settings: Settings, system: System, inputs: Inputs) -> Main
         table = inputs.table(KEY, settings.maintenance.schedule, TABLES["maintenance"])
         inputs.problems.stop_if_any()  # A bad cell would only be reported again, as a missing one.
         of_unit, of_class = _kinds_of_row(table, inputs.problems)
-        outages = _planned_outages(
-            table.select(of_unit), units, calendar, settings.maintenance.date_order, inputs.problems
-        )
+        outages = _planned_outages(table.select(of_unit), units, calendar, settings, inputs.problems)
         weeks = _class_weeks(table.select(of_class), units, calendar, settings, inputs.problems)
     elif not (units["maintenance_weeks"] > 0).any():
         return None
@@ -56,18 +54,16 @@ def _kinds_of_row(table: Table, problems: Problems) -> tuple[NDArray[np.bool_], 
         ~of_unit & ~of_class,
         lambda _: "needs unit, start and end, or class, week and mw. Fill them in.",
     )
-    if (of_unit & ~np.isnan(table["mw"])).any():
-        problems.warn(f"{table.place}: in a row that names a unit, mw is not used: the whole unit is out.")
     return of_unit, of_class
 
 
 def _planned_outages(
-    table: Table, units: Table, calendar: Calendar, date_order: str | None, problems: Problems
+    table: Table, units: Table, calendar: Calendar, settings: Settings, problems: Problems
 ) -> list[PlannedOutage]:
     if not len(table):
         return []
     table = table.respelled("unit", list(units["name"]), "in the units table", problems)
-    start, end = _hours(table, calendar, date_order, problems)
+    start, end = _hours(table, calendar, settings.maintenance.date_order, problems)
     table.refuse(
         problems,
         end <= start,
@@ -81,11 +77,20 @@ def _planned_outages(
             + (f"; nor are {len(outside) - 1:,} more rows." if len(outside) > 1 else ".")
         )
     position = {name: i for i, name in enumerate(units["name"])}
-    return [
-        PlannedOutage(position[name], int(first), int(last))
-        for name, first, last in zip(table["unit"], start, end, strict=True)
-        if name in position and first < last
-    ]
+    outages = []
+    for i in np.flatnonzero(np.isin(table["unit"], list(position)) & (start < end)).tolist():
+        unit, given_mw = position[table["unit"][i]], float(table["mw"][i])
+        scale, most_mw = (
+            settings.scale_of(units["class"][unit]),
+            max(units["mw"][unit], units["winter_mw"][unit]),
+        )
+        if given_mw * scale > most_mw * (1 + 1e-9):
+            problems.add(
+                f"{table.locate(i)}, column mw: {given_mw:g} is more than the unit has. Give at most "
+                f"{most_mw / scale:g}, or leave it blank for the whole unit."
+            )
+        outages.append(PlannedOutage(unit, int(start[i]), int(end[i]), given_mw * scale, given_mw))
+    return outages
 
 
 def _hours(table: Table, calendar: Calendar, date_order: str | None, problems: Problems) -> Floats:

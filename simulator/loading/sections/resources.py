@@ -10,6 +10,7 @@ from simulator.common.names import find
 from simulator.common.size_limits import MAX_MW
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.registrations import read_winter_factors
+from simulator.loading.sections.service import sample_tables, with_dates
 from simulator.loading.settings.study import Settings
 from simulator.system.calendar import Calendar, season_words
 from simulator.system.columns import RESOURCE_TABLES
@@ -47,12 +48,16 @@ def read_resources(
     for kind, file in given.items():
         with problems.caught():
             columns = [each.as_optional() if has_history else each for each in RESOURCE_TABLES[kind]]
-            tables[kind] = inputs.table(f"resources.{kind}", file, columns)
+            tables[kind] = with_dates(inputs.table(f"resources.{kind}", file, columns), problems)
             if not len(tables[kind]):
                 problems.warn(f"{tables[kind].place}: the table has no rows.")
     resources = gather_resources(tables, list(products), problems)
     if len(tables) < len(given):
         return resources, resources
+    resources = sample_tables(
+        resources, settings.outages.sampled or (), inputs.locate("outages.sampled"), problems
+    )
+    _check_columns_in_use(resources, problems)
     if given and not any(map(len, tables.values())):
         problems.add(
             f"{listing([table.place for table in tables.values()])}: no rows below the header. Add them."
@@ -73,11 +78,66 @@ def with_profiles(
     """With each row's profile in the study's spelling. A class that takes historical days needs none."""
     known, what = list(settings.profiles), "among the study's [profiles]"
     follows_profile = ~np.isin(resources.variable["class"], historical)
+    units = resources.units.respelled("profile", known, what, problems)
+    units.refuse(
+        problems,
+        (units["outage_profile"] != "") & np.isin(units["class"], historical),
+        lambda i: (
+            f"column outage_profile: the class {units['class'][i]!r} takes historical days, so the unit has no outages "
+            "of its own. Clear the cell, or give the unit another class."
+        ),
+    )
+    of_history = [
+        name for name in historical if name in resources.variable["class"] and not find(name, known)
+    ]
     return replace(
         resources,
+        units=units.respelled("outage_profile", known, what, problems),
         variable=resources.variable.respelled("profile", known, what, problems, follows_profile),
-        combination=resources.combination.respelled("profile", known, what, problems),
+        storage=resources.storage.respelled("refill_profile", known, what, problems),
+        combination=resources.combination.respelled("profile", known + of_history, what, problems),
     )
+
+
+def _check_columns_in_use(resources: Resources, problems: Problems) -> None:
+    """Some columns mean something only beside another."""
+    storage, combination, demand = resources.storage, resources.combination, resources.demand
+    storage.refuse(
+        problems,
+        (storage["refill_profile"] != "") & (storage["refill"] == ""),
+        lambda _: "column refill: it has a refill_profile but no period. Give day, week, month or year.",
+    )
+    is_open, has_limit = combination["loop"] == "open", np.isfinite(combination["withdrawal_mw"])
+    draws_more = is_open & ~has_limit & (combination["charge_mw"] > combination["mw"])
+    sheds = np.isnan(demand["payback_hours"]) & (
+        np.isfinite(demand["mwh"]) | (demand["payback_mw"] != demand["mw"])
+    )
+    for table, rows, words in (
+        (
+            combination,
+            draws_more,
+            "can charge from the grid at more than the facility's mw. If the interconnection limits that too, set "
+            "withdrawal_mw.",
+        ),
+        (
+            combination,
+            ~is_open & has_limit & (combination["withdrawal_mw"] > 0),
+            "never charge from the grid, as their loop is closed, so withdrawal_mw is not used.",
+        ),
+        (
+            demand,
+            sheds,
+            "have no payback_hours, so they shed load and owe nothing, and mwh and payback_mw are not used. For a cap "
+            "on curtailed energy, use a storage row with refill.",
+        ),
+        (
+            storage,
+            (storage["refill"] != "") & (storage["initial_charge"] != 1),
+            "are refilled in their first hour, so initial_charge is not used. Use refill_profile for that.",
+        ),
+    ):
+        if rows.any():
+            problems.warn(f"{table.place}: {listing(list(table['name'][rows]), 3)} {words}")
 
 
 def _scaled(resources: Resources, settings: Settings, inputs: Inputs) -> Resources:

@@ -1,5 +1,6 @@
 """From hourly series to load scenarios, and to the profiles that go with them."""
 
+from collections.abc import Mapping
 from typing import Protocol
 
 import numpy as np
@@ -30,8 +31,9 @@ class Scenarios(Protocol):
     names: tuple[str, ...]
     weather_years: tuple[str, ...]
     calendar: Calendar
-    load: ScenarioSeries
-    weather_factors: dict[str, float]
+    loads: dict[str, ScenarioSeries]
+    """By study key: the system's, or each area's. `weather_factors` has the same keys."""
+    weather_factors: dict[str, dict[str, float]]
 
     def align(self, series: Series) -> ScenarioSeries: ...
 
@@ -39,17 +41,18 @@ class Scenarios(Protocol):
 class ColumnScenarios:
     """Scenarios given as columns: the load's hours are the calendar, and its columns the scenarios."""
 
-    def __init__(self, load: Series, settings: Settings, problems: Problems) -> None:
+    def __init__(self, loads: Mapping[str, Series], settings: Settings, problems: Problems) -> None:
+        load = next(iter(loads.values()))
         self._problems, self._load_place = problems, load.place
         self.names: tuple[str, ...] = tuple(load.frame.columns)
-        self.weather_years, self.weather_factors = self.names, dict[str, float]()
+        self.weather_years, self.weather_factors = self.names, dict[str, dict[str, float]]()
         self.calendar = settings.study.calendar(
             load.frame.index[0], len(load.frame), study_zone(load, settings, problems)
         )
         check_size(load.place, len(self.names), self.calendar.hours)
         if len({fold(name) for name in self.names}) < len(self.names):
             raise InputError(f"{load.place}: two columns differ only in letter case or spacing. Rename one.")
-        self.load = ScenarioSeries(np.array(load.frame.to_numpy().T, order="C"), np.arange(len(self.names)))
+        self.loads = {key: self.align(series) for key, series in loads.items()}
 
         year = settings.study.first_year
         outside = 0 if year is None else int((self.calendar.delivery_year != year).sum())

@@ -1,6 +1,6 @@
 """Scenarios made from long histories: weather years, detrended and rotated."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 
 import numpy as np
 import pandas as pd
@@ -8,7 +8,7 @@ import pandas as pd
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
-from simulator.loading.sections.detrending import growth_factors
+from simulator.loading.sections.detrending import growth_factors, in_area
 from simulator.loading.sections.load import scenario_weights
 from simulator.loading.sections.scenarios import check_size, study_zone
 from simulator.loading.settings.study import Settings, WeatherSection
@@ -25,13 +25,18 @@ _HOUR = pd.Timedelta(hours=1)
 
 
 class WeatherYears:
-    """The years that every series covers, each at every rotation. `series` is by study key."""
+    """The years that every series covers, each at every rotation. Series are by study key."""
 
     def __init__(
-        self, series: Mapping[str, Series], weather: WeatherSection, settings: Settings, inputs: Inputs
+        self,
+        loads: Mapping[str, Series],
+        others: Mapping[str, Series],
+        weather: WeatherSection,
+        settings: Settings,
+        inputs: Inputs,
     ) -> None:
         self._inputs, self._weather = inputs, weather
-        study, load = settings.study, series["load"]
+        study, load, series = settings.study, next(iter(loads.values())), {**loads, **others}
         if (year := study.first_year or study.year) is None:
             raise InputError(
                 f"{inputs.locate('weather')}: weather years are laid on the study's own year, and it has none. Under "
@@ -40,7 +45,7 @@ class WeatherYears:
         zone = study_zone(load, settings, inputs.problems)
         self._past = study.calendar(load.frame.index[0], len(load.frame), zone)
         self.calendar, self._first_month = self._past.whole_year(year), self._past.first_month or 1
-        _check_single_columns(series)
+        _check_single_columns(series, loads)
         years = self._choose_years(series)
         self._hours = {year: source_hours(year, self.calendar) for year in years}
 
@@ -61,10 +66,12 @@ class WeatherYears:
         # A year of no weight is no part of the study, so it does not set the level of the others.
         weights = scenario_weights(self, settings, inputs)
         latest = years[int(self._row[weights > 0].max())]
-        by_year = dict(zip(years, self._cut(load.frame.iloc[:, 0]), strict=True))
-        factors = growth_factors(by_year, self._hours, latest, zone, weather, inputs)
-        self.weather_factors = {str(each): factor for each, factor in factors.items()}
-        self.load = self._load(load)
+        self.weather_factors, self.loads = dict[str, dict[str, float]](), dict[str, ScenarioSeries]()
+        for key, load in loads.items():
+            by_year = dict(zip(years, self._cut(load.frame.iloc[:, 0]), strict=True))
+            factors = growth_factors(by_year, self._hours, latest, zone, weather, key, inputs)
+            self.weather_factors[key] = {str(each): factor for each, factor in factors.items()}
+            self.loads[key] = self._load(key, load)
 
     def align(self, series: Series) -> ScenarioSeries:
         return ScenarioSeries(self._cut(series.frame.iloc[:, 0]), self._row, self._shift_hours)
@@ -72,11 +79,12 @@ class WeatherYears:
     def _cut(self, history: pd.Series) -> Floats:
         return np.array([history.reindex(hours).to_numpy() for hours in self._hours.values()])
 
-    def _load(self, series: Series) -> ScenarioSeries:
+    def _load(self, key: str, series: Series) -> ScenarioSeries:
         history = series.frame.iloc[:, 0]
-        growth, past = np.array(list(self.weather_factors.values()))[:, None], self._past
-        if not self._weather.rotations:
+        growth = np.array(list(self.weather_factors[key].values()))[:, None]
+        if not self._weather.rotations or not history.any():
             return ScenarioSeries(self._cut(history) * growth, self._row)
+        past = self._past.over(history.index[0], len(history))
         measured = history.to_numpy()
         if series.filled is not None:
             # A year that was left out for its fill has no weekdays to learn from.
@@ -87,7 +95,8 @@ class WeatherYears:
         factors = pattern.factors(self.calendar)
         sunday = factors[self.calendar.weekday == 6].mean() / factors[self.calendar.weekday == 2].mean()
         self._inputs.notes.append(
-            f"weather: weekdays and holidays stay with the calendar; a Sunday's load is {sunday:.1%} of a Wednesday's."
+            f"weather: weekdays and holidays stay with the calendar; a Sunday's load{in_area(key)} is "
+            f"{sunday:.1%} of a Wednesday's."
         )
         plain_days = self._cut(history / pattern.factors(past)) * growth
         return ScenarioSeries(plain_days, self._row, self._shift_hours, factors)
@@ -166,11 +175,11 @@ def _gap_fix(series: Series, offset: int, hours: int) -> str:
     return " ".join(dict.fromkeys(one.fix for one in advice))
 
 
-def _check_single_columns(series: Mapping[str, Series]) -> None:
+def _check_single_columns(series: Mapping[str, Series], loads: Collection[str]) -> None:
     problems = [
         f"{one.place}: with [weather], {key} is one long history, but this has the columns "
         f"{listing(list(one.frame.columns))}. Set {key}.column to one of them"
-        + (f", or if they are zones, add them up with {key}.sum = true." if key == "load" else ".")
+        + (f", or if they are zones, add them up with {key}.sum = true." if key in loads else ".")
         for key, one in series.items()
         if one.frame.shape[1] > 1
     ] + [

@@ -35,6 +35,21 @@ def _day(value: Any) -> date:
         raise ValueError("is no date; write it as 2019-10-02") from None
 
 
+def _as_cell(value: Any) -> Any:
+    return (
+        str(value).lower()
+        if isinstance(value, bool)
+        else value.isoformat()
+        if isinstance(value, date)
+        else value
+    )
+
+
+def _as_list(value: Any) -> Any:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Cell = Annotated[str, BeforeValidator(_as_cell)]
 AnyCase = BeforeValidator(lowered)
 Number = Annotated[float, Field(strict=True, allow_inf_nan=False)]
 Whole = Annotated[int, Field(strict=True), BeforeValidator(whole)]
@@ -52,10 +67,25 @@ class Section(BaseModel):
 class TableFile(Section):
     """A table is named by its path, or by these keys where the path is not enough."""
 
-    file: str = Field(description="A CSV, TSV, workbook or Parquet file.")
+    file: str | None = Field(None, description="A CSV, TSV, workbook or Parquet file.")
     sheet: str | None = Field(None, description="The workbook's sheet. Default: the one with the columns.")
     decimal: Decimal | None = Field(None, description="The decimal mark, where no number settles it.")
     encoding: str | None = Field(None, description="The text encoding, such as `cp1250`.")
+    columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] | None = Field(
+        None,
+        description='Which of the file\'s columns holds each of ours, as `{ mw = "PMax MW" }`. A name or a date may be '
+        "joined from a list of them.",
+    )
+    where: dict[str, Annotated[list[Cell], Field(min_length=1), BeforeValidator(_as_list)]] | None = Field(
+        None, description='The rows to keep, by the file\'s own headers, as `{ "Unit Type" = ["CT", "CC"] }`.'
+    )
+    defaults: dict[str, Cell] | None = Field(
+        None, description="Values for our columns where they are absent or blank, as `{ mttr_hours = 48 }`."
+    )
+    defaults_by_class: dict[str, dict[str, Cell]] | None = Field(
+        None,
+        description="The same for each class, as `{ coal = { eford = 0.08 } }`. These go before `defaults`.",
+    )
 
     @model_validator(mode="before")
     @classmethod

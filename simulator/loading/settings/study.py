@@ -115,7 +115,7 @@ class StudySection(Section):
         return self.timezone or (PJM_TIMEZONE if self.delivery_year else "UTC")
 
 
-class LoadSection(SeriesOptions):
+class PeakSection(SeriesOptions):
     source_peak_mw: PeakMegawatts | None = Field(
         None,
         description="The 50/50 peak that the file stands for. Default: the median peak of the scenarios that "
@@ -133,6 +133,34 @@ class LoadSection(SeriesOptions):
         None,
         description="Flat load, such as data centres. It is part of both peaks, and does not follow the weather.",
     )
+
+
+FirmMegawatts = Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)]
+
+
+class AreaSection(PeakSection):
+    """An area and its load. Its series keys default to those of `[load]`, whose peaks then scale all areas alike."""
+
+    firm_mw: FirmMegawatts = Field(
+        0.0, description="Always available in this area. Negative for a firm export."
+    )
+    imports: SeriesOptions | None = Field(None, description="Hourly net MW from outside the study.")
+    temperature: SeriesOptions | None = Field(
+        None, description="For the temperature curves of its units. Default: `[temperature]`."
+    )
+
+
+class NetworkSection(Section):
+    lines: TableFile | None = Field(None, description="The lines between the areas.")
+    interfaces: TableFile | None = Field(
+        None, description="Limits on all the lines between two areas together."
+    )
+    scale: Annotated[Number, Field(ge=0, le=1e6)] = Field(
+        1.0, description="Multiplies every limit. 0 isolates the areas."
+    )
+
+
+class LoadSection(PeakSection):
     uncertainty: Annotated[Fraction, Field(lt=1 / 3)] = Field(
         0.0, description="Standard deviation of load forecast error, as a fraction."
     )
@@ -230,10 +258,17 @@ class HistorySection(SeriesOptions):
 
 
 class OutagesSection(Section):
-    temperature_curves: TableFile | None = Field(None, description="Outage rates by class and temperature.")
+    temperature_curves: TableFile | None = Field(
+        None, description="Outage rates by class and temperature, or a column of them for each class."
+    )
     history: HistorySection | None = Field(
         None,
         description="Hourly availability per MW, a column for each class of units or variable resources.",
+    )
+    sampled: list[Annotated[Literal["storage", "combination", "demand"], AnyCase]] | None = Field(
+        None,
+        description="The tables whose rows fail and are repaired as units do, in place of a constant derate: any of "
+        '`"storage"`, `"combination"` and `"demand"`.',
     )
 
 
@@ -252,7 +287,7 @@ class ResourcesSection(Section):
     storage: TableFile | None = Field(None, description="Limited-duration resources.")
     combination: TableFile | None = Field(None, description="A generator and storage behind one limit.")
     demand: TableFile | None = Field(None, description="Demand resources.")
-    firm_mw: Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)] = Field(
+    firm_mw: FirmMegawatts = Field(
         0.0, description="Always available: imports, or an LDA's CETL. Negative for a firm export."
     )
 
@@ -345,7 +380,13 @@ class Settings(Section):
         description="Output per MW: one column for all scenarios, or one named for each.",
     )
     temperature: SeriesOptions | None = Field(None, description="Air temperature, for the outage models.")
+    imports: SeriesOptions | None = Field(
+        None,
+        description="Hourly net MW, negative for exports. It adds to `firm_mw`, and is not installed capacity.",
+    )
     weather: WeatherSection | None = None
+    areas: dict[str, AreaSection] | None = None
+    network: NetworkSection | None = None
     resources: ResourcesSection = ResourcesSection()
     outages: OutagesSection = OutagesSection()
     maintenance: MaintenanceSection = MaintenanceSection()

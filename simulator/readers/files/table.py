@@ -81,7 +81,10 @@ def read_table(
     problems = Problems()
     problems.warnings += [*grid.warnings, *title_rows(grid, header)]
     percent = {_known_name(name, known) or name for name in table.names if _PERCENT.search(fold(name))}
-    percent -= {name for name in columns if _PERCENT.search(fold(name))}
+    # One of our own names may end so, and is then a figure in percent. A header in the user's words is a rate.
+    percent -= {
+        name for name in columns if name.isidentifier() and name.islower() and _PERCENT.search(fold(name))
+    }
     table = _without_repeated_header(table, problems)
     table = replace(table, names=[_known_name(name, known) or name for name in table.names])
     table = _without_comments(table, problems)

@@ -23,6 +23,7 @@ from simulator.report.charts.canvas import (
 )
 from simulator.report.stored import StoredResult
 from simulator.report.wording import sample
+from simulator.results.provenance import firm_mw
 from simulator.system.calendar import MONTHS
 
 MOST_DOTS = 1000
@@ -203,7 +204,7 @@ def worst_event(stored: StoredResult) -> Figure:
 
     load, unserved, demand = state("load_mw"), state("unserved_mw"), state("demand_response_mw")
     supply = state("available_mw") + state("variable_mw") + state("direct_mw")
-    supply += summary["study"]["resources"]["firm_mw"]
+    supply += firm_mw(summary) + (state("imports_mw") if "worst_imports_mw" in dataset else 0)
     entries = [(line(balance, load, INK), "Load"), (line(balance, supply, BLUE, "--"), "Available capacity")]
     if demand.any() or capacity_mwh:
         met = band(balance, np.minimum(supply, load), load - unserved, SKY)

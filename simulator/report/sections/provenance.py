@@ -10,6 +10,7 @@ from simulator.report.intervals import Z
 from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, day, joined, sample
 from simulator.results.metrics import METRICS
+from simulator.results.provenance import firm_mw
 
 _GOOD_PRECISION = 0.05
 """Of LOLE, as the half-width of its 95% interval."""
@@ -119,16 +120,24 @@ def _assumptions(stored: StoredResult) -> Iterator[list[str]]:
     yield ["Load forecast error", f"A standard deviation of {100 * error:g}%" if error else "None"]
     models = {"temperature_curves": "at rates that follow the temperature", "history": "by historical days"}
     special = [words for key, words in models.items() if settings["outages"].get(key)]
-    outages = "Independent of each other and of the weather"
+    outages = "Independent of each other, at each unit's own rate or outage profile"
     yield [
         "Forced outages",
         f"For the classes covered, {joined(special)}; otherwise independent" if special else outages,
     ]
+    if sampled := settings["outages"].get("sampled"):
+        yield [
+            "Outages of other resources",
+            f"Sampled for {joined(sampled)} resources; otherwise a constant derate",
+        ]
     yield ["Maintenance", "Planned, as in maintenance.csv" if stored.has("maintenance") else "None"]
+    has_imports = any("imports" in each for each in (settings, *settings.get("areas", {}).values()))
     yield [
         "Firm capacity, such as imports",
-        f"{number(settings['resources']['firm_mw'], 6)} MW. There is no transmission model",
+        f"{number(firm_mw(stored.summary), 6)} MW" + ", and hourly imports beside them" * has_imports,
     ]
+    transport = "Limits between areas, with no losses or impedances. No area sheds load to help another"
+    yield ["Transmission", transport if "areas" in settings else "One area, with no limits within it"]
     if stored.is_simulated:
         order = ", then ".join(settings["dispatch"]["order"]).replace("demand", "demand response")
         policy = {

@@ -96,7 +96,9 @@ def _capability_mw(kind: str, table: Table, system: System) -> tuple[Floats, lis
     elif kind == "storage":
         bounds["its mwh"] = table["mwh"]
     elif kind == "combination":
-        highest = np.array([system.profiles[name].values.max() for name in table["profile"]])
+        highest = np.array(
+            [system.profiles[name].highest if name in system.profiles else 1 for name in table["profile"]]
+        )
         storage_mw = np.minimum(table["storage_mw"], table["mwh"])
         bounds["what its generator and its storage can give"] = table["generation_mw"] * highest + storage_mw
     values = np.array(list(bounds.values()))
@@ -169,7 +171,7 @@ def _combination_adjustment(combination: Table, system: System) -> Floats:
     mean_mw = np.zeros(len(mw))
     for scenario, weight in enumerate(system.load.weights):
         hours = np.argsort(-net_load.mw(scenario), kind="stable")[:count]
-        profiles = {name: system.profiles[name][scenario][hours] for name in set(combination["profile"])}
+        profiles = {name: net_load.per_mw(name, scenario)[hours] for name in set(combination["profile"])}
         per_mw = np.array([profiles[name] for name in combination["profile"]]).T
         mean_mw += weight * np.minimum(combination["generation_mw"] * per_mw + storage_mw, mw).mean(axis=0)
     per_mw = np.divide(mean_mw * (1 - combination["eford"]), mw, out=np.zeros(len(mw)), where=mw > 0)

@@ -12,6 +12,7 @@ from simulator.studies.elcc.reference_system import check_method, check_step
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.resources import ClassPart, Portfolio, Resources
 from simulator.system.study import Study
+from simulator.system.table import Table
 
 
 class Choice(NamedTuple):
@@ -29,6 +30,7 @@ def choose(
     portfolios: Mapping[str, Sequence[str]] | None = None,
     method: str = "marginal",
     step_mw: float = 100.0,
+    by_area: bool = False,
 ) -> Choice:
     """Raises `InputError` for options that cannot be used. With portfolios, the default classes are theirs alone."""
     check_method(method)
@@ -39,10 +41,30 @@ def choose(
         )
     together = _portfolios(study.system.offered, portfolios or {})
     study, scaled_away = _with_first_steps(study, step_mw)
+    if by_area:
+        study = _rated_by_area(study, has_portfolios=bool(portfolios))
     names = [classes] if isinstance(classes, str) else list(classes or ())
     names += [name for members in (portfolios or {}).values() for name in members]
     parts, warnings = _chosen_parts(study.system.offered, names)
     return Choice(study, parts, [each for each in together if each.members], scaled_away, warnings)
+
+
+def _rated_by_area(study: Study, *, has_portfolios: bool) -> Study:
+    system = study.system
+    if system.network is None:
+        raise InputError(
+            "The study has no [areas], so its classes cannot be rated by area. Leave the option out."
+        )
+    if has_portfolios:
+        raise InputError("A portfolio is rated over all areas together. Rate it without by-area.")
+
+    def apart(table: Table) -> Table:
+        return table.with_columns({"_rated_in": table["area"]})
+
+    return replace(
+        study,
+        system=replace(system, resources=system.resources.each(apart), offered=system.offered.each(apart)),
+    )
 
 
 def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list[ClassPart], list[str]]:

@@ -47,6 +47,7 @@ def elcc(
     method: Literal["marginal", "average", "efc"] = "marginal",
     classes: str | Sequence[str] | None = None,
     portfolios: Mapping[str, Sequence[str]] | None = None,
+    by_area: bool = False,
     step_mw: float = 100.0,
     solve: bool = False,
     metric: str = "lole_days",
@@ -75,6 +76,9 @@ def elcc(
     portfolios : mapping of str to list of str, optional
         Classes to rate together by "average" or "efc", as `{"solar and storage": ["solar", "4-hour storage"]}`. Each
         also gets its diversity benefit, in MW. Its classes are rated too, and by default no others.
+    by_area : bool, default False
+        Whether to rate each class in each area apart, as "<class> in <area>". With several areas, perfect capacity is
+        always spread over them in proportion to their peaks.
     step_mw : float, default 100
         The increment for marginal ratings, in MW.
     solve : bool, default False
@@ -122,7 +126,7 @@ def elcc(
     """
     require_study(study)
     criterion, jobs = ReliabilityCriterion(metric, target), job_count(jobs)
-    choice = choose(study, classes, portfolios, method, step_mw)
+    choice = choose(study, classes, portfolios, method, step_mw, by_area)
     study, asked, warnings, offered = choice.study, choice.parts, choice.warnings, choice.study.system.offered
     built = [part for part, mw in offered.part_mw.items() if mw > 0 and not part.candidate]
     parts = list(dict.fromkeys([*asked, *(built if solve else [])])) if method == "marginal" else []
@@ -194,8 +198,12 @@ def _ratings_table(ratings: dict[Rated, Rating], choice: Choice, sampled: Sample
                 whole.value - sum(each.value for each in own), whole.years - sum(each.years for each in own)
             )
             row |= summary_entries({"diversity_benefit_mw": benefit}, sampled)
-        is_twin = is_candidate and part_mw.get(ClassPart(part.name), 0) > 0
-        rows[f"{part.name} (candidate)" if is_twin else part.name] = row
+        is_twin = (
+            is_candidate
+            and isinstance(part, ClassPart)
+            and part_mw.get(part._replace(candidate=False), 0) > 0
+        )
+        rows[f"{part.label} (candidate)" if is_twin else part.label] = row
     table = pd.DataFrame.from_dict(rows, orient="index").rename_axis("class")
     return table.astype({name: float for name in table if name != "candidate"})
 
@@ -205,7 +213,7 @@ def _pool(
 ) -> dict[str, PairedEstimate]:
     """The pool's accredited MW over its ICAP, and the forecast pool requirement."""
     resources = sampled.study.system.resources
-    shares = np.array([resources.part_mw[part] for part in ratings]) / resources.icap_mw
+    shares = np.array([resources.counted_mw[part] for part in ratings]) / resources.icap_mw
     pairs = list(zip(shares, ratings.values(), strict=True))
     pool = PairedEstimate(
         float(sum(share * each.value for share, each in pairs)),

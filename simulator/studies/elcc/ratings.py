@@ -109,7 +109,7 @@ def lumpy_classes(system: System, parts: Sequence[ClassPart]) -> list[str]:
     units, part_mw = system.offered.units, system.offered.part_mw
     can_fail = units["mw"] * (units["eford"] > 0) * ~np.isin(units["class"], system.historical_classes)
     lumpy = [
-        part.name
+        part.label
         for part in parts
         if not part.candidate and can_fail[part.rows(units)].max(initial=0) > 0.1 * part_mw[part] * (1 + 1e-9)
     ]
@@ -161,7 +161,7 @@ def whole_class_rating(
     sampled.expect([whole.with_firm(-mw if method == "average" else -0.01 * mw)])
     level, with_loss = measure(sampled, held, metric)
     kind = "portfolio" if isinstance(part, Portfolio) else "class"
-    where = f"{'without' if held is without else 'with'} the {kind} {part.name!r}"
+    where = f"{'without' if held is without else 'with'} the {kind} {part.label!r}"
     warnings = check_enough(with_loss, sampled, where, _SHORT_FIX)
     hours = sampled.study.system.calendar.hours
     if METRICS[metric].merges and measure(sampled, held, "lolh_hours")[0].value > hours / 2:

@@ -38,7 +38,7 @@ class ReferenceSystem:
             return {part: found[part] for part in classes}, warnings
         ratings, problems = {}, Problems()
         for done, part in enumerate(parts, start=1):
-            sampled = SampledYears(self.sampled.study, [part], self.sampled.jobs, progress, without=part)
+            sampled = self.sampled.without(part)
             with problems.caught():
                 ratings[part], more = whole_class_rating(sampled, self.variant, part, method, metric)
                 problems.warnings += more
