@@ -2,9 +2,12 @@
 
 from benchmarks.measurements import Section
 from benchmarks.sections import (
+    areas,
     cores,
     elcc,
+    fleets,
     floor,
+    history,
     limits,
     memory,
     peers,
@@ -19,6 +22,9 @@ SECTIONS: dict[str, Section] = {
     "peers": peers.measure,
     "floor": floor.measure,
     "resources": resources.measure,
+    "fleets": fleets.measure,
+    "areas": areas.measure,
+    "history": history.measure,
     "elcc": elcc.measure,
     "scaling": scaling.measure,
     "startup": startup.measure,

@@ -4,14 +4,14 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.engine.demand import NEGLIGIBLE_MW
-from simulator.engine.kernel import kernel
+from simulator.engine.kernel import inline, kernel
 from simulator.system.table import Table
 from simulator.system.units import chain
 
@@ -37,6 +37,29 @@ class UnitOutages(NamedTuple):
     def select(self, which: NDArray[np.bool_]) -> "UnitOutages":
         return UnitOutages(*(values[which] for values in self))
 
+    def on_grid(self, step_mw: float) -> tuple[NDArray[np.int64], Floats]:
+        """By (unit, state): the steps that are out, and the chance of that.
+
+        MW between two points of the grid are split between them, so that each unit's mean is kept.
+        """
+        steps = np.round(np.array([self.rating_mw, np.minimum(self.derate_mw, self.rating_mw)]) / step_mw, 9)
+        chances, below = (
+            np.array([self.out * (1 - self.derated_share), self.out * self.derated_share]),
+            np.floor(steps),
+        )
+        weights = np.concatenate([chances * (1 - (steps - below)), chances * (steps - below)]).T.copy()
+        return np.concatenate([below, below + 1]).T.astype(np.int64, order="C"), weights
+
+
+class Tail(NamedTuple):
+    """An outage table, as a kernel looks it up."""
+
+    step_mw: float
+    at_least: Floats
+    """The chance of `i` steps or more."""
+    excess_steps: Floats
+    """The mean number of steps on outage beyond `i`."""
+
 
 @dataclass(frozen=True, eq=False)
 class OutageTable:
@@ -50,41 +73,42 @@ class OutageTable:
         return cls(step_mw, np.ones(1))
 
     def with_units(self, risks: UnitOutages) -> "OutageTable":
-        """MW between two points of the grid are split between them, so that each unit's mean is kept."""
+        if not len(risks.out):
+            return self
         order = np.argsort(risks.rating_mw, kind="stable")  # Small units first, while the table is short.
-        rating_mw, derate_mw, out, derated_share = (values[order] for values in risks)
-        steps = np.round(np.array([rating_mw, np.minimum(derate_mw, rating_mw)]) / self.step_mw, 9)
-        chances = np.array([out * (1 - derated_share), out * derated_share])
-        below = np.floor(steps)
-        shifts = np.concatenate([below, below + 1]).T.astype(np.int64, order="C")
-        weights = np.concatenate([chances * (1 - (steps - below)), chances * (steps - below)]).T.copy()
+        risks = UnitOutages(*(values[order] for values in risks))
+        out, (shifts, weights) = risks.out, risks.on_grid(self.step_mw)
         tables = np.empty((2, len(self.probability) + int(shifts.max(axis=1).sum())))
         tables[0, : len(self.probability)] = self.probability
         first, last = _convolve(1 - out, shifts, weights, len(self.probability), tables)
         return OutageTable(self.step_mw, np.concatenate([np.zeros(first), tables[len(out) % 2, first:last]]))
 
     @cached_property
-    def _at_least(self) -> Floats:
-        """The chance of `i` steps or more, summed from the small end so that it keeps its precision."""
-        return np.append(np.cumsum(self.probability[::-1])[::-1], 0.0)
-
-    @cached_property
-    def _excess_steps(self) -> Floats:
-        """The mean number of steps on outage beyond `i`."""
-        return np.append(np.cumsum(self._at_least[:0:-1])[::-1], 0.0)
-
-    def _first_loss(self, reserve_mw: Floats) -> NDArray[np.int64]:
-        steps = np.floor((reserve_mw + NEGLIGIBLE_MW) / self.step_mw) + 1
-        return np.clip(steps, 0, len(self.probability)).astype(np.int64)
+    def tail(self) -> Tail:
+        """Summed from the small end, so that it keeps its precision."""
+        at_least = np.append(np.cumsum(self.probability[::-1])[::-1], 0.0)
+        return Tail(self.step_mw, at_least, np.append(np.cumsum(at_least[:0:-1])[::-1], 0.0))
 
     def chance_of_loss(self, reserve_mw: Floats) -> Floats:
-        """The chance that more than `reserve_mw` is on outage. Capacity equal to load is no loss."""
-        return self._at_least[self._first_loss(reserve_mw)]
+        """The chance that more than `reserve_mw` is on outage."""
+        return self.tail.at_least[_first_loss(self.tail, reserve_mw).astype(np.int64)]
 
-    def expected_shortfall_mw(self, reserve_mw: Floats) -> Floats:
-        first = self._first_loss(reserve_mw)
-        beyond_mw = self.step_mw * self._excess_steps[first]
-        return beyond_mw + (first * self.step_mw - reserve_mw) * self._at_least[first]
+
+def _first_loss(tail: Tail, reserve_mw: Any) -> Any:
+    """The fewest steps on outage that lose load. Capacity equal to load is no loss."""
+    steps = np.floor((reserve_mw + NEGLIGIBLE_MW) / tail.step_mw) + 1
+    return np.minimum(np.maximum(steps, 0), len(tail.at_least) - 1)
+
+
+_compiled_first_loss = inline(_first_loss)
+
+
+@inline
+def look_up(tail: Tail, reserve_mw: float) -> tuple[float, float]:
+    """The chance that more than the reserve is out, and the mean shortfall."""
+    first = int(_compiled_first_loss(tail, reserve_mw))
+    beyond_mw = tail.step_mw * tail.excess_steps[first]
+    return tail.at_least[first], beyond_mw + (first * tail.step_mw - reserve_mw) * tail.at_least[first]
 
 
 @kernel

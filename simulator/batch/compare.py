@@ -42,6 +42,10 @@ def estimates_of(variables: Mapping[str, Any], summary: dict[str, Any]) -> CaseE
     weights, scenarios = array("weight"), [fold(name) for name in array("scenario")]
     totals = {name: array(f"year_{name}") for name in YEAR_TOTALS}
     years = {name: METRICS[name].influence(totals, weights, summary["energy_mwh"])[1] for name in values}
+    if summary.get("estimator") == "control-variate":
+        totals = {name: array(f"adjusted_year_{name}") for name in YEAR_TOTALS}
+        means = (name for name in values if METRICS[name].is_mean)
+        years |= {name: METRICS[name].influence(totals, weights, summary["energy_mwh"])[1] for name in means}
     weather = {name: each.get("weather_std_error") for name, each in summary["metrics"].items()}
     for name in SOLVED:
         if f"influence_{name}" in variables:

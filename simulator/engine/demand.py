@@ -178,11 +178,15 @@ def _offer_mw(demand: Demand, program: Any, year_key: Key, hour: int, day: int, 
     nominated_mw = 0.0
     for i in range(program.first_row, program.end_row):
         nominated_mw += demand.rows[i].mw * is_present(demand.rows[i], year_key, hour, hour)
+    most_mw = able_mw(demand, program, nominated_mw, hour, load_mw[program.area])
+    return max(min(most_mw, program.mwh - program.owed_mwh), 0.0)
+
+
+@inline
+def able_mw(demand: Demand, program: Any, nominated_mw: float, hour: int, load_mw: float) -> float:
+    """Nominated MW times F."""
     slope, fixed = demand.hours.slope[hour, program.product], demand.hours.fixed[hour, program.product]
-    able_mw = (
-        nominated_mw * slope / demand.peak_mw[program.area] * load_mw[program.area] + nominated_mw * fixed
-    )
-    return max(min(able_mw, program.mwh - program.owed_mwh), 0.0)
+    return nominated_mw * slope / demand.peak_mw[program.area] * load_mw + nominated_mw * fixed
 
 
 @inline

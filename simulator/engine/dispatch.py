@@ -27,6 +27,7 @@ class Tight(NamedTuple):
 
     hour: NDArray[np.int32]
     may_be_short: NDArray[np.bool_]
+    """Whether it may need more than the relief that goes first. If not, storage that is at rest stays so."""
     outage_mw: Floats
     """By (hour of the list, area)."""
 
@@ -86,8 +87,8 @@ def dispatch_year(
 ) -> tuple[int, float]:
     """Writes the unserved hours to `lost`. Returns how many there are, and the MWh of them that are unpaid debt.
 
-    The first `count` entries of `tight` are the year's; in every other hour the margin is ample. After the last hour
-    that may be short, only a debt can still cost load.
+    The first `count` entries of `tight` are the year's; every other hour has an ample margin, or cannot matter. After
+    the last hour that may be short, only a debt can still cost load.
     """
     areas = 1 if ties is None else len(now.load_mw)
     is_tracing, last = len(trace.direct_mw) > 0, count
@@ -109,7 +110,7 @@ def dispatch_year(
             hour, position = _next_hour_that_matters(rules, tight, hour, position)
         is_tight, day = position < count and tight.hour[position] == hour, as_int(weather.hours[hour].day)
         for area in range(areas):
-            now.margin_mw[area] = rules.withheld_mw[area]
+            now.margin_mw[area] = 0.0
         storage.begin_hour(rules.storage, weather, year, hour, rules.period_starts[hour], now.margin_mw)
         for area in range(areas):
             if is_tight:

@@ -14,9 +14,6 @@ from simulator.engine.kernel import inline
 from simulator.engine.storage import Storage, Zone, plan_by_duration, plan_by_time_to_go, plan_charging
 from simulator.engine.streams import Key
 
-ROUNDING_MW = 1e-3
-"""Far more than two ways of summing the same margin can differ by."""
-
 
 class DispatchRules(NamedTuple):
     """What responds to a shortfall, and in which order. It holds state, so threads never share one."""
@@ -27,27 +24,6 @@ class DispatchRules(NamedTuple):
     time_to_go: bool
     period_starts: NDArray[np.uint8]
     next_event: NDArray[np.int32]
-    withheld_mw: Floats
-    """By area, taken off every margin. It is 0 but for the screening of years in `tight_hours.py`."""
-
-
-class Thresholds(NamedTuple):
-    """Margins, by area."""
-
-    safe_mw: Floats
-    """With this, no shortfall is possible, even if every combination is on outage."""
-    ample_mw: Floats
-    """With this, all can also charge and repay at their limits. Above it, the margin's size changes nothing."""
-
-
-def make_thresholds(storage: Storage, programs: NDArray[np.void], areas: int) -> Thresholds:
-    def by_area(records: NDArray[np.void], mw: Floats) -> Floats:
-        return np.bincount(records["area"], mw, areas).astype(float) * (1 + 1e-9)
-
-    may_fail = (storage["out_probability"] > 0) & (storage["generation_mw"] > 0)
-    safe_mw = by_area(storage, storage["facility_mw"] * may_fail) + ROUNDING_MW
-    wanted_mw = by_area(storage, storage["charge_mw"]) + by_area(programs, programs["payback_mw"])
-    return Thresholds(safe_mw, safe_mw + wanted_mw)
 
 
 @inline

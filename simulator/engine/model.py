@@ -12,14 +12,16 @@ from simulator.common.arrays import Floats
 from simulator.engine.chains import CurveChains, chain_pairs, make_chains
 from simulator.engine.demand import Demand, ProductHours, make_product_hours, make_programs
 from simulator.engine.dispatch import make_trace
+from simulator.engine.exposure import Exposure, make_exposure
 from simulator.engine.fleet import Fleet, make_fleet
-from simulator.engine.margins import Exposure, make_exposure, span_count
-from simulator.engine.merit_order import DispatchRules, make_thresholds
+from simulator.engine.margins import span_count
+from simulator.engine.merit_order import DispatchRules
 from simulator.engine.network import Ties, make_lines, make_ties
 from simulator.engine.states import SupplyStates, find_states, net_imports_mw
 from simulator.engine.storage import make_storage, next_events, period_starts
 from simulator.engine.streams import scenario_key
 from simulator.engine.supply import Hourly, Supply, fill_hours, load_and_firm, make_hourly, make_supply
+from simulator.engine.thresholds import make_thresholds
 from simulator.engine.totals import Record, joined, make_record
 from simulator.engine.weather import Weather, make_weather
 from simulator.engine.years import RandomInputs, prepare, simulate_years
@@ -49,7 +51,9 @@ class Model:
         self._programs, self._demand_rows = make_programs(system)
         self._period_starts = period_starts(system.calendar, self._storage)
         self._next_event = next_events(self._period_starts, self._storage)
-        self.thresholds = make_thresholds(self._storage, self._programs, len(system.areas))
+        self.thresholds = make_thresholds(
+            self._storage, self.rules().demand, demand_first=system.demand_first
+        )
 
     def __reduce__(self) -> tuple[type["Model"], tuple[System, Mapping[ClassPart, int]]]:
         """On another machine it is built anew."""
@@ -59,9 +63,15 @@ class Model:
         """The same resources at another peak and firm MW, at next to no cost."""
         other = object.__new__(Model)
         other.__dict__ = dict(self.__dict__)
-        other.system = replace(self.system, load=self.system.load.at_peak(peak_mw), firm_mw=firm_mw)
+        other.system = self.system.at(peak_mw, firm_mw)
         other.supply = Supply._make((*load_and_firm(other.system), *self.supply[3:]))
+        other.thresholds = self.thresholds._replace(peak_mw=other._peaks_mw())
         return other
+
+    def _peaks_mw(self) -> Floats:
+        """An area with no load has no peak, and any number serves to divide its load by."""
+        peaks_mw = self.system.area_peak_mw
+        return np.where(peaks_mw > 0, peaks_mw, 1.0)
 
     @cached_property
     def _sampling(self) -> tuple[Fleet, Exposure, Callable[[int], CurveChains]]:
@@ -85,46 +95,55 @@ class Model:
 
     def rules(self) -> DispatchRules:
         """With state of its own, as `ties` has."""
-        system, peaks_mw = self.system, self.system.area_peak_mw
+        system = self.system
         return DispatchRules(
             storage=self._storage.copy(),
             demand=Demand(
                 self._programs.copy(),
                 self._demand_rows.copy(),
-                np.where(peaks_mw > 0, peaks_mw, 1),
+                self._peaks_mw(),
                 self._product_hours,
             ),
             demand_first=system.demand_first,
             time_to_go=system.storage_policy == "time-to-go",
             period_starts=self._period_starts,
             next_event=self._next_event,
-            withheld_mw=np.zeros(len(peaks_mw)),
         )
 
     def ties(self) -> Ties | None:
         network, hours = self.system.network, self.system.calendar.hours
-        return make_ties(network, self._lines, hours, span_count(hours)) if network else None
+        return make_ties(network, self._lines, hours, 2 * span_count(hours)) if network else None
 
-    def record(self, years: int) -> Record:
+    def record(self, years: int, *, with_control: bool = False) -> Record:
         """Room for up to that many years with loss, and for all the hours of at least one."""
         network = self.system.network
         areas, arcs = (len(network.areas), network.ends.size) if network else (0, 0)
         years = min(years, 1 + _RECORD_VALUES // (8 + 5 * areas + 2 * arcs))
-        return make_record(years, self.system.calendar.hours + _LOG_HOURS, areas, arcs)
+        return make_record(
+            years, self.system.calendar.hours + _LOG_HOURS, areas, arcs, with_control=with_control
+        )
 
     def hourly(self, scenario: int) -> Hourly:
         hourly = make_hourly(self.weather)
         fill_hours(self.weather, self.supply, scenario, 0, self.system.calendar.hours, hourly)
         return hourly
 
-    def simulate(self, seed: int, scenario: int, first_draw: int, draws: int) -> Record:
-        random_inputs, room = self.random_inputs(seed, scenario), self.record(draws)
+    def simulate(
+        self, seed: int, scenario: int, first_draw: int, draws: int, *, with_control: bool = False
+    ) -> Record:
+        random_inputs, room = (
+            self.random_inputs(seed, scenario),
+            self.record(draws, with_control=with_control),
+        )
         inputs = (random_inputs, self.weather, self.supply, self.rules(), self.ties(), self.thresholds)
-        scratch = (*prepare(self.weather, self.supply, self.exposure, scenario), make_trace())
+        scratch = (
+            *prepare(self.weather, self.supply, self.exposure, self.thresholds, scenario),
+            make_trace(),
+        )
         records, draw = [], first_draw
         while draw < first_draw + draws:
-            draw, years, hours = simulate_years(*inputs, draw, first_draw + draws, *scratch, room)
-            records.append(room.first(years, hours))
+            draw, *sizes = simulate_years(*inputs, draw, first_draw + draws, *scratch, room)
+            records.append(room.first(*sizes))
         return joined(records)
 
     def replay(self, seed: int, scenario: int, draw: int, part: slice = slice(None)) -> dict[str, Floats]:
@@ -136,11 +155,12 @@ class Model:
             self.system.calendar.hours,
         )
         random_inputs = self.random_inputs(seed, scenario)
-        sampler, scratch = prepare(weather, self.supply, self.exposure, scenario)
+        sampler, scratch = prepare(weather, self.supply, self.exposure, self.thresholds, scenario)
         trace = make_trace(
             range(hours)[part], len(self._storage), len(system.areas), len(network.ends) if network else 0
         )
-        never_ample = self.thresholds._replace(ample_mw=np.full(len(system.areas), np.inf))
+        never = np.full(len(system.areas), np.inf)
+        never_ample = self.thresholds._replace(safe_mw=never, ample_mw=never)
         inputs = (random_inputs, weather, self.supply, self.rules(), self.ties(), never_ample, draw, draw + 1)
         simulate_years(*inputs, sampler, scratch, trace, self.record(1))
 

@@ -42,7 +42,8 @@ class Ties(NamedTuple):
     """An array of `AREA`, for the splitting of one hour."""
     zone: NDArray[np.bool_]
     planned_flow_mw: Floats
-    """By (span of hours, interface), the flow that last served that span. The next year's test starts from it."""
+    """By (plan, interface), the flow that last passed the test of a span of hours. The next year's test starts from
+    it."""
     unserved_mw: Floats
     """By (unserved hour of the year, area)."""
     binding: Floats
@@ -61,7 +62,7 @@ def make_lines(system: System) -> NDArray[Any]:
     return lines
 
 
-def make_ties(network: Network, lines: NDArray[Any], hours: int, spans: int) -> Ties:
+def make_ties(network: Network, lines: NDArray[Any], hours: int, plans: int) -> Ties:
     areas, interfaces = len(network.areas), len(network.ends)
     return Ties(
         graph=make_graph(network.ends, areas),
@@ -69,7 +70,7 @@ def make_ties(network: Network, lines: NDArray[Any], hours: int, spans: int) -> 
         interface_mw=network.limit_mw.flatten(),
         areas=np.zeros(areas, AREA),
         zone=np.ones(areas, bool),
-        planned_flow_mw=np.zeros((spans, interfaces)),
+        planned_flow_mw=np.zeros((plans, interfaces)),
         unserved_mw=np.empty((hours, areas)),
         binding=np.zeros((2 * interfaces, 2)),
     )
@@ -102,9 +103,9 @@ def set_limits(ties: Ties, weather: Weather, year: Year, first: int, last: int) 
 
 
 @inline
-def can_serve(ties: Ties, span: int, margin_mw: Floats, least_mw: Floats) -> bool:
+def can_serve(ties: Ties, plan: int, margin_mw: Floats, least_mw: Floats) -> bool:
     """Whether some flow leaves every area at least that margin. A flow that did so before nearly always does."""
-    graph, planned_mw = ties.graph, ties.planned_flow_mw[span]
+    graph, planned_mw = ties.graph, ties.planned_flow_mw[plan]
     excess_mw, total_mw, lowest_mw = graph.excess_mw, 0.0, 0.0
     for area in range(len(excess_mw)):
         excess_mw[area] = margin_mw[area] - least_mw[area]

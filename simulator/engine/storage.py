@@ -13,7 +13,7 @@ from simulator.common.arrays import Floats
 from simulator.common.names import fold
 from simulator.engine.kernel import inline
 from simulator.engine.presence import PRESENCE, is_in_service, is_present, restart, set_presence
-from simulator.engine.series import factor_at
+from simulator.engine.series import NONE, factor_at
 from simulator.engine.weather import Weather, Year, output_per_mw, positions
 from simulator.system.calendar import Calendar
 from simulator.system.columns import REFILL_PERIODS
@@ -88,6 +88,7 @@ def make_storage(system: System) -> tuple[Storage, list[str]]:
     own["refill"] = [1 << REFILL_PERIODS.index(period) if period else 0 for period in plain["refill"]]
     own["refill_profile"] = positions(plain["refill_profile"], profiles)
     set_presence(hybrids, combination)
+    hybrids["refill_profile"] = NONE
     hybrids["generation_mw"] = combination["generation_mw"]
     hybrids["profile"] = positions(combination["profile"], profiles)
     hybrids["history"] = positions(combination["profile"], system.historical_classes)

@@ -162,3 +162,14 @@ def _factors(weather: Weather, profile: int, scenario: int, first: int, out: Flo
 def _set(values: Floats, value: float) -> None:
     for i in range(len(values)):
         values[i] = value
+
+
+@inline
+def fill_day(
+    weather: Weather, supply: Supply, scenario: int, hour: int, filled: NDArray[np.int64], hourly: Hourly
+) -> None:
+    """For a caller that needs only some days of some scenarios. `filled` is each day's scenario."""
+    day = weather.hours[hour].day
+    if filled[day] != scenario:
+        fill_hours(weather, supply, scenario, weather.day_bounds[day], weather.day_bounds[day + 1], hourly)
+        filled[day] = scenario

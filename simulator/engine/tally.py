@@ -13,7 +13,7 @@ from simulator.common.errors import InputError
 from simulator.common.size_limits import MAX_EVENTS
 from simulator.engine.area_tally import AreaTally
 from simulator.engine.kernel import kernel
-from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, YEAR_TOTALS, Record
+from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, LOST_HOUR, YEAR_TOTALS, Record
 from simulator.system.calendar import SEASONS, YEAR_HOURS, Calendar
 from simulator.system.study import System
 
@@ -56,7 +56,7 @@ class Sums(NamedTuple):
 class Tally:
     """All that a run keeps of its years."""
 
-    def __init__(self, system: System, draws: int) -> None:
+    def __init__(self, system: System, draws: int, *, with_control: bool = False) -> None:
         calendar, scenarios = system.calendar, len(system.load.names)
         self._day = calendar.day.copy()
         axes = breakdowns(calendar)
@@ -77,6 +77,7 @@ class Tally:
         self.by_area = AreaTally(system, draws) if system.network else None
         self._events = [np.zeros(0, EVENT)]
         self._event_count = 0
+        self._logs = [(np.zeros(0, LOST_HOUR),) * 2] if with_control else []
 
     @property
     def draws(self) -> int:
@@ -97,16 +98,26 @@ class Tally:
         self.totals[:, years.scenario, years.draw] = years.totals.T
         self.unpaid_mwh[years.scenario, years.draw] = years.unpaid_mwh
         events = np.zeros(int(years.totals[:, EVENTS].sum()), EVENT)
-        self._event_count += len(events)
+        self._event_count += len(years.hour) if self._logs else len(events)
         if self._event_count > MAX_EVENTS:
             raise InputError(
-                f"The run passed the limit of {MAX_EVENTS:,} loss-of-load events. Lower study.draws: "
-                "a system this short needs few. If it should not be short, see `rasim check`."
+                f"The run passed the limit of {MAX_EVENTS:,} loss-of-load {'hours' if self._logs else 'events'}. Lower "
+                "study.draws: a system this short needs few. If it should not be short, see `rasim check`."
             )
         _add_years(years, self._day, self._bins, np.zeros_like(self.sums.bin_totals[0]), self.sums, events)
         self._events.append(events)
         if self.by_area:
             self.by_area.add(years)
+        if self._logs:
+            lost, hours = np.zeros(len(years.hour), LOST_HOUR), years.totals[:, HOURS].astype(np.int64)
+            lost["scenario"], lost["draw"] = np.repeat(years.scenario, hours), np.repeat(years.draw, hours)
+            lost["hour"], lost["mw"] = years.hour, years.mw
+            self._logs.append((lost, years.control))
+
+    def logs(self) -> list[NDArray[Any]]:
+        """With a control: the hours that the system lost, and those that the control lost, by scenario and draw."""
+        logs = [np.concatenate(pieces) for pieces in zip(*self._logs, strict=True)]
+        return [log[np.argsort(log["scenario"], kind="stable")] for log in logs]
 
     def events(self) -> NDArray[Any]:
         """An array of `EVENT`, by scenario, draw and start."""

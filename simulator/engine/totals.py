@@ -1,6 +1,6 @@
 """What a year's unserved hours add up to."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -9,14 +9,16 @@ from simulator.common.arrays import Floats
 from simulator.engine.demand import NEGLIGIBLE_MW
 from simulator.engine.dispatch import HourList
 from simulator.engine.history import drawn_day
-from simulator.engine.kernel import as_int, inline, kernel, step
+from simulator.engine.kernel import as_int, inline, step
 from simulator.engine.network import Ties
+from simulator.engine.series import NONE
 from simulator.engine.supply import Hourly, Supply, plant_lost_mw
 from simulator.engine.weather import Weather, Year
 
 YEAR_TOTALS = ("lole_days", "lolh_hours", "eue_mwh", "lole_peak_hour_days", "events")
 DAYS, HOURS, ENERGY, PEAK_DAYS, EVENTS = range(len(YEAR_TOTALS))
 ALL_AREAS = -1
+LOST_HOUR = np.dtype([("scenario", "i4"), ("draw", "i4"), ("hour", "i4"), ("is_peak", "i4"), ("mw", "f8")])
 
 
 class Record(NamedTuple):
@@ -37,15 +39,21 @@ class Record(NamedTuple):
     mw: Floats
     area_is_short: NDArray[np.bool_]
     """By (unserved hour, area)."""
+    control: NDArray[Any]
+    """An array of `LOST_HOUR`, of the control. It is empty unless that was asked for."""
 
-    def first(self, years: int, hours: int) -> "Record":
-        by_year, by_hour = self[:-3], self[-3:]
+    def first(self, years: int, hours: int, controls: int) -> "Record":
+        by_year, by_hour = self[:-4], self[-4:-1]
         return Record._make(
-            [*(each[:years].copy() for each in by_year), *(each[:hours].copy() for each in by_hour)]
+            [
+                *(each[:years].copy() for each in by_year),
+                *(each[:hours].copy() for each in by_hour),
+                self.control[:controls].copy(),
+            ]
         )
 
 
-def make_record(years: int, hours: int, areas: int, arcs: int) -> Record:
+def make_record(years: int, hours: int, areas: int, arcs: int, *, with_control: bool) -> Record:
     """Room for so many years, and unserved hours."""
     return Record(
         scenario=np.empty(years, np.int64),
@@ -57,6 +65,7 @@ def make_record(years: int, hours: int, areas: int, arcs: int) -> Record:
         hour=np.empty(hours, np.int32),
         mw=np.empty(hours),
         area_is_short=np.empty((hours, areas), bool),
+        control=np.empty(hours * with_control, LOST_HOUR),
     )
 
 
@@ -65,31 +74,26 @@ def joined(records: list[Record]) -> Record:
 
 
 @inline
-def peak_hour(weather: Weather, supply: Supply, hourly: Hourly, year: Year, day: int, area: int) -> int:
-    """The day's first hour of highest net load, in one area or in all. Rounding breaks no tie."""
-    has_history = len(weather.days.per_mw) > 0
-    drawn = drawn_day(weather.days, year.scenario, year.key, day) if has_history else 0
+def peak_hour(
+    weather: Weather, supply: Supply, hourly: Hourly, year: Year, day: int, drawn: int, area: int
+) -> int:
+    """The day's first hour of highest net load, in one area or in all. Rounding breaks no tie.
+
+    `drawn` is its historical day, or `NONE`.
+    """
     first, end = (0, len(hourly.load_mw)) if area == ALL_AREAS else (area, area + 1)
     peak, peak_mw = 0, -np.inf
     for hour in range(weather.day_bounds[day], weather.day_bounds[day + 1]):
         net_load_mw = 0.0
         for each in range(first, end):
             net_load_mw += hourly.load_mw[each, hour] * year.load_factor - hourly.weather_mw[each, hour]
-        for index in range(len(supply.plants) if has_history else 0):
+        for index in range(len(supply.plants) if drawn != NONE else 0):
             if first <= supply.plants[index].area < end:
                 per_mw = weather.days.per_mw[drawn, weather.hours[hour].clock]
                 net_load_mw += plant_lost_mw(supply.plants[index], per_mw, hour)
         if net_load_mw > peak_mw + NEGLIGIBLE_MW:
             peak, peak_mw = hour, net_load_mw
     return peak
-
-
-@kernel
-def find_peak_hours(
-    weather: Weather, supply: Supply, hourly: Hourly, year: Year, peaks: NDArray[np.int64]
-) -> None:
-    for day in range(len(peaks)):
-        peaks[day] = peak_hour(weather, supply, hourly, year, day, as_int(ALL_AREAS))
 
 
 @inline
@@ -112,7 +116,12 @@ def total_year(
         if lost.mw[i] > 0:
             if weather.hours[hour].day != day:
                 day = as_int(weather.hours[hour].day)
-                peak = peak_hour(weather, supply, hourly, year, day, area)
+                drawn = (
+                    drawn_day(weather.days, year.scenario, year.key, day)
+                    if len(weather.days.per_mw)
+                    else NONE
+                )
+                peak = peak_hour(weather, supply, hourly, year, day, as_int(drawn), area)
                 totals[DAYS] += 1
             totals[HOURS] += 1
             totals[ENERGY] += lost.mw[i]
@@ -148,3 +157,9 @@ def record_year(
         for arc in range(len(ties.binding)):
             for i in range(2):
                 record.binding[row, arc, i], ties.binding[arc, i] = ties.binding[arc, i], 0.0
+
+
+@inline
+def has_room(record: Record, years: int, logged: int, controls: int, hours: int) -> bool:
+    """For one more year of that many hours."""
+    return years < len(record.draw) and max(logged, controls) + hours <= len(record.hour)

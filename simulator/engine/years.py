@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.engine.chains import CurveChains
+from simulator.engine.control import log_control
 from simulator.engine.dispatch import (
     AreaScratch,
     HourList,
@@ -17,15 +18,17 @@ from simulator.engine.dispatch import (
     make_hours,
     make_tight,
 )
+from simulator.engine.exposure import Exposure
 from simulator.engine.fleet import Fleet
 from simulator.engine.kernel import as_int, inline, kernel
-from simulator.engine.margins import Exposure, Spans, bound_spans, find_tight_hours, make_spans
-from simulator.engine.merit_order import DispatchRules, Thresholds
+from simulator.engine.margins import Spans, bound_spans, find_tight_hours, make_spans
+from simulator.engine.merit_order import DispatchRules
 from simulator.engine.network import Ties
 from simulator.engine.outages import Lanes, make_lanes, sample_outages
 from simulator.engine.streams import named_key, number, substream, uniform
 from simulator.engine.supply import Hourly, Supply, fill_hours, make_hourly
-from simulator.engine.totals import Record, record_year
+from simulator.engine.thresholds import Thresholds
+from simulator.engine.totals import Record, has_room, record_year
 from simulator.engine.weather import Weather, Year
 
 _FORECAST_ERROR_KEY = named_key("load forecast error")
@@ -68,7 +71,9 @@ def make_scratch(weather: Weather) -> Scratch:
     )
 
 
-def prepare(weather: Weather, supply: Supply, exposure: Exposure, scenario: int) -> tuple[Sampler, Scratch]:
+def prepare(
+    weather: Weather, supply: Supply, exposure: Exposure, thresholds: Thresholds, scenario: int
+) -> tuple[Sampler, Scratch]:
     """Working arrays that are ready for the draws of a scenario."""
     (areas, hours), channels, scratch = (
         weather.load_pattern.shape,
@@ -79,7 +84,7 @@ def prepare(weather: Weather, supply: Supply, exposure: Exposure, scenario: int)
         make_lanes(), np.empty((channels, hours + 1), np.int64), make_spans(hours, areas, channels)
     )
     fill_hours(weather, supply, scenario, 0, hours, scratch.hourly)
-    bound_spans(weather, exposure, scenario, scratch.hourly, sampler.spans)
+    bound_spans(weather, exposure, thresholds, scenario, scratch.hourly, sampler.spans)
     return sampler, scratch
 
 
@@ -97,16 +102,21 @@ def simulate_years(
     scratch: Scratch,
     trace: Trace,
     record: Record,
-) -> tuple[int, int, int]:
-    """Stops early once `record` might not hold another year. Returns the next draw, and its years and hours."""
+) -> tuple[int, int, int, int]:
+    """Stops early once `record` might not hold another year. Returns the next draw, and the sizes of the record."""
     exposure, changes, hourly, tight = random_inputs.exposure, sampler.changes, scratch.hourly, scratch.tight
-    draw, years, logged = first_draw, as_int(0), as_int(0)
-    while draw < end_draw and years < len(record.draw) and logged + len(weather.hours) <= len(record.hour):
+    draw = first_draw
+    years = logged = controls = as_int(0)
+    while draw < end_draw and has_room(record, years, logged, controls, len(weather.hours)):
         year = draw_year(random_inputs, draw)
         sample_outages(random_inputs.fleet, random_inputs.chains, year.key, sampler.lanes, changes)
         count = find_tight_hours(
             weather, exposure, ties, hourly, thresholds, year, changes, sampler.spans, tight
         )
+        if ties is None and len(record.control):
+            controls = log_control(
+                weather, supply, rules, hourly, year, draw, tight, count, record.control, controls
+            )
         losses, record.unpaid_mwh[years] = dispatch_year(
             rules, ties, weather, hourly, year, tight, count, scratch.now, scratch.lost, trace
         )
@@ -115,7 +125,7 @@ def simulate_years(
             record.draw[years] = draw
             years, logged = years + 1, logged + losses
         draw += 1
-    return draw, years, logged
+    return draw, years, logged, controls
 
 
 @inline

@@ -199,6 +199,11 @@ def _assemble(
                 f"{inputs.locate('study.draws')}: {years:,} years of {len(system.areas):,} areas are past the limit of "
                 f"{MAX_AREA_YEARS:,} in all. Give at most {system.most_draws:,} draws."
             )
+        if settings.study.estimator == "control-variate" and system.network:
+            inputs.problems.warn(
+                f"{inputs.locate('study.estimator')}: the control-variate estimator needs exact means, which cannot be "
+                "had for a study with areas. The plain estimate is given."
+            )
     inputs.problems.stop_if_any()
 
     name = settings.study.name or (path.stem if path else "study")
@@ -217,5 +222,6 @@ def _assemble(
         settings=resolved,
         inputs=inputs.hashes,
         notes=tuple(inputs.notes),
+        estimator=settings.study.estimator or "plain",
         warnings=tuple(dict.fromkeys(inputs.problems.warnings)),
     )

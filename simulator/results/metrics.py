@@ -58,6 +58,11 @@ class Metric:
         return {"days": "d", "hours": "h", "events": "1"}.get(self.unit, self.unit)
 
     @property
+    def is_mean(self) -> bool:
+        """Whether it is a mean over the years, which the control-variate estimator can improve."""
+        return self.per is None and self.tail_share is None
+
+    @property
     def grows_with_calendar(self) -> bool:
         return self.per is None and not self.is_normalised
 

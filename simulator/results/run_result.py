@@ -9,7 +9,9 @@ import xarray as xr
 
 from simulator.engine.tally import BINNED, Tally
 from simulator.results import hourly
+from simulator.results.adjusted_result import AdjustedRun
 from simulator.results.areas import with_areas
+from simulator.results.control_variate import ControlMeans
 from simulator.results.dataset import breakdown_tables, labelled, run_dataset
 from simulator.results.estimates import estimate
 from simulator.results.metrics import chance_of_loss_bound, metrics, sampling_warnings
@@ -21,25 +23,40 @@ from simulator.results.worst_event import worst_event_states
 from simulator.system.study import Study
 
 
-def run_result(study: Study, tally: Tally, command: str = "run") -> Result:
+def run_result(study: Study, tally: Tally, means: ControlMeans | None, command: str = "run") -> Result:
+    """`means` are those of the control, for a study that uses one."""
     load = study.system.load
     totals = tally.by_name
     dataset = run_dataset(study.system, tally).assign_attrs(attributes(study))
     dataset = dataset.assign(worst_event_states(study, dataset))
+    figures, warnings = (
+        metrics(totals, load, load.energy_mwh),
+        sampling_warnings(totals["eue_mwh"], load.weights),
+    )
+    averaged = totals
+    if means:
+        adjusted = AdjustedRun(tally, means)
+        figures, more = adjusted.metrics(figures)
+        dataset, averaged = (
+            adjusted.dataset(dataset),
+            {name: each.years for name, each in adjusted.totals.items()},
+        )
+        warnings = more + [f"For the plain estimates: {warning}" for warning in warnings]
     found = find_windows(dataset, study.window_threshold)
     with_loss = int(np.count_nonzero(totals["eue_mwh"][load.weights > 0]))
     summary = {
         **heading(command, study),
-        "metrics": metrics(totals, load, load.energy_mwh),
+        "estimator": "control-variate" if means else "plain",
+        "metrics": figures,
         "windows": found.summary,
         "energy_mwh": load.energy_mwh,
         "years_with_loss": with_loss,
         "chance_of_loss_upper_bound": None if with_loss else chance_of_loss_bound(load.weights, study.draws),
         "between_weather_years": {
-            name: Contributions.of(totals[name], load.weights, load.weather_years).spread for name in BINNED
+            name: Contributions.of(averaged[name], load.weights, load.weather_years).spread for name in BINNED
         },
         "breakdowns": {axis: _breakdown(table) for axis, table in breakdown_tables(dataset).items()},
-        "warnings": [*study.warnings, *sampling_warnings(totals["eue_mwh"], load.weights), *found.warnings],
+        "warnings": [*study.warnings, *warnings, *found.warnings],
         **provenance(study),
     }
     large = (

@@ -53,7 +53,11 @@ def find_windows(dataset: xr.Dataset, threshold: float) -> PerformanceWindows:
         values = np.vstack([lolp[scenario, hours], resampled])
         for i, level in enumerate(thresholds):
             counts[i] += weights[scenario] * _count(values >= level, hours, calendar.day[hours])
-    rows = [_figures(level, draws, *found) for level, found in zip(thresholds, counts, strict=True)]
+    has_noise = not _follows_control(dataset)
+    rows = [
+        _figures(level, draws * level >= LEAST_LOSSES - 1e-9 or not has_noise, *found)
+        for level, found in zip(thresholds, counts, strict=True)
+    ]
 
     summary = dict(rows[thresholds.index(threshold)])
     warnings = []
@@ -77,8 +81,12 @@ def _count(significant: NDArray[np.bool_], hours: NDArray[Any], days: NDArray[An
     return np.array([day_count, hour_count, hour_count - joined], float)
 
 
-def _figures(threshold: float, draws: int, days: Any, hours: Any, runs: Any) -> dict[str, Any]:
-    enough = draws * threshold >= LEAST_LOSSES - 1e-9
+def _follows_control(dataset: xr.Dataset) -> bool:
+    """Whether the system lost just the hours that its control lost, so that its hourly LOLP is the exact one."""
+    return "control_hour" in dataset and not np.nan_to_num(dataset["lolp_std_error"].values, nan=1).any()
+
+
+def _figures(threshold: float, enough: bool, days: Any, hours: Any, runs: Any) -> dict[str, Any]:
     lengths = hours[1:][runs[1:] > 0] / runs[1:][runs[1:] > 0]
     has_length = runs[0] > 0
     return {
@@ -108,6 +116,7 @@ def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: Floats, least
     bounds = np.searchsorted(scenarios, np.arange(dataset.sizes["scenario"] + 1))
     starts = (dataset["event_start"].values - dataset["time"].values[0]) // np.timedelta64(1, "h")
     ends, group = starts + dataset["event_hours"].values, dataset["event_draw"].values % groups
+    control = _control_losses(dataset)
     random = np.random.default_rng(0)
     for scenario, events in enumerate(map(slice, bounds[:-1], bounds[1:])):
         hours = np.flatnonzero(lolp[scenario] >= least)
@@ -118,7 +127,27 @@ def _resampled_lolp(dataset: xr.Dataset, calendar: Calendar, lolp: Floats, least
             picks = random.multinomial(groups, np.full(groups, 1 / groups), _RESAMPLES)
             # Not a product of floats: BLAS would set a thread spinning on every core, whatever `jobs` is.
             losses = np.einsum("rg,gh->rh", picks.astype(np.int32), changes[:, :-1].cumsum(1, np.int32))
-            yield scenario, hours, losses / (picks @ group_draws)[:, None]
+            resampled = losses / (picks @ group_draws)[:, None]
+            if control:
+                own = control[scenario]
+                own = own[np.isin(own[:, 1], hours)]
+                weighted = np.zeros((groups, len(hours)))
+                places = (own[:, 0] % groups, np.searchsorted(hours, own[:, 1]))
+                np.add.at(weighted, places, dataset["control_coefficient"].values[own[:, 0]])
+                residual = changes[:, :-1].cumsum(1) - weighted
+                moves = np.einsum("rg,gh->rh", picks / (picks @ group_draws)[:, None] - 1 / draws, residual)
+                resampled = lolp[scenario, hours] + moves
+            yield scenario, hours, resampled
+
+
+def _control_losses(dataset: xr.Dataset) -> list[NDArray[np.int64]]:
+    """For each scenario, the draw and the hour of each loss of the control. Empty for a plain run."""
+    if "control_hour" not in dataset:
+        return []
+    losses = np.column_stack([dataset["control_draw"].values, dataset["control_hour"].values])
+    return np.split(
+        losses, np.searchsorted(dataset["control_scenario"].values, np.arange(1, dataset.sizes["scenario"]))
+    )
 
 
 def list_windows(dataset: xr.Dataset, calendar: Calendar, threshold: float) -> pd.DataFrame:

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from simulator.analytic.hourly_risk import hourly_risk
-from simulator.analytic.outage_table import MAX_POINTS, grid_step_mw
+from simulator.analytic.hourly_risk import Convolution, hourly_risk
 from simulator.common.errors import InputError, listing
 from simulator.common.progress import Progress, silent
+from simulator.engine.model import Model
 from simulator.engine.tally import breakdowns
 from simulator.results.dataset import labelled, scenario_coordinates
 from simulator.results.provenance import attributes, heading, input_tables, provenance
@@ -17,8 +17,6 @@ from simulator.results.result import Result
 from simulator.results.weather_error import Contributions
 from simulator.studies.steps import check_output, warn_and_save
 from simulator.system.study import Study, System, require_study
-
-_FACTORS_TRIED = 2000
 
 
 def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent) -> Result:
@@ -59,21 +57,10 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     system, load = study.system, study.system.load
     _refuse_chronology(system)
     check_output(study, out)
-    derate_mw = np.nan_to_num(system.resources.units["derate_mw"])
-    ratings, profiles = system.ratings.mw, system.resources.units["profile"]
-    # Rates or ratings that change by the hour need a table for each, so they get a coarser grid.
-    most_points = MAX_POINTS / 10 if any(system.rate_sources) or any(profiles) else MAX_POINTS
-    by_profile = [
-        np.outer(
-            np.unique([*ratings[profiles == name].ravel(), *derate_mw[profiles == name]]),
-            factors[:_FACTORS_TRIED],
-        )
-        for name in set(profiles) - {""}
-        if len(factors := np.unique(system.profiles[name].values))
-    ]
-    sizes_mw = np.concatenate([each.ravel() for each in (ratings, derate_mw, *by_profile)])
-    step_mw, on_grid = grid_step_mw(sizes_mw, ratings.sum(axis=0).max(), most_points)
-    lolp, eue_mwh, peak_hour_lolp = hourly_risk(system, step_mw, progress)
+    convolution = Convolution(Model(system))
+    step_mw, on_grid = convolution.tables.grid()
+    shape = (len(load.names), system.calendar.hours)
+    lolp, eue_mwh, peak_hour_lolp = hourly_risk(convolution, step_mw, shape, progress)
 
     by_scenario = pd.DataFrame(
         {

@@ -9,6 +9,7 @@ import xarray as xr
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, suggest
+from simulator.results.control_variate import adjust
 from simulator.results.dataset import labelled
 from simulator.results.estimates import FEW_YEARS, mean, std_error
 from simulator.results.metrics import METRICS, SOLVED
@@ -27,9 +28,14 @@ class PairedEstimate:
 
     value: float
     years: Floats
+    unseen_error: float = 0.0
+    """What the years' spread cannot show, as in `Adjusted`."""
 
     def error(self, sampled: SampledYears) -> float | None:
-        return std_error(self.years, sampled.weights) if sampled.study.system.is_random else 0.0
+        if not sampled.study.system.is_random:
+            return 0.0
+        error = std_error(self.years, sampled.weights)
+        return None if error is None else math.hypot(error, self.unseen_error)
 
     def weather_error(self, sampled: SampledYears) -> float | None:
         return Contributions.of(
@@ -37,7 +43,7 @@ class PairedEstimate:
         ).std_error
 
     def times(self, factor: float) -> "PairedEstimate":
-        return PairedEstimate(factor * self.value, factor * self.years)
+        return PairedEstimate(factor * self.value, factor * self.years, abs(factor) * self.unseen_error)
 
 
 def summary_entries(
@@ -80,9 +86,15 @@ def check_metric(metric: str) -> None:
 def measure(sampled: SampledYears, variant: Variant, metric: str) -> tuple[PairedEstimate, int]:
     """A metric of a variant, and the number of years that add to it."""
     declared, system = METRICS[metric], sampled.study.system
-    totals = sampled.totals([variant], declared.total)[0]
+    (totals,), (log,) = sampled.totals_and_controls([variant], declared.total)
     count = int(np.count_nonzero(totals[sampled.weights > 0]))
     energy_mwh = system.energy_mwh(sampled.area) * variant.peak_mw / system.load.peak_mw
+    if sampled.study.uses_control and declared.is_mean:
+        adjusted = adjust(totals, declared.total, log, sampled.control_means(variant))
+        found = PairedEstimate(
+            max(mean(adjusted.years, sampled.weights), 0.0), adjusted.years, adjusted.unseen_error
+        )
+        return found.times(1e6 / energy_mwh if declared.is_normalised else 1.0), count
     cutoff, years = declared.influence({declared.total: totals}, sampled.weights, energy_mwh)
     return PairedEstimate(cutoff + mean(years, sampled.weights), years), count
 

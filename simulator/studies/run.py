@@ -14,9 +14,13 @@ from simulator.engine.totals import Record
 from simulator.execution.cluster import Cluster
 from simulator.execution.executor import job_count
 from simulator.execution.threads import Threads
+from simulator.results.adjusted_result import estimate_of
+from simulator.results.control_variate import adjust
+from simulator.results.estimates import Estimate
 from simulator.results.metrics import METRICS
 from simulator.results.result import Result
 from simulator.results.run_result import run_result
+from simulator.studies.estimator import exact_means
 from simulator.studies.precision import Attempt, Precision
 from simulator.studies.steps import check_output, warn_and_save
 from simulator.system.study import Study, require_study
@@ -92,8 +96,11 @@ def run(
         emit([f"The metric {metric} is not used: it serves only a precision, and none is given."])
     check_output(study, out, most_draws=wanted.most_draws(study))
     load = study.system.load
-    tally = Tally(study.system, 0)
-    simulate = partial(_simulate, Model(study.system), study.seed)
+    model, tally = Model(study.system), Tally(study.system, 0, with_control=study.uses_control)
+    simulate, means = (
+        partial(_simulate, model, study.seed, study.uses_control),
+        exact_means(study, model, progress),
+    )
     with Threads(jobs) if scheduler is None else Cluster(scheduler) as executor:
 
         def attempt(trial: Study) -> Attempt[None]:
@@ -108,15 +115,18 @@ def run(
             if precision is None:
                 return Attempt(None, None, None, 0)
             found = METRICS[metric].estimate(tally.by_name, load.weights, load.energy_mwh)
+            if means and (declared := METRICS[metric]).is_mean:
+                adjusted = adjust(tally.by_name[declared.total], declared.total, tally.logs()[1], means)
+                found = Estimate(*estimate_of(adjusted, load.weights))  # Only their ratio matters here.
             # A year may lose load and add nothing to the metric, as when the day's peak hour is served.
             years = tally.by_name[METRICS[metric].total]
             with_loss = np.count_nonzero(years[load.weights > 0])
             return Attempt(None, found.value, found.std_error, int(with_loss))
 
         outcome = wanted.reach(study, attempt)
-    result = run_result(outcome.study, tally).extended(outcome.findings, warnings=outcome.warnings)
+    result = run_result(outcome.study, tally, means).extended(outcome.findings, warnings=outcome.warnings)
     return warn_and_save(result, study, out, progress)
 
 
-def _simulate(model: Model, seed: int, chunk: Chunk) -> Record:
-    return model.simulate(seed, *chunk)
+def _simulate(model: Model, seed: int, with_control: bool, chunk: Chunk) -> Record:
+    return model.simulate(seed, *chunk, with_control=with_control)

@@ -3,25 +3,32 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from simulator.analytic.control_means import MOST_TABLES, control_hours, control_means
+from simulator.analytic.hourly_tables import Positions
 from simulator.common.arrays import Floats
 from simulator.common.progress import Progress, silent
 from simulator.engine.chunks import Chunk, chunks
-from simulator.engine.merit_order import Thresholds
 from simulator.engine.model import Model
 from simulator.engine.tally import Tally
 from simulator.engine.tight_hours import TightHours, TightHourSampler, dispatch_tight_hours, rows_of
-from simulator.engine.totals import YEAR_TOTALS, Record
+from simulator.engine.totals import LOST_HOUR, YEAR_TOTALS, Record
 from simulator.execution.threads import Threads
+from simulator.results.control_variate import ControlMeans
+from simulator.results.result import Result
+from simulator.results.run_result import run_result
+from simulator.studies.estimator import exact_means
 from simulator.system.resources import ClassPart, Portfolio
 from simulator.system.study import Study, System
 
 MEMORY_BYTES = 1e9
 """Tight hours past this are not kept, and their years are sampled again whenever they are needed."""
+_SEARCH_SHARE = 5
+"""A search needs exact means at each of its points, so each gets this many times fewer tables than a run."""
 _LARGER_CHUNKS = 3
 """A chunk is dispatched far faster than it is sampled, and threads wait for each other between chunks."""
 _PIECE_HOURS = 100_000
@@ -99,16 +106,31 @@ class SampledYears:
         self._chunks = chunks(self._model.system, range(study.draws), jobs, _LARGER_CHUNKS)
         self._kept: list[TightHours] = []
         self._kept_chunks = 0
+        self._control_hours: Positions | None = None
 
     def fewer(self, draws: int) -> "SampledYears":
         """The first draws of each scenario, for a quick look ahead at the peak or the firm MW."""
         return SampledYears(
-            replace(self.study, draws=draws), [], self.jobs, silent, None, self.area, self._model
+            replace(self.study, draws=draws, estimator="plain"),
+            [],
+            self.jobs,
+            silent,
+            None,
+            self.area,
+            self._model,
         )
 
     def without(self, part: ClassPart | Portfolio) -> "SampledYears":
-        """The same draws, for variants that have less of one part."""
-        return SampledYears(self.study, [part], self.jobs, self._progress, part, self.area, self._model)
+        """The same draws, for variants that have less of one part. They are estimated plainly."""
+        return SampledYears(
+            replace(self.study, estimator="plain"),
+            [part],
+            self.jobs,
+            self._progress,
+            part,
+            self.area,
+            self._model,
+        )
 
     def model(self, variant: Variant) -> Model:
         key = (variant.part, variant.size if variant.part else 1.0)
@@ -121,7 +143,7 @@ class SampledYears:
         """Make sure that the hours to be kept will serve these variants. Saying so early saves sampling."""
         models = [self.model(variant) for variant in variants]
         safe_mw, ample_mw = np.max(
-            np.array([self._worst[2:], *(model.thresholds for model in models)]), axis=0
+            np.array([self._worst[2:], *(model.thresholds[:2] for model in models)]), axis=0
         ).tolist()
         worst = _Worst(
             max(self._worst.peak_mw, *(variant.peak_mw for variant in variants)),
@@ -130,33 +152,60 @@ class SampledYears:
             tuple(ample_mw),
         )
         if worst != self._worst:
-            self._worst, self._kept, self._kept_chunks = worst, [], 0
+            self._worst, self._kept, self._kept_chunks, self._control_hours = worst, [], 0, None
         return models
 
     def totals(self, variants: Sequence[Variant], name: str, draws: int | None = None) -> Floats:
         """One of `YEAR_TOTALS` by (variant, scenario, draw), for all draws or for the first so many."""
+        return self.totals_and_controls(variants, name, draws)[0]
+
+    def totals_and_controls(
+        self, variants: Sequence[Variant], name: str, draws: int | None = None
+    ) -> tuple[Floats, list[NDArray[Any]]]:
+        """With the hours that each variant's control loses, if the study uses one."""
         found = np.zeros((len(variants), len(self.weights), draws or self.study.draws))
+        logs = [[np.zeros(0, LOST_HOUR)] for _ in variants]
         for i, years in self._years(variants, found.shape[-1]):
             totals = years.totals if self.area is None else years.area_totals[:, self.area]
             found[i, years.scenario, years.draw] = totals[:, YEAR_TOTALS.index(name)]
-        return found
+            logs[i].append(years.control)
+        return found, [np.concatenate(log) for log in logs]
 
-    def tally(self, variant: Variant) -> Tally:
-        """All that a run of the variant would keep."""
-        tally = Tally(self.study.system, self.study.draws)
+    def control_means(self, variant: Variant) -> ControlMeans:
+        """In hours that stay the same along a search."""
+        if self._control_hours is None:
+            self._control_hours = control_hours(
+                self.model(Variant(*self._worst[:2])), MOST_TABLES // _SEARCH_SHARE
+            )
+        return control_means(self.model(variant), self._control_hours)
+
+    def paired_control_means(self, variants: Sequence[Variant]) -> Iterator[ControlMeans]:
+        """All in the hours of the first, so that they can be compared."""
+        where = control_hours(self.model(variants[0]), max(2 * MOST_TABLES // len(variants), 100))
+        means = Threads(self.jobs).map(
+            lambda each: control_means(self.model(each), where, with_grid_error=False), variants
+        )
+        for done, found in enumerate(means, start=1):
+            self._progress("Convolving the controls", done, len(variants))
+            yield found
+
+    def result(self, variant: Variant, study: Study, command: str) -> Result:
+        """That of a run of the variant, which `study` describes."""
+        tally = Tally(self.study.system, self.study.draws, with_control=study.uses_control)
         for _, years in self._years([variant], self.study.draws):
             tally.add(years)
-        return tally
+        return run_result(study, tally, exact_means(study, self.model(variant), self._progress), command)
 
     def _years(self, variants: Sequence[Variant], draws: int) -> Iterator[tuple[int, Record]]:
         """Each variant's years, in order."""
+        with_control = self.study.uses_control
         cases = [
             (model, *self._extra(variant), draws)
             for model, variant in zip(self.expect(variants), variants, strict=True)
         ]
 
         def evaluate(work: tuple[int, TightHours]) -> tuple[int, Record]:
-            return work[0], dispatch_tight_hours(*cases[work[0]], work[1])
+            return work[0], dispatch_tight_hours(*cases[work[0]], work[1], with_control=with_control)
 
         def evaluate_all(pieces: list[TightHours]) -> Iterator[tuple[int, Record]]:
             is_brief = len(cases) * sum(len(piece.hour) for piece in pieces) < _WORTH_THREADS_HOURS
@@ -191,7 +240,13 @@ class SampledYears:
             return iter(())
         worst = self.model(Variant(*self._worst[:2], self._without, 0.0))
         in_worst = np.array([True, *(least > 0 for least in self._least.values())])
-        sampler = TightHourSampler(self._model, worst, in_worst, Thresholds(*map(np.array, self._worst[2:])))
+        thresholds = worst.thresholds._replace(
+            safe_mw=np.array(self._worst.safe_mw),
+            ample_mw=np.array(self._worst.ample_mw),
+            starts_at_rest=self._model.thresholds.starts_at_rest,
+            payback_hours=self._model.thresholds.payback_hours,
+        )
+        sampler = TightHourSampler(self._model, worst, in_worst, thresholds)
         return Threads(self.jobs).map(lambda chunk: list(sampler.sample(self.study.seed, chunk)), wanted)
 
     def _extra(self, variant: Variant) -> tuple[NDArray[np.int64], float]:

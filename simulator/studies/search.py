@@ -118,6 +118,11 @@ class TargetSearch:
             by_slope = moves / self._slope_over_cliff(noise)
         return years if years is by_slope else with_weather_of(years, by_slope)
 
+    def stress_estimate(self) -> PairedEstimate:
+        years, own = self.influence(), self.estimate
+        unseen_error = own.unseen_error and own.unseen_error / self.slope(own.error(self._sampled) or 0.0)
+        return PairedEstimate(self.stress, years, unseen_error)
+
     def _slope_over_cliff(self, noise: float) -> float:
         """The mean rise from where the metric is `noise` below its value at the foot, to as far above its top."""
         foot, top = (
@@ -172,8 +177,11 @@ class TargetSearch:
         pilot_draws = -(-_PILOT_YEARS // len(sampled.weights))
         if sampled.study.draws < _PILOT_SHARE * pilot_draws:
             return axis.start, axis.step
+        fewer = sampled.fewer(pilot_draws)
+        # So few years are cheap to keep at a far higher stress, which saves sampling them at each step toward it.
+        fewer.expect([axis.variant(min(axis.start + 7 * axis.step, axis.highest))])
         try:
-            pilot = TargetSearch(sampled.fewer(pilot_draws), axis, self._metric, self._level).run()
+            pilot = TargetSearch(fewer, axis, self._metric, self._level).run()
         except OutOfReach:  # Perhaps by chance, so all the draws have their say.
             return axis.start, axis.step
         noise = std_error(pilot.estimate.years, sampled.weights) or 0.0

@@ -14,7 +14,6 @@ from simulator.common.progress import Progress, silent
 from simulator.execution.executor import job_count
 from simulator.results.metrics import METRICS
 from simulator.results.result import Result
-from simulator.results.run_result import run_result
 from simulator.studies.paired_estimates import (
     PairedEstimate,
     check_enough,
@@ -143,7 +142,7 @@ def solve(
         )
 
     (sampled, solution), _, findings, warnings = wanted.reach(study, attempt)
-    result = run_result(study_at(sampled.study, solution.variant), sampled.tally(solution.variant), "solve")
+    result = sampled.result(solution.variant, study_at(sampled.study, solution.variant), "solve")
     result = solution.added_to(result.extended(findings, warnings=warnings))
     return warn_and_save(result, study, out, progress)
 
@@ -176,6 +175,8 @@ def find_solution(
     system = sampled.study.system
     check_reachable(system, criterion)
     axis = _peak_axis(system) if solve_for == "peak" else _firm_axis(system, sampled.area)
+    if sampled.study.uses_control:  # Its errors can be far below the usual tolerance.
+        axis = replace(axis, tolerance=axis.tolerance / 100)
     try:
         search = TargetSearch(sampled, axis, criterion.metric, criterion.target).run()
     except OutOfReach as reach:
@@ -198,7 +199,7 @@ def find_solution(
         warnings += higher_peak_warnings(solved, system.calendar)
     # A year that adds to the metric lowers the stress that the system can take.
     variant = axis.variant(search.stress)
-    stress_years = search.influence()
+    stress = search.stress_estimate()
     findings: dict[str, Any] = {
         "solved_for": solve_for,
         "metric": criterion.metric,
@@ -212,12 +213,12 @@ def find_solution(
         firm_mw = (
             variant.firm_mw if sampled.area is None else variant.applied_to(system).area_firm_mw[sampled.area]
         )
-        mw = PairedEstimate(float(firm_mw), -stress_years)
+        mw = replace(stress.times(-1), value=float(firm_mw))
         estimates = {"firm_mw": mw}
     else:
-        mw = PairedEstimate(variant.peak_mw, variant.peak_mw * stress_years)
         peaks = system.load.at_peak(variant.peak_mw).peaks
-        estimates = {name: PairedEstimate(peak, peak * stress_years) for name, peak in peaks.items()}
+        estimates = {name: replace(stress.times(peak), value=peak) for name, peak in peaks.items()}
+        mw = estimates["peak_mw"]
         estimates["irm"] = reserve_margin(sampled.study, mw)
         findings |= {
             "installed_mw": system.resources.installed_mw,
@@ -234,7 +235,7 @@ def find_solution(
 def reserve_margin(study: Study, peak_mw: PairedEstimate) -> PairedEstimate:
     """The installed reserve margin: ICAP over the peak, less 1 and the capacity benefit of ties."""
     cover = study.system.resources.icap_mw / peak_mw.value
-    return PairedEstimate(cover - 1 - study.accreditation.cbot, -cover / peak_mw.value * peak_mw.years)
+    return replace(peak_mw.times(-cover / peak_mw.value), value=cover - 1 - study.accreditation.cbot)
 
 
 def check_reachable(system: System, criterion: ReliabilityCriterion) -> None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Literal, NamedTuple
 
@@ -25,6 +25,7 @@ from simulator.system.scenarios import Load, ScenarioSeries
 from simulator.system.units import chain, rating_bounds, seasonal_ratings
 
 StoragePolicy = Literal["duration", "time-to-go"]
+Estimator = Literal["plain", "control-variate"]
 
 
 class UnitRatings(NamedTuple):
@@ -64,6 +65,14 @@ class System:
     def areas(self) -> tuple[Area, ...]:
         """Without a network, the system is its own one area."""
         return self.network.areas if self.network else (Area("", self.load, self.firm_mw, self.imports),)
+
+    def at(self, peak_mw: float, firm_mw: float) -> "System":
+        """With the same resources, and so with what has been worked out of them."""
+        other = replace(self, load=self.load.at_peak(peak_mw), firm_mw=firm_mw)
+        vars(other).update(
+            {name: vars(self)[name] for name in ("ratings", "rate_sources") if name in vars(self)}
+        )
+        return other
 
     @property
     def most_draws(self) -> int:
@@ -119,10 +128,10 @@ class System:
             )
         ]
 
-    def outage_rates(self, source: RateSource, scenario: int) -> Floats:
+    def outage_rates(self, source: RateSource, scenario: int, hours: Any = slice(None)) -> Floats:
         if source.profile or self.curves is None:
-            return self.profiles[source.profile][scenario]
-        return self.curves.by_class[source.curve].at(self.curves.temperature_c[source.area][scenario])
+            return self.profiles[source.profile][scenario][hours]
+        return self.curves.by_class[source.curve].at(self.curves.temperature_c[source.area][scenario][hours])
 
     @property
     def is_random(self) -> bool:
@@ -144,6 +153,25 @@ class System:
             or self.history
             or (by_chance | (offered.units["outage_profile"] != ""))[offered.units["mw"] > 0].any()
             or any((table["_is_sampled"] & (table["eford"] < 1)).any() for table in others)
+        )
+
+    @property
+    def has_memory(self) -> bool:
+        """Whether what can be given in one hour depends on others, or on outages that are not those of units."""
+        storage, combination, demand = (
+            self.resources.storage,
+            self.resources.combination,
+            self.resources.demand,
+        )
+        limited = [name for name, product in self.products_in_use.items() if product.has_limits]
+        return bool(
+            (storage["mw"] * storage["mwh"]).any()
+            or (combination["storage_mw"] * combination["mwh"] + combination["_is_sampled"]).any()
+            or (
+                np.isin(demand["product"], limited)
+                | demand["_is_sampled"]
+                | ~np.isnan(demand["payback_hours"])
+            ).any()
         )
 
     @property
@@ -169,6 +197,8 @@ class Study:
         The number of sampled years for each load scenario.
     seed : int
         The seed of the random numbers.
+    estimator : str
+        "plain" or "control-variate".
     hourly_years : int or "all"
         How many of the worst years keep their hourly states.
     window_threshold : float
@@ -215,6 +245,12 @@ class Study:
     warnings: tuple[str, ...]
     _rebuild: "Callable[[Study, Any], Study] | None" = None
     """Given by whatever built the study, which alone knows its files."""
+    estimator: Estimator = "plain"
+
+    @property
+    def uses_control(self) -> bool:
+        """Whether it gets the control-variate estimator, which needs the exact means of one area."""
+        return self.estimator == "control-variate" and self.system.network is None
 
     def with_settings(self, settings: Mapping[str, Any] | Iterable[str]) -> "Study":
         """Return a copy of the study with some settings changed.

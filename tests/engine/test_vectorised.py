@@ -7,8 +7,9 @@ import numba
 import numpy as np
 import pytest
 
-from simulator.engine import outages, years
+from simulator.engine import margins, outages, years
 from simulator.engine.model import Model
+from simulator.engine.weather import Year
 from tests.builders import make_study, unit
 
 
@@ -22,12 +23,15 @@ def optimised_code(function, *arguments):
 @pytest.fixture(scope="module")
 def code():
     model = Model(make_study([50] * 24, units=[unit("A", 100, 0.1)]).system)
-    chance, scratch = model.random_inputs(1, 0), years.make_scratch(24)
-    sampler = optimised_code(
-        outages.sample_outages, chance.fleet, chance.chains, np.uint64(1), scratch.lanes, scratch.changes
-    )
-    return sampler + optimised_code(
-        years.find_tight_hours, model.scenario(0), 1.0, 0.0, scratch.changes[0], scratch.tight
+    inputs, weather = model.random_inputs(1, 0), model.weather
+    sampler, scratch = years.prepare(weather, model.supply, model.exposure, model.thresholds, 0)
+    year = Year(0, np.uint64(1), 1.0)
+    return optimised_code(
+        outages.sample_outages, inputs.fleet, inputs.chains, year.key, sampler.lanes, sampler.changes
+    ) + optimised_code(
+        margins.find_tight_hours,
+        *(weather, model.exposure, None, scratch.hourly, model.thresholds, year),
+        *(sampler.changes, sampler.spans, scratch.tight),
     )
 
 

@@ -30,7 +30,7 @@ from simulator.readers.series.zone_names import check_zone, find_zone
 from simulator.system.calendar import DELIVERY_YEAR_FIRST_MONTH, WINTER_MONTHS, Calendar, delivery_year_label
 from simulator.system.columns import RESOURCE_TABLES
 from simulator.system.products import MAX_WINTER_FACTOR, CallDays, Factor
-from simulator.system.study import StoragePolicy
+from simulator.system.study import Estimator, StoragePolicy
 
 STUDY_FORMAT = 1
 Year = Annotated[Whole, Field(ge=1800, le=2200)]
@@ -68,6 +68,10 @@ class StudySection(Section):
     )
     draws: Whole = Field(100, ge=1, le=MAX_YEARS, description="Sampled years for each load scenario.")
     seed: Whole = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
+    estimator: Annotated[Estimator, AnyCase] | None = Field(
+        None,
+        description='`"control-variate"` gives far smaller errors from the same years. Default: `"plain"`.',
+    )
 
     @field_validator("delivery_year")
     @classmethod

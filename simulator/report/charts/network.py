@@ -58,9 +58,10 @@ def network(stored: StoredResult) -> Figure:
     _draw_interfaces(axes, points, ends, arcs, widths)
     lole_days = np.array([area["metrics"]["lole_days"]["value"] for area in areas.values()])
     dots = axes.scatter(
-        *points.T,
-        widths**2,
-        lole_days,
+        x=points[:, 0],
+        y=points[:, 1],
+        s=widths**2,
+        c=lole_days,
         cmap=HEAT,
         norm=Normalize(0, lole_days.max() or 1),
         edgecolors=INK,
@@ -104,8 +105,8 @@ def _draw_interfaces(
         )
         if len(ends) <= 2 * _MOST_LIMITS_SHOWN:
             words = " or ".join(dict.fromkeys(map(number, both_mw)))
-            axes.text(
-                *line.mean(axis=0), f"{words} MW", ha="center", va="center", color=GREY, bbox=box, size=8
+            axes.annotate(
+                f"{words} MW", line.mean(axis=0), ha="center", va="center", color=GREY, bbox=box, size=8
             )
     worst = np.argsort(-hours, kind="stable")[: np.count_nonzero(hours)]
     for rank, arc in enumerate(worst.tolist()):
@@ -124,8 +125,8 @@ def _draw_interfaces(
         axes.annotate("", tip, tail, arrowprops=arrow | {"shrinkA": 0, "shrinkB": 0}, zorder=4)
         if rank < _MOST_LIMITS_SHOWN:
             place = (tail + tip) / 2 + 1.7 * aside
-            axes.text(
-                *place, f"{number(hours[arc], 2)} h", ha="center", va="center", color=RED, size=8, zorder=5
+            axes.annotate(
+                f"{number(hours[arc], 2)} h", place, ha="center", va="center", color=RED, size=8, zorder=5
             )
 
 

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
+from simulator.results.control_variate import adjust_ratio, count_differing
 from simulator.results.estimates import mean
 from simulator.results.metrics import METRICS
 from simulator.studies.paired_estimates import PairedEstimate, check_enough, measure, with_weather_of
@@ -53,7 +55,9 @@ def marginal_ratings(
 
     If the base's peak was solved for on these draws, its error moves the ratings too.
     """
-    before, perfect, *after = eue_years = _eue_years(sampled, base, parts, step_mw)
+    variants = _variants(sampled, base, parts, step_mw)
+    eue_years, logs = sampled.totals_and_controls(variants, "eue_mwh")
+    before, perfect, *after = eue_years
     perfect_fall = before - perfect
     with_loss = int(np.count_nonzero(before[sampled.weights > 0]))
     warnings = check_enough(with_loss, sampled, f"at a peak of {base.peak_mw:,.0f} MW", _SHORT_FIX)
@@ -72,7 +76,10 @@ def marginal_ratings(
     # too rare to have been drawn, such as one in which long storage runs out, so no error is less than this.
     shares = sampled.weights[:, None] * perfect_fall / (divisor * sampled.study.draws)
     one_year = float((shares**2).sum())
-    values = [mean(before - years, sampled.weights) / divisor for years in after]
+    falls, trust = [before - years for years in after], np.ones(len(parts))
+    if sampled.study.uses_control:
+        falls, trust = _adjusted_falls(sampled, variants, eue_years, logs)
+    values = [mean(fall, sampled.weights) / divisor for fall in falls]
     # A slope need only be rough, so some of the draws will do.
     some = min(math.ceil(sampled.study.draws * _SLOPE_YEARS / with_loss), sampled.study.draws)
 
@@ -80,7 +87,9 @@ def marginal_ratings(
         """Each rating's change with the peak."""
         if not span_mw:
             return np.zeros(len(parts))
-        moved = _eue_years(sampled, replace(base, peak_mw=base.peak_mw + span_mw), parts, step_mw, some)
+        moved = sampled.totals(
+            _variants(sampled, replace(base, peak_mw=base.peak_mw + span_mw), parts, step_mw), "eue_mwh", some
+        )
         here, there = (_plain_ratings(each, sampled.weights) for each in (eue_years[..., :some], moved))
         return np.nan_to_num(there - here) / span_mw
 
@@ -91,15 +100,19 @@ def marginal_ratings(
     far_slopes = slopes_over(-min(far_mw, 0.1 * base.peak_mw)) if far_mw > 2 * near_mw else slopes
 
     ratings = {}
-    for part, years, value, slope, far_slope in zip(parts, after, values, slopes, far_slopes, strict=True):
-        own = (before - years - value * perfect_fall) / divisor
+    for i, (part, value, slope, far_slope) in enumerate(zip(parts, values, slopes, far_slopes, strict=True)):
+        own = (falls[i] - value * perfect_fall) / divisor
         estimate = PairedEstimate(
             value, with_weather_of(own + slope * peak.years, own + far_slope * peak.years)
         )
         error = estimate.error(sampled)
         if error is not None and sampled.study.system.is_random:
             error = max(
-                error, one_year * max(value, _LEAST_AT_STAKE) * _share_at_stake(sampled.study.system, part)
+                error,
+                one_year
+                / trust[i]
+                * max(value, _LEAST_AT_STAKE)
+                * _share_at_stake(sampled.study.system, part),
             )
         ratings[part] = Rating(estimate, error)
     return ratings, warnings
@@ -121,17 +134,36 @@ def lumpy_classes(system: System, parts: Sequence[ClassPart]) -> list[str]:
     ]
 
 
-def _eue_years(
-    sampled: SampledYears,
-    base: Variant,
-    parts: Sequence[ClassPart],
-    step_mw: float,
-    some: int | None = None,
-) -> Floats:
-    """Of the base, of that with more perfect capacity, and of that with more of each part."""
-    return sampled.totals(
-        [base, base.with_firm(step_mw), *increments(sampled, base, parts, step_mw)], "eue_mwh", some
-    )
+def _variants(
+    sampled: SampledYears, base: Variant, parts: Sequence[ClassPart], step_mw: float
+) -> list[Variant]:
+    """The base, that with more perfect capacity, and that with more of each part."""
+    return [base, base.with_firm(step_mw), *increments(sampled, base, parts, step_mw)]
+
+
+def _adjusted_falls(
+    sampled: SampledYears, variants: list[Variant], eue_years: Floats, logs: list[NDArray[Any]]
+) -> tuple[list[Floats], Floats]:
+    """Each part's fall in EUE, less what the error in its control's exactly known rating explains.
+
+    Also by how many times the floor on its error is lower: the more years have shown how the system differs from its
+    control, the less is left to be surprised by, and with no memory there is nothing.
+    """
+    weights, draws = sampled.weights, sampled.study.draws
+    controls, exact = [], []
+    for means, log in zip(sampled.paired_control_means(variants), logs, strict=True):
+        controls.append(means.sampled(log, "eue_mwh", draws))
+        exact.append(means.by_scenario("eue_mwh")[:, None])
+    perfect, control_perfect, exact_perfect = (each[0] - each[1] for each in (eue_years, controls, exact))
+    falls, trust = [], []
+    for i in range(2, len(variants)):
+        fall, control_fall, exact_fall = (each[0] - each[i] for each in (eue_years, controls, exact))
+        rating = mean(exact_fall, weights) / (mean(exact_perfect, weights) or np.inf)
+        control, its_means = control_fall - rating * control_perfect, exact_fall - rating * exact_perfect
+        falls.append(adjust_ratio(fall, perfect, control, its_means, weights))
+        differing = count_differing(fall, control_fall, weights)
+        trust.append(1 + differing if differing or sampled.model(variants[i]).system.has_memory else np.inf)
+    return falls, np.array(trust)
 
 
 def _plain_ratings(eue_years: Floats, weights: Floats) -> Floats:

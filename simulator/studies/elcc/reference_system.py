@@ -7,7 +7,6 @@ from simulator.common.errors import InputError, Problems, suggest
 from simulator.common.progress import Progress
 from simulator.common.size_limits import MAX_MW
 from simulator.results.result import Result
-from simulator.results.run_result import run_result
 from simulator.studies.elcc.methods import METHODS
 from simulator.studies.elcc.ratings import Rating, increments, marginal_ratings, whole_class_rating
 from simulator.studies.sampled_years import SampledYears, Variant
@@ -37,6 +36,10 @@ class ReferenceSystem:
             found, warnings = marginal_ratings(self.sampled, self.variant, classes, step_mw, solved_peak)
             return {part: found[part] for part in classes}, warnings
         ratings, problems = {}, Problems()
+        if self.sampled.study.uses_control:
+            problems.warn(
+                "The control-variate estimator covers marginal ratings alone, so these ratings are plain."
+            )
         for done, part in enumerate(parts, start=1):
             sampled = self.sampled.without(part)
             with problems.caught():
@@ -50,7 +53,7 @@ class ReferenceSystem:
     def result(self, command: str) -> Result:
         """A run of it, without hourly states."""
         study = replace(study_at(self.sampled.study, self.variant), hourly_years=0)
-        result = run_result(study, self.sampled.tally(self.variant), command)
+        result = self.sampled.result(self.variant, study, command)
         return self.solution.added_to(result) if self.solution else result
 
 
