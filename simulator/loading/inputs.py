@@ -54,10 +54,12 @@ class Inputs:
         keep_gaps: bool = False,
         units: Sequence[str] = ("MW",),
         default_data: str | None = None,
+        may_jump: bool = False,
     ) -> Series:
         """`units` are those that its values may be converted to.
 
-        `default_data` is the key of the data in memory that serves if it has no source of its own.
+        `default_data` is the key of the data in memory that serves if it has no source of its own. With `may_jump`,
+        there is no warning of spikes and false zeros.
         """
         options = options or SeriesOptions()
         source = key if self.has(key, options) or not default_data else default_data
@@ -93,7 +95,8 @@ class Inputs:
         if series.is_zone_assumed:
             self._assumed_zone[key] = series.place
         self.notes.append(f"{key}: {' '.join(series.notes)}")
-        self.problems.warnings.extend(series.warnings)
+        expected = series.outliers if may_jump else ()
+        self.problems.warnings.extend(each for each in series.warnings if each not in expected)
         return series
 
     def table(

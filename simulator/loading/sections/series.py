@@ -31,11 +31,19 @@ def read_scenarios(
     """The scenarios with their loads, and the other series laid on them, by study key."""
     problems, long_histories = inputs.problems, settings.weather is not None
     wanted, read = _wanted(settings, areas, inputs), dict[str, Series]()
+    # A planned outage takes a rating to 0 from one hour to the next, and an outage rate may jump as well.
+    stepped = {*resources.units["profile"], *resources.units["outage_profile"], *lines["profile"]}
+    ratings = {f"profiles.{name}" for name in stepped}
     for key, (kind, options) in wanted.items():
         with problems.caught():
             shared = "load" if kind == "load" else None
             series = inputs.series(
-                key, options, keep_gaps=long_histories, units=_UNITS[kind], default_data=shared
+                key,
+                options,
+                keep_gaps=long_histories,
+                units=_UNITS[kind],
+                default_data=shared,
+                may_jump=key in ratings,
             )
             _check_values(key, kind, series, resources, lines, inputs)
             read[key] = series

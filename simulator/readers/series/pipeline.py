@@ -107,7 +107,9 @@ def _series(
     if len(read) == len(tables):
         with problems.caught():
             timeline = lay_out([hours for hours, _ in read], place, context, keep_gaps=keep_gaps)
+            earlier = len(problems.warnings)
             warn_of_outliers(timeline, context)
+            outliers = tuple(problems.warnings[earlier:])
             missing = np.isnan(timeline.values)
             gaps = settle_gaps(timeline, context, keep_gaps=keep_gaps)
             paths = paths + divide(timeline.values, timeline.start, place, folder, context)
@@ -129,6 +131,7 @@ def _series(
         *_local_zone([local for _, local in read], context),
         filled if filled.any() else None,
         gaps,
+        outliers,
     )
 
 

@@ -36,6 +36,8 @@ class Series:
     """For each of the frame's rows, whether a gap was filled in it; None if none was."""
     gaps: dict[Gap, Advice] = field(default_factory=dict, repr=False)
     """For each gap that is left, by its first row and its length in hours, what may be done about it."""
+    outliers: tuple[str, ...] = field(default=(), repr=False)
+    """Those of the `warnings` that name spikes and false zeros."""
 
     @property
     def is_zone_assumed(self) -> bool:
