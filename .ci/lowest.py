@@ -30,10 +30,17 @@ exact rts/study.toml
 solve rts/study.toml --draws 300 --no-report
 accredit rts/study.toml --draws 300 --no-report
 batch batch.toml --draws 100 --jobs 2
+import tiny.pras imported
+run imported/study.toml --draws 100 --no-report
 init sites --example demand-side
 demand-side sites/study.toml --out settled
 """
 _BATCH = 'study = "rts/study.toml"\n[grid]\n"load.peak_mw" = [2850, 3000]\n'
+_PRAS_EXAMPLE = """
+import doctest, simulator
+exec(doctest.script_from_examples(simulator.import_pras.__doc__))
+result.save("tiny-results")
+"""
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _STRAY_CELL_WORKBOOK = {
     "[Content_Types].xml": "<Types/>",
@@ -69,6 +76,8 @@ def run_commands() -> None:
             sys.exit(f"{name} is {metadata.version(name)} here, and not its lower bound, {bound}.")
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "batch.toml").write_text(_BATCH, encoding="utf-8")
+        # The example in this docstring writes tiny.pras, and uses h5py and netCDF4 in one process.
+        subprocess.run([sys.executable, "-c", _PRAS_EXAMPLE], cwd=folder, check=True)
         for command in _COMMANDS.strip().splitlines():
             _rasim(command, folder)
         with zipfile.ZipFile(Path(folder, "stray.xlsx"), "w") as book:

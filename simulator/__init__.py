@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from simulator.demand.limits.limited_dr import limited_dr
     from simulator.demand.settlement.demand_side import demand_side
     from simulator.loading.examples import init
+    from simulator.loading.pras.importer import import_pras
     from simulator.loading.study import build_study, load_study
     from simulator.readers.hourly_file import read_series
     from simulator.report.page import write_report
@@ -55,6 +56,7 @@ __all__ = [
     "demand_side",
     "elcc",
     "exact",
+    "import_pras",
     "init",
     "limited_dr",
     "load_result",
@@ -77,6 +79,7 @@ _HOMES = {
     "demand.limits.limited_dr": ("limited_dr",),
     "demand.settlement.demand_side": ("demand_side",),
     "loading.examples": ("init",),
+    "loading.pras.importer": ("import_pras",),
     "loading.study": ("build_study", "load_study"),
     "readers.hourly_file": ("read_series",),
     "report.page": ("write_report",),

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from simulator.cli import accreditation, batch, demand, report, series, simulate
+from simulator.cli import accreditation, batch, demand, pras, report, series, simulate
 from simulator.cli.terminal import messages_to_stderr, say
 from simulator.common.errors import InputError, SaveError
 from simulator.version import __version__
@@ -32,6 +32,7 @@ for command in (
     report.report,
 ):
     app.command()(command)
+app.command("import")(pras.import_pras)
 app.add_typer(demand.limits, name="limits")
 
 

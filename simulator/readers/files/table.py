@@ -31,7 +31,7 @@ _NEUTRAL_UNITS = {"", "fraction", "pu", "p.u.", "text"}
 _UNIT_SPELLINGS = {"h": "hours", "hr": "hours", "hrs": "hours", "°c": "c", "degc": "c"}
 _FORMULA_GUARD = re.compile(r"^'(?=[=+@-])")
 """Result tables put this before text that a spreadsheet would run, and may be given back as input."""
-_TOTAL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
+TOTAL_LABEL = re.compile(r"(?:grand )?(?:totals?|sum|summe|gesamt):?", re.IGNORECASE)
 
 
 @dataclass(frozen=True, eq=False)
@@ -202,7 +202,7 @@ def _ends_with_total(
     table: HeadedTable, spelled: list[NumberColumn], mark: Decimal, problems: Problems
 ) -> bool:
     """Whether the last row adds up the others. Read as a resource, it would double the fleet."""
-    label = next(filter(_TOTAL.fullmatch, table.row(-1)), None) if len(table.rows) > 1 else None
+    label = next(filter(TOTAL_LABEL.fullmatch, table.row(-1)), None) if len(table.rows) > 1 else None
     if label is None:
         return False
     columns = [column.values(mark) for column in spelled]

@@ -1,0 +1,47 @@
+"""The command that imports a PRAS system."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from simulator.cli.options import Json, UnusedJobs, UnusedNoReport, UnusedOut
+from simulator.cli.terminal import print_json
+from simulator.common.formatting import count
+
+
+def import_pras(
+    file: Annotated[Path, typer.Argument(metavar="FILE.pras", help="An hourly system that PRAS saved.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    as_json: Json = False,
+    out: UnusedOut = None,
+    jobs: UnusedJobs = None,
+    no_report: UnusedNoReport = False,
+) -> None:
+    """Write a study from a PRAS file, and list what could not be kept."""
+    from simulator.loading.pras.files import LOLE_NOTE
+    from simulator.loading.pras.importer import write_study
+
+    imported = write_study(file, folder)
+    study = imported.study
+    command = f'rasim run "{study}"' if " " in str(study) else f"rasim run {study}"
+    if as_json:
+        shown = {
+            key: getattr(imported, key) for key in ("files", "hours", "areas", "rows", "profiles", "not_kept")
+        }
+        print_json({"study": str(study), **shown, "note": LOLE_NOTE, "next": command})
+        return
+    sizes = (
+        count(imported.hours, "hour"),
+        count(len(imported.areas) or 1, "area"),
+        count(imported.profiles, "profile"),
+    )
+    print("Wrote {}, with {}, {} and {}. Its tables are:\n".format(study, *sizes))
+    for kind, rows in imported.rows.items():
+        print(f"  {kind + '.csv':<17}{count(rows, 'row')}")
+    if imported.warnings:
+        print(f"\nNot kept as it is in the file ({study.name} has this list too, with the names):\n")
+        print("\n".join(f"  - {warning}" for warning in imported.warnings))
+    else:
+        print("\nEverything in the file was kept.")
+    print(f"\n{LOLE_NOTE} Next:\n\n  {command}")

@@ -1,0 +1,1 @@
+"""From a PRAS system to a study folder."""
