@@ -24,7 +24,7 @@ class Case:
     """A study as plain data, so that a test can change it and hand it to the reference as well.
 
     `load` and each of `profiles` is hourly values, or a dict of them by scenario. Tables are lists of dicts,
-    in which a column left out takes its default. `start` is local time; `settings` has dotted keys.
+    in which a column left out takes its default. `start` is local time; `settings` and `data` have dotted keys.
     """
 
     load: object
@@ -39,6 +39,7 @@ class Case:
     draws: int = 2
     seed: int = 1
     settings: dict = field(default_factory=dict)
+    data: dict = field(default_factory=dict)
 
     @property
     def loads(self):
@@ -64,6 +65,7 @@ class Case:
             frame(self.loads),
             profiles={name: frame(series) for name, series in self.profiles.items()},
             settings=own | self.settings,
+            data=self.data,
             **{kind: pd.DataFrame(getattr(self, kind)) for kind in TABLES if getattr(self, kind)},
         )
 
@@ -227,6 +229,49 @@ def random_case(pick, *, chronology=True):
         peaks = {"load.source_peak_mw": source_peak_mw} | some(**{"load.peak_mw": [source_peak_mw * 1.1]})
         return case.but(peaks)
     return case.but(some(**{"load.peak_mw": [source_peak_mw]}))
+
+
+def with_real_fleet(case, pick):
+    """With counts, service dates, hourly ratings, imports, sampled outages, leaks, refills and payback."""
+    noise, hours = np.random.default_rng(pick.randrange(2**32)), len(case.times)
+    days = sorted({*case.times.strftime("%Y-%m-%d"), "2001-01-01", "2100-01-01"})
+
+    def some(**choices):
+        return {key: pick.choice(values) for key, values in choices.items() if pick.random() < 0.4}
+
+    def changed(row, **choices):
+        first, end = sorted(pick.sample(days, 2))
+        dates = some(in_service=[first], retired=[end]) if pick.random() < 0.5 else {}
+        return row | dates | some(**choices) | (some(count=[2, 1]) if pick.random() < 0.3 else {})
+
+    failing = {"eford": [0.2, 0.4], "mttr_hours": [2, 9]}
+    leaking = {"self_discharge": [0.01, 0.2, 1]}
+
+    def a_store(row):
+        row = changed(row, **leaking, refill=["day", "day", "week", "month", "year"])
+        return row | (some(refill_profile=["wind"], charge_mw=[0]) if "refill" in row else {})
+
+    def shifting(row):
+        limits = some(payback_mw=[2, 30, 0], mwh=[5, 25])
+        return row | ({"payback_hours": pick.choice([0, 1, 3, 30]), **limits} if pick.random() < 0.6 else {})
+
+    def may_fail(row):
+        return row | (
+            {key: pick.choice(values) for key, values in failing.items()} if pick.random() < 0.5 else {}
+        )
+
+    plain_units = [{key: value for key, value in row.items() if "derate" not in key} for row in case.units]
+    imports = {"imports": pd.Series(noise.choice([-10.0, 0, 5, 15], hours), case.times)}
+    return case.but(
+        {"outages.sampled": pick.sample(["storage", "combination", "demand"], pick.choice([0, 2, 3, 3]))},
+        units=[changed(row, profile=["wind", "heat"]) for row in plain_units],
+        variable=[changed(row) for row in case.variable],
+        storage=[may_fail(a_store(row)) for row in case.storage],
+        combination=[may_fail(changed(row, **leaking, withdrawal_mw=[0, 3, 12])) for row in case.combination],
+        demand=[may_fail(shifting(changed(row))) for row in case.demand],
+        profiles=case.profiles | {"heat": noise.choice([0.8, 1, 1.1], hours)},
+        data=imports if pick.random() < 0.4 else {},
+    )
 
 
 def cases(*, chronology=True):

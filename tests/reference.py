@@ -72,43 +72,82 @@ class System:
     winter_factors: list | None = None
     order: tuple = ("demand", "storage")
     storage_policy: str = "duration"
+    imports_mw: list | None = None
+    up: dict = field(
+        default_factory=dict
+    )  # by name, for the rows whose outages are sampled: a flag for each hour
+
+    def in_service(self, row, hour):
+        return row.get("in_service", "0") <= str(self.times[hour].date()) < row.get("retired", "9")
+
+    def is_there(self, row, hour):
+        return self.in_service(row, hour) and (row["name"] not in self.up or self.up[row["name"]][hour])
+
+    def working(self, row):
+        """What a constant derate leaves."""
+        return 1 if row["name"] in self.up else 1 - row.get("eford", 0)
+
+    def period(self, kind, hour):
+        day, first = self.times[hour].date(), self.times[0].date()
+        first_month = (self.times[0].replace(tzinfo=None) + timedelta(days=1)).month
+        first_month = first_month if (first + timedelta(days=1)).day <= 2 else 1
+        periods = {"day": day, "week": (day - first).days // 7, "month": day.month}
+        return periods.get(kind, day.year - (day.month < first_month))
 
 
 class Store:
     """A storage row, or a combination row with its generator."""
 
-    def __init__(self, row):
-        working = 1 - row.get("eford", 0)
+    def __init__(self, row, system):
+        working = system.working(row)
         nameplate_mw = row.get("storage_mw", row["mw"])
-        self.row = row
+        self.row, self.system = row, system
         self.facility_mw = row["mw"] * working
         self.discharge_mw = min(nameplate_mw, row["mw"]) * working
         self.charge_mw = row.get("charge_mw", nameplate_mw) * working
+        self.grid_mw = (
+            0 if row.get("loop") == "closed" or not working else row.get("withdrawal_mw", inf) * working
+        )
         self.efficiency = row.get("efficiency", 0.85)
         self.duration_hours = round(row["mwh"] / nameplate_mw, 2) if nameplate_mw else 0.0
-        self.stored_mwh = row["mwh"] * row.get("initial_charge", 1)
+        self.stored_mwh = 0.0
 
     def room_mw(self):
         return (self.row["mwh"] - self.stored_mwh) / self.efficiency
 
-    def begin_hour(self, profiles, hour):
-        row = self.row
-        generated_mw = row["generation_mw"] * profiles[row["profile"]][hour] if "profile" in row else 0.0
-        self.direct_mw = self.output_mw = min(generated_mw, self.facility_mw)
-        taken_mw = min(generated_mw - self.direct_mw, self.charge_mw, self.room_mw())
+    def begin_hour(self, hour):
+        row, system = self.row, self.system
+        enters = system.in_service(row, hour) and (hour == 0 or not system.in_service(row, hour - 1))
+        if enters:
+            self.stored_mwh = row["mwh"] * row.get("initial_charge", 1)
+        self.stored_mwh *= 1 - row.get("self_discharge", 0)
+        if "refill" in row and (
+            enters or system.period(row["refill"], hour) != system.period(row["refill"], hour - 1)
+        ):
+            self.stored_mwh = row["mwh"] * (
+                system.profiles[row["refill_profile"]][hour] if "refill_profile" in row else 1
+            )
+        self.stored_mwh *= system.in_service(row, hour)
+
+        generated_mw = (
+            row["generation_mw"] * system.profiles[row["profile"]][hour] if "profile" in row else 0.0
+        )
+        self.expected_mw = min(generated_mw, self.facility_mw) * system.in_service(row, hour)
+        self.is_there = system.is_there(row, hour)
+        self.direct_mw = self.output_mw = self.expected_mw * self.is_there
+        taken_mw = min(generated_mw - self.direct_mw, self.charge_mw, self.room_mw()) * self.is_there
         self.stored_mwh += taken_mw * self.efficiency
         self.charge_left_mw = self.charge_mw - taken_mw
 
     def can_give_mw(self):
-        return min(self.discharge_mw, self.stored_mwh, self.facility_mw - self.direct_mw)
+        return min(self.discharge_mw, self.stored_mwh, self.facility_mw - self.direct_mw) * self.is_there
 
     def give(self, mw):
         self.stored_mwh -= mw
         self.output_mw += mw
 
     def wants_mw(self):
-        source_mw = self.direct_mw if self.row.get("loop") == "closed" else inf
-        return min(self.charge_left_mw, self.room_mw(), source_mw)
+        return min(self.charge_left_mw, self.room_mw(), self.direct_mw + self.grid_mw) * self.is_there
 
     def take(self, mw):
         self.stored_mwh += mw * self.efficiency
@@ -149,12 +188,10 @@ def discharge_by_time_to_go(stores, short_mw):
 
 
 class Programme:
-    """All the demand rows of one product, and the calls made on them so far."""
+    """Demand rows of one product that are called together, and the calls made on them so far."""
 
-    def __init__(self, name, system):
-        self.name, self.system, self.product = name, system, system.products[name]
-        rows = [row for row in system.demand if row.get("product", "capacity-performance") == name]
-        self.mw = sum(row["mw"] for row in rows)
+    def __init__(self, name, rows, system):
+        self.name, self.rows, self.system, self.product = name, rows, system, system.products[name]
         self.call_starts = {}  # the hour at which each day's call began
 
     def year(self, day):
@@ -177,51 +214,111 @@ class Programme:
                 return 0.0
         elif sum(self.year(day) == self.year(time) for day in self.call_starts) >= product.calls:
             return 0.0
+        mw = sum(row["mw"] * self.system.working(row) for row in self.rows if self.system.is_there(row, hour))
         if product.factor == "winter-factors" and time.month in WINTER:
-            return self.mw * self.system.winter_factors[time.hour]
-        return self.mw if product.factor == "one" else self.mw * load_mw / self.system.peak_mw
+            return mw * self.system.winter_factors[time.hour]
+        return mw if product.factor == "one" else mw * load_mw / self.system.peak_mw
 
-    def give(self, hour, load_mw, short_mw):
-        given_mw = min(self.can_give_mw(hour, load_mw), short_mw)
-        if given_mw > 0:
+    def give(self, hour, mw):
+        if mw > 0:
             self.call_starts.setdefault(self.system.times[hour].date(), hour)
-        return given_mw
+
+
+class Shifter(Programme):
+    """One demand row that pays back what it gives."""
+
+    owed_mwh, due = 0.0, None
+
+    def can_give_mw(self, hour, load_mw):
+        return max(min(super().can_give_mw(hour, load_mw), self.rows[0].get("mwh", inf) - self.owed_mwh), 0)
+
+    def wants_mw(self, hour):
+        (row,) = self.rows
+        most_mw = row.get("payback_mw", row["mw"]) * self.system.working(row)
+        return min(most_mw, self.owed_mwh) * self.system.is_there(row, hour)
+
+    def settle(self, hour, given_mw, repaid_mw, tolerance_mw=TOLERANCE_MW):
+        """Returns the debt that falls due."""
+        self.give(hour, given_mw)
+        if not self.owed_mwh:
+            self.due = min(hour + self.rows[0]["payback_hours"], len(self.system.times) - 1)
+        self.owed_mwh += given_mw - repaid_mw
+        self.owed_mwh *= self.owed_mwh > tolerance_mw
+        unpaid_mwh = self.owed_mwh if hour == self.due else 0.0
+        self.owed_mwh -= unpaid_mwh
+        return unpaid_mwh
+
+
+class Area:
+    def __init__(self, system):
+        def product(row):
+            return row.get("product", "capacity-performance")
+
+        shedding = [row for row in system.demand if "payback_hours" not in row]
+        programmes = [
+            Programme(name, [r for r in shedding if product(r) == name], system) for name in system.products
+        ]
+        self.system, self.programmes = system, sorted(programmes, key=Programme.rank)
+        self.shifters = [
+            Shifter(product(row), [row], system) for row in system.demand if "payback_hours" in row
+        ]
+        self.stores = [Store(row, system) for row in system.storage + system.combination]
+
+    def begin_hour(self, hour, load_mw, available_mw):
+        """Returns the margin."""
+        system = self.system
+        for store in self.stores:
+            store.begin_hour(hour)
+        self.variable_mw = sum(
+            min(row["mw"] * system.profiles[row["profile"]][hour], row.get("limit_mw", inf))
+            for row in system.variable
+            if system.in_service(row, hour)
+        )
+        self.net_load_mw = load_mw - self.variable_mw - sum(store.expected_mw for store in self.stores)
+        firm_mw = system.firm_mw + (system.imports_mw[hour] if system.imports_mw else 0)
+        return (
+            available_mw
+            + firm_mw
+            + self.variable_mw
+            + sum(store.direct_mw for store in self.stores)
+            - load_mw
+        )
 
 
 def walk_year(system, load_mw, available_mw):
     """Every hour's state, as a list of dicts, given the load and the units' available MW."""
-    stores = [Store(row) for row in system.storage + system.combination]
-    programmes = sorted((Programme(name, system) for name in system.products), key=Programme.rank)
+    area, states = Area(system), []
+    stores, shifters = area.stores, area.shifters
     discharge = discharge_by_duration if system.storage_policy == "duration" else discharge_by_time_to_go
-    states = []
     for hour, (load, available) in enumerate(zip(load_mw, available_mw, strict=True)):
-        for store in stores:
-            store.begin_hour(system.profiles, hour)
-        variable = sum(
-            min(row["mw"] * system.profiles[row["profile"]][hour], row.get("limit_mw", inf))
-            for row in system.variable
-        )
-        net_load = load - variable - sum(store.direct_mw for store in stores)
-        margin = available + system.firm_mw - net_load
+        repaid, borrowed = [shifter.wants_mw(hour) for shifter in shifters], [0.0] * len(shifters)
+        margin = area.begin_hour(hour, load, available) - sum(repaid)
 
         short, response = max(-margin, 0.0), 0.0
         for kind in system.order:
             if kind == "storage" and short > TOLERANCE_MW:
                 short = discharge(stores, short)
-            for programme in programmes if kind == "demand" else ():
-                if short > TOLERANCE_MW:
-                    given = programme.give(hour, load, short)
+            if kind == "demand" and short > TOLERANCE_MW:
+                repaid, short = share(repaid, max(sum(repaid) - short, 0)), max(short - sum(repaid), 0)
+                for programme in area.programmes:
+                    given = min(programme.can_give_mw(hour, load), short) * (short > TOLERANCE_MW)
+                    programme.give(hour, given)
                     short, response = short - given, response + given
+                if short > TOLERANCE_MW:
+                    borrowed = share([shifter.can_give_mw(hour, load) for shifter in shifters], short)
+                    short -= sum(borrowed)
         if margin > 0:
             for store, mw in zip(stores, share([s.wants_mw() for s in stores], margin), strict=True):
                 store.take(mw)
+        unpaid = sum(each.settle(hour, *mw) for each, *mw in zip(shifters, borrowed, repaid, strict=True))
 
         states.append(
             {
-                "net_load_mw": net_load,
-                "variable_mw": variable,
-                "demand_response_mw": response,
-                "unserved_mw": short if short > TOLERANCE_MW else 0.0,
+                "net_load_mw": area.net_load_mw,
+                "variable_mw": area.variable_mw,
+                "demand_response_mw": response + sum(borrowed) - sum(repaid),
+                "unserved_mw": (short if short > TOLERANCE_MW else 0.0) + unpaid,
+                "unpaid_mw": unpaid,
                 "output_mw": {store.row["name"]: store.output_mw for store in stores},
                 "stored_mwh": {store.row["name"]: store.stored_mwh for store in stores},
             }

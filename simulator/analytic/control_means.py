@@ -4,18 +4,20 @@ import numpy as np
 
 from simulator.analytic.hourly_risk import Convolution
 from simulator.analytic.hourly_tables import Positions
+from simulator.common.arrays import Floats
 from simulator.common.progress import Progress, silent
 from simulator.engine.model import Model
 from simulator.results.control_variate import ControlMeans
 
-MOST_TABLES = 3000
+MOST_TABLES = 1500
+_HOURS_FOR_GRID_ERROR = 200
 _MOST_EVALUATIONS = 2e7
 _MOST_POINTS = 250_000
 _NO_RISK = 1e-10
 
 
 def control_hours(model: Model, most_tables: int = MOST_TABLES) -> Positions:
-    """All that have any risk to speak of, or the riskiest of them that a few seconds of convolution can cover.
+    """All that have any risk to speak of, or the riskiest of them that some seconds of convolution can cover.
 
     The estimate has no bias whichever hours are chosen, since they do not depend on the draws.
     """
@@ -36,17 +38,29 @@ def control_hours(model: Model, most_tables: int = MOST_TABLES) -> Positions:
 def control_means(
     model: Model, where: Positions, progress: Progress = silent, *, with_grid_error: bool = True
 ) -> ControlMeans:
-    """The grid's error is taken to be the change that a grid of twice the step would make."""
-    convolution, system = Convolution(model), model.system
+    convolution = Convolution(model)
     step_mw, on_grid = convolution.tables.grid(_MOST_POINTS)
     risk = np.maximum(convolution.risk(where, step_mw, progress, quickly=True), 0)
-    coarse = (
-        np.array(convolution.risk(where, 2 * step_mw, quickly=True))
+    weights = model.system.load.weights[where // model.system.calendar.hours]
+    errors = (
+        _grid_errors(convolution, where, risk * weights, weights, step_mw)
         if with_grid_error and not on_grid
-        else risk
+        else [0.0] * 3
     )
-    errors = np.abs(((coarse - risk) * system.load.weights[where // system.calendar.hours]).sum(axis=1))
     names = ("lolh_hours", "eue_mwh", "lole_peak_hour_days")
     return ControlMeans(
-        system, where, dict(zip(names, risk, strict=True)), dict(zip(names, errors.tolist(), strict=True))
+        model.system, where, dict(zip(names, risk, strict=True)), dict(zip(names, errors, strict=True))
+    )
+
+
+def _grid_errors(
+    convolution: Convolution, where: Positions, weighted: Floats, weights: Floats, step_mw: float
+) -> list[float]:
+    """The change that a grid of twice the step makes. Where each hour needs a table, the riskiest stand for all."""
+    tried = np.argsort(-weighted[0], kind="stable")
+    tried = np.sort(tried[:_HOURS_FOR_GRID_ERROR] if convolution.tables.changes_hourly else tried)
+    coarse = np.array(convolution.risk(where[tried], 2 * step_mw, quickly=True)) * weights[tried]
+    fine = weighted[:, tried].sum(axis=1)
+    return list(
+        map(float, np.abs(coarse.sum(axis=1) - fine) * weighted.sum(axis=1) / np.where(fine > 0, fine, 1))
     )

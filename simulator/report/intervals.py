@@ -28,7 +28,7 @@ def risk_interval(summary: Mapping[str, Any], metric: str) -> tuple[float, float
     value, error = (summary["metrics"][metric][key] for key in ("value", "std_error"))
     if value is None or error is None:
         return None
-    if not rests_on_few(summary) or METRICS[metric].per:
+    if not rests_on_few(summary) or METRICS[metric].per or "plain_value" in summary["metrics"][metric]:
         low, high = interval(value, error)
         return max(low, 0.0), high
     if not value:

@@ -4,9 +4,11 @@ from functools import cached_property
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
+from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, emit
 from simulator.results.dataset import calendar_of
 from simulator.results.ownership import hashes, owns
@@ -42,6 +44,11 @@ class StoredResult:
     @property
     def is_simulated(self) -> bool:
         return "years_with_loss" in self.summary
+
+    def years(self, total: str) -> Floats:
+        """By (scenario, draw), the figures whose mean is the estimate of a yearly total."""
+        name = f"adjusted_year_{total}"
+        return np.asarray(self.dataset[name if name in self.dataset else f"year_{total}"].values)
 
     def has(self, table: str) -> bool:
         return f"{table}.csv" in self.summary["files"]

@@ -22,6 +22,8 @@ from simulator.results.windows import find_windows
 from simulator.results.worst_event import worst_event_states
 from simulator.system.study import Study
 
+_LARGE_ERROR = 0.02
+
 
 def run_result(study: Study, tally: Tally, means: ControlMeans | None, command: str = "run") -> Result:
     """`means` are those of the control, for a study that uses one."""
@@ -48,6 +50,7 @@ def run_result(study: Study, tally: Tally, means: ControlMeans | None, command: 
         **heading(command, study),
         "estimator": "control-variate" if means else "plain",
         "metrics": figures,
+        **_suggestion(study, figures),
         "windows": found.summary,
         "energy_mwh": load.energy_mwh,
         "years_with_loss": with_loss,
@@ -70,6 +73,18 @@ def run_result(study: Study, tally: Tally, means: ControlMeans | None, command: 
             xr.Dataset({"year_unpaid_mwh": labelled(("scenario", "draw"), tally.unpaid_mwh, "MWh", meaning)}),
         )
     return with_areas(result, study.system, tally.by_area) if tally.by_area else result
+
+
+def _suggestion(study: Study, figures: dict[str, dict[str, Any]]) -> dict[str, str]:
+    """For a run whose error is large, and whose study has chosen no estimator."""
+    eue = figures["eue_mwh"]
+    if "estimator" in study.settings["study"] or study.system.network or not eue["std_error"]:
+        return {}
+    suggestion = (
+        f"The standard error of EUE is {eue['std_error'] / eue['value']:.0%} of its value. With study.estimator = "
+        '"control-variate", the same years usually give a far smaller one.'
+    )
+    return {"suggestion": suggestion} if eue["std_error"] > _LARGE_ERROR * eue["value"] else {}
 
 
 def _breakdown(table: pd.DataFrame) -> dict[str, Any]:

@@ -10,10 +10,10 @@ from numpy.testing import assert_allclose, assert_array_equal
 
 import simulator
 from tests import reference
-from tests.builders import Case, random_case, unit
+from tests.builders import Case, random_case, unit, with_real_fleet
 from tests.engine import translate
 
-SEEDS = range(60)
+SEEDS, FLEET_SEEDS = range(60), range(100, 180)
 BROKEN_DOWN = ("lole_days", "lolh_hours", "eue_mwh")
 
 
@@ -25,8 +25,8 @@ def walk(case):
     """The study, and for each (scenario, draw) the engine's replay and the reference's states."""
     study, years = case.study(), {}
     for scenario in case.loads:
-        system = translate.system(case, scenario)
         for draw in range(case.draws):
+            system = translate.system(case, scenario, draw)
             year = simulator.replay(study, scenario, draw)
             given = year["load_mw"].values.tolist(), year["available_mw"].values.tolist()
             years[scenario, draw] = year, reference.walk_year(system, *given)
@@ -43,7 +43,9 @@ def assert_replays_agree(case, years):
     for (scenario, _), (year, states) in years.items():
         loads = [translate.load_mw(case, scenario) * factor for factor, _ in translate.forecast_errors(case)]
         assert any(np.allclose(year["load_mw"], load, rtol=1e-12) for load in loads)
-        assert_close(year["available_mw"] + year["outage_mw"], translate.ratings_mw(case).sum(axis=0))
+        assert_close(
+            year["available_mw"] + year["outage_mw"], translate.ratings_mw(case, scenario).sum(axis=0)
+        )
         for name in ("variable_mw", "demand_response_mw", "unserved_mw"):
             assert_close(year[name], [state[name] for state in states], name)
         assert sorted(year["resource"].values) == sorted(states[0]["output_mw"])
@@ -102,6 +104,7 @@ def assert_run_agrees(case, study, years):
             )
         by_scenario = [breakdowns["scenario"][scenario][name]["value"] for scenario in case.loads]
         assert_close(by_scenario, each_year(name).reshape(shape).mean(axis=1), f"{name} by scenario")
+    return result
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -113,6 +116,36 @@ def test_a_replay_has_every_state_of_the_reference(seed):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_a_run_that_skips_hours_has_the_results_of_the_reference(seed):
     assert_run_agrees(*walked(seed))
+
+
+@cache
+def walked_fleet(seed):
+    pick = random.Random(seed)
+    case = with_real_fleet(random_case(pick), pick)
+    # With more firm MW, shortfalls are rarer, and the run skips more hours between them.
+    case = case.but({"resources.firm_mw": pick.choice([0, 30, 60, 90])})
+    return case, *walk(case)
+
+
+@pytest.mark.parametrize("seed", FLEET_SEEDS)
+def test_so_too_with_every_column_of_a_real_fleet(seed):
+    case, study, years = walked_fleet(seed)
+    for key, (year, _) in years.items():
+        assert_close(year["available_mw"], translate.available_mw(case, *key))
+    assert_replays_agree(case, years)
+    result = assert_run_agrees(case, study, years)
+    unpaid_mwh = [sum(state["unpaid_mw"] for state in states) for _, states in years.values()]
+    assert_close(np.ravel(result.dataset.get("year_unpaid_mwh", np.zeros(len(years)))), unpaid_mwh)
+
+
+def test_the_random_fleets_borrow_repay_and_default():
+    seen = Counter()
+    for seed in FLEET_SEEDS:
+        states = [state for _, states in walked_fleet(seed)[2].values() for state in states]
+        seen["repays"] += any(state["demand_response_mw"] < 0 for state in states)
+        seen["defaults"] += any(state["unpaid_mw"] for state in states)
+        seen["seldom short"] += 0 < sum(state["unserved_mw"] > 0 for state in states) < 0.05 * len(states)
+    assert min(seen.values()) >= 8, seen
 
 
 @pytest.mark.parametrize("year", ["2026/27", "2027/28"])
@@ -140,9 +173,7 @@ def test_every_product_over_a_whole_delivery_year(year):
 
 def situations(case, year, states):
     """Which of the things that make dispatch hard happen in this year."""
-    stores = [
-        reference.Store(row) for kind in ("storage", "combination") for row in translate.scaled(case, kind)
-    ]
+    stores = reference.Area(translate.system(case, next(iter(case.loads)))).stores
     policy = case.settings["dispatch.storage_policy"]
     margins = year["available_mw"].values + case.settings.get("resources.firm_mw", 0)
     for before, state, supply_mw in zip(states, states[1:], margins[1:], strict=False):

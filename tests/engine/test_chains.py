@@ -7,8 +7,8 @@ import pytest
 
 from simulator.engine.chains import DOWN, UP, next_changes
 from simulator.engine.model import Model
-from tests.builders import unit
-from tests.studies.systems import CaseWithData, of
+from tests.builders import Case, unit
+from tests.studies.systems import of
 
 
 @numba.njit
@@ -25,7 +25,7 @@ def chains_of(hours):
         "temperature": pd.Series(np.random.default_rng(hours).uniform(-5, 35, hours).round(-1), times),
         "outages.temperature_curves": pd.DataFrame(curves),
     }
-    case = CaseWithData(
+    case = Case(
         np.full(hours, 5.0), units=[*units, of("never", unit("N", 10, 0.1, 5))], start="2027-06-01", data=data
     )
     return Model(case.study().system).random_inputs(1, 0).chains

@@ -6,16 +6,27 @@ from math import inf
 import numpy as np
 
 from tests import reference
-
-SIZES = ("mw", "mwh", "winter_mw", "derate_mw", "limit_mw", "charge_mw", "generation_mw", "storage_mw")
+from tests.reference_outages import is_up
 
 
 def scaled(case, kind):
+    """And with a row for each of a `count`."""
+
     def scale(row):
         factor = case.settings.get("scale", {}).get(row.get("class", kind), 1)
-        return {column: value * factor if column in SIZES else value for column, value in row.items()}
+        return {
+            column: value * factor if column.endswith(("mw", "mwh")) else value
+            for column, value in row.items()
+        }
 
-    return [scale(row) for row in getattr(case, kind)]
+    def copies(row):
+        return (
+            [row | {"name": f"{row['name']} #{i + 1}"} for i in range(row["count"])]
+            if "count" in row
+            else [row]
+        )
+
+    return [scale(each) for row in getattr(case, kind) for each in copies(row)]
 
 
 def delivery_year(case):
@@ -48,12 +59,27 @@ def weights(case):
     return given / given.sum()
 
 
-def ratings_mw(case):
+def ratings_mw(case, scenario=None):
     """By (unit, hour)."""
-    winter = case.times.month.isin(reference.WINTER)
-    return np.array(
-        [np.where(winter, row.get("winter_mw", row["mw"]), row["mw"]) for row in scaled(case, "units")]
-    )
+    winter, dates = case.times.month.isin(reference.WINTER), case.times.strftime("%Y-%m-%d")
+    ratings = [
+        np.where(winter, row.get("winter_mw", row["mw"]), row["mw"])
+        * ((row.get("in_service", "0") <= dates) & (dates < row.get("retired", "9")))
+        * (profile(case, row["profile"], scenario) if "profile" in row else 1)
+        for row in scaled(case, "units")
+    ]
+    return np.reshape(ratings, (-1, len(dates)))
+
+
+def available_mw(case, scenario, draw):
+    """For units with no derated state."""
+    up = [is_up(row, case.seed, scenario, draw, len(case.times)) for row in scaled(case, "units")]
+    return (ratings_mw(case, scenario) * np.reshape(up, (-1, len(case.times)))).sum(axis=0)
+
+
+def profile(case, name, scenario):
+    series = case.profiles[name]
+    return np.asarray(series[scenario] if isinstance(series, dict) else series)
 
 
 def products(case):
@@ -68,14 +94,18 @@ def products(case):
     return known
 
 
-def system(case, scenario):
+def system(case, scenario, draw=0):
+    sampled = [row for kind in case.settings.get("outages.sampled", ()) for row in scaled(case, kind)]
     return reference.System(
         times=list(case.times.to_pydatetime()),
         peak_mw=peaks_mw(case)[1],
         products=products(case),
-        profiles={
-            name: np.asarray(series[scenario] if isinstance(series, dict) else series).tolist()
-            for name, series in case.profiles.items()
+        profiles={name: profile(case, name, scenario).tolist() for name in case.profiles},
+        imports_mw=case.data["imports"].tolist() if "imports" in case.data else None,
+        up={
+            row["name"]: is_up(row, case.seed, scenario, draw, len(case.times))
+            for row in sampled
+            if row.get("eford") and "mttr_hours" in row
         },
         firm_mw=case.settings.get("resources.firm_mw", 0),
         winter_factors=case.settings.get("demand_response.winter_factors"),

@@ -4,6 +4,7 @@ The workers run in a folder of their own, where the client's relative paths lead
 """
 
 import json
+import random
 import socket
 import sys
 from pathlib import Path
@@ -15,6 +16,8 @@ import simulator
 from simulator.engine import chunks
 from simulator.execution import cluster
 from tests.batch.batches import FOUR, ROOT, Started, assert_same_tables, batch_file, finished, wait_until
+from tests.networks import random_network
+from tests.studies.systems import week
 
 distributed = pytest.importorskip("distributed")
 
@@ -84,6 +87,15 @@ def test_a_run_has_the_same_bits_though_a_worker_is_killed(dask, monkeypatch):
     assert len(dask.workers) == 1
     assert there.summary == here.summary
     xr.testing.assert_identical(there.dataset, here.dataset)
+
+
+def test_several_areas_and_the_control_variate_have_the_same_bits(dask):
+    for study in (
+        random_network(random.Random(3), hours=100).study(draws=20),
+        week(**{"study.estimator": "control-variate"}).study(),
+    ):
+        here, there = simulator.run(study, jobs=1), simulator.run(study, scheduler=dask.address)
+        xr.testing.assert_identical(here.dataset, there.dataset)
 
 
 def test_a_batch_has_the_same_bits_though_a_worker_is_killed(dask, monkeypatch):

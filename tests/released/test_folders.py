@@ -4,6 +4,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
@@ -11,7 +12,7 @@ import xarray as xr
 import simulator
 from simulator.cli import main
 from simulator.common.formatting import value_and_error
-from simulator.engine.model import Model
+from simulator.system.study import System
 from tests.results.folders import visible
 
 pytestmark = pytest.mark.usefixtures("released_files")
@@ -97,8 +98,7 @@ def test_a_new_run_replaces_a_released_one_and_keeps_the_users_file():
 
 
 def test_a_released_case_is_run_again_if_a_correction_changes_its_years(monkeypatch, caplog):
-    corrected = Model.variable_mw
-    monkeypatch.setattr(Model, "variable_mw", lambda model, scenario: corrected(model, scenario) + 0.01)
+    monkeypatch.setattr(System, "area_firm_mw", property(lambda system: np.array([system.firm_mw + 0.01])))
     with caplog.at_level("INFO", "simulator"):
         assert simulator.run_batch("batch.toml", "batch", jobs=1).summary["skipped"] == 0
     assert "could not confirm its result" in caplog.text

@@ -1,7 +1,5 @@
 """Systems for the tests of solves and ratings, and plain runs to hold them against."""
 
-from dataclasses import dataclass, field, replace
-
 import numpy as np
 import pandas as pd
 
@@ -63,21 +61,6 @@ def three_units(load, draws=2000, more=()):
     return Case(load, units=[*units, *more], draws=draws, settings={"output.hourly": 0})
 
 
-@dataclass(frozen=True)
-class CaseWithData(Case):
-    data: dict = field(default_factory=dict)
-
-    def study(self):
-        own = {"study.timezone": self.timezone, "study.draws": self.draws, "study.seed": self.seed}
-        return simulator.build_study(
-            pd.DataFrame(self.loads, self.times),
-            profiles={name: pd.Series(values, self.times) for name, values in self.profiles.items()},
-            data=self.data,
-            settings=own | self.settings,
-            **{kind: pd.DataFrame(getattr(self, kind)) for kind in TABLES if getattr(self, kind)},
-        )
-
-
 CANDIDATES = {
     "units": [
         of("new", unit("New", 40, 0.15, 5, derate_mw=10, derate_rate=0.1)),
@@ -129,4 +112,4 @@ def everything(policy="duration", *, candidates=True):
             [{"unit": "coal 2", "start": "2027-07-02", "end": "2027-07-04"}]
         ),
     }
-    return CaseWithData(**vars(replace(base.but(settings), **tables)), data=data)
+    return base.but(settings, **tables, data=data)

@@ -9,7 +9,8 @@ import pytest
 import simulator
 from simulator.common.progress import silent
 from simulator.studies.sampled_years import SampledYears, Variant
-from tests.builders import Case, daily_load, store, unit
+from tests.builders import Case, daily_load, random_case, store, unit, with_real_fleet
+from tests.networks import random_network
 
 
 def rescued_case(seed):
@@ -32,9 +33,8 @@ def rescued_case(seed):
     )
 
 
-@pytest.mark.parametrize("seed", range(8))
-def test_every_year_of_every_better_system_is_that_of_its_own_run(seed):
-    study = rescued_case(seed).study()
+def assert_each_variant_is_its_own_run(study):
+    """Returns the years of the system as it is."""
     parts, worst = list(study.system.offered.part_mw), Variant.of(study.system)
     variants = [
         worst,
@@ -46,4 +46,23 @@ def test_every_year_of_every_better_system_is_that_of_its_own_run(seed):
     for variant, years in zip(variants, found, strict=True):
         run = simulator.run(replace(study, system=variant.applied_to(study.system)), jobs=1)
         np.testing.assert_allclose(years, run.dataset["year_eue_mwh"], atol=1e-6, err_msg=str(variant))
-    assert 0.02 < (found[0] > 0).mean() < 0.9
+    return found[0]
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_every_year_of_every_better_system_is_that_of_its_own_run(seed):
+    assert 0.02 < (assert_each_variant_is_its_own_run(rescued_case(seed).study()) > 0).mean() < 0.9
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_so_too_with_a_real_fleet(seed):
+    pick = random.Random(seed)
+    case = with_real_fleet(random_case(pick), pick).but(
+        {"resources.firm_mw": pick.choice([0, 40, 80])}, draws=10
+    )
+    assert_each_variant_is_its_own_run(case.study())
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_so_too_with_several_areas(seed):
+    assert_each_variant_is_its_own_run(random_network(random.Random(seed), hours=100).study(draws=10))

@@ -11,6 +11,7 @@ if TYPE_CHECKING:
 
 _SHOWN_WINDOWS = 40
 _SHOWN_AREAS = 20
+_AS_GOOD_AS_EXACT = 1e12
 
 
 def print_check(overview: Summary) -> None:
@@ -72,6 +73,8 @@ def print_heading(summary: Summary) -> None:
 
     print(summary["name"])
     print(size_words(summary))
+    if summary.get("estimator") == "control-variate":
+        print("Means are estimated with a control variate.")
     if precision := summary.get("precision"):
         state = "reached" if precision["reached"] else "NOT reached"
         print(f"Precision of {precision['target']:g} in {precision['metric']}: {state}")
@@ -82,10 +85,10 @@ def print_metrics(summary: Summary) -> None:
     from simulator.system.calendar import period_words
 
     metrics = summary["metrics"]
-    spread = {name: sd for name, sd in summary.get("between_weather_years", {}).items() if sd is not None}
     optional = {
         "Weather error": [weather_error(metric) for metric in metrics.values()],
-        "SD between weather years": [number(spread[name], 2) if name in spread else "" for name in metrics],
+        "Plain estimate": [_plain(metric) for metric in metrics.values()],
+        "Variance cut by": [_gain(metric) for metric in metrics.values()],
     }
     optional = {header: cells for header, cells in optional.items() if any(cells)}
     rows = [
@@ -100,6 +103,18 @@ def print_metrics(summary: Summary) -> None:
     print_table(
         "", ["Metric", "Unit", f"Mean {period_words(summary['hours'])}", "Std error", *optional], rows, left=2
     )
+
+
+def _plain(metric: Summary) -> str:
+    if "plain_value" in metric:
+        return plus_minus({"value": metric["plain_value"], "std_error": metric["plain_std_error"]})
+    return "plain" * ("estimator" in metric)
+
+
+def _gain(metric: Summary) -> str:
+    factor = metric.get("variance_factor") or 0
+    is_exact = factor > _AS_GOOD_AS_EXACT or ("plain_value" in metric and metric["std_error"] == 0)
+    return "all" if is_exact else f"{number(float(f'{factor:.2g}'))} times" if factor else ""
 
 
 def print_run(summary: Summary) -> None:
@@ -129,6 +144,8 @@ def print_risk(summary: Summary) -> None:
     if "areas" in summary:
         _print_areas(summary)
     print(f"\n{_windows_line(summary['windows'])}")
+    if "suggestion" in summary:
+        print(summary["suggestion"])
 
 
 def _print_areas(summary: Summary) -> None:

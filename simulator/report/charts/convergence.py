@@ -59,7 +59,7 @@ def convergence(stored: StoredResult) -> Figure:
     figure, made = canvas.panels([1.8], 2, top=0.3)
     target = target_of(summary)
     for axes, name in zip(made, ("lole_days", "eue_mwh"), strict=True):
-        draws, mean, error = running_estimate(dataset[f"year_{name}"].values, dataset["weight"].values)
+        draws, mean, error = running_estimate(stored.years(name), dataset["weight"].values)
         band = axes.fill_between(draws, mean - Z * error, mean + Z * error, color=SKY, alpha=0.4, linewidth=0)
         entries = [(axes.plot(draws, mean, color=BLUE)[0], "Estimate"), (band, "95% interval")]
         # The first few draws swing so widely that they would flatten the rest.

@@ -4,19 +4,24 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simulator.common.formatting import number, weather_error
+from simulator.common.formatting import number, plus_minus, weather_error
 from simulator.report import weather
 from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings
 from simulator.report.charts.risk import adequacy
 from simulator.report.intervals import rests_on_few, risk_interval
 from simulator.report.stored import StoredResult
 from simulator.report.verdict import judge
-from simulator.report.wording import between, rounded, sample, unit
+from simulator.report.wording import Summary, between, rounded, sample, unit
 from simulator.results.metrics import METRICS, sampling_warnings
 
 
 def draw_warnings(stored: StoredResult) -> list[str]:
-    if not stored.is_simulated or not stored.summary.get("is_random", True):
+    summary = stored.summary
+    if (
+        not stored.is_simulated
+        or not summary.get("is_random", True)
+        or summary.get("estimator") == "control-variate"
+    ):
         return []
     return sampling_warnings(stored.dataset["year_eue_mwh"].values, stored.dataset["weight"].values)
 
@@ -60,12 +65,10 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     yield Picture("The result against the target", adequacy(stored), caption)
     has_weather = any(map(weather_error, metrics.values()))
     if has_weather:
-        yield from weather.sentences(
-            stored, stored.dataset["year_lole_days"].values, "LOLE", unit("lole_days", summary)
-        )
+        yield from weather.sentences(stored, stored.years("lole_days"), "LOLE", unit("lole_days", summary))
     rows = [
         [
-            METRICS[name].label,
+            METRICS[name].label + " (plain)" * (metrics[name].get("estimator") == "plain"),
             METRICS[name].meaning.capitalize(),
             unit(name, summary),
             values[name],
@@ -74,6 +77,8 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         ]
         for name in metrics
     ]
+    if summary.get("estimator") == "control-variate":
+        yield _estimator_words(metrics)
     spread = summary["between_weather_years"]["lole_days"]
     caption = (
         f"Between weather years, LOLE has a standard deviation of {number(spread, 2)} {unit('lole_days', summary)}. "
@@ -87,4 +92,17 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         rows,
         3,
         caption,
+    )
+
+
+def _estimator_words(metrics: Summary) -> str:
+    plain = {
+        name: plus_minus({key: metrics[name][f"plain_{key}"] for key in ("value", "std_error")})
+        for name in ("lole_days", "eue_mwh")
+    }
+    return (
+        "The means are estimated with a control variate: a simpler system, whose means are known exactly, is run on "
+        f"the same outages, and its sampling error is taken out. The plain estimates are {plain['lole_days']} days for "
+        f"LOLE and {plain['eue_mwh']} MWh for EUE. Figures marked as plain, and those of single events, have no such "
+        "correction."
     )
