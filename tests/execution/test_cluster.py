@@ -94,7 +94,7 @@ def test_several_areas_and_the_control_variate_have_the_same_bits(dask):
         random_network(random.Random(3), hours=100).study(draws=20),
         week(**{"study.estimator": "control-variate"}).study(),
     ):
-        here, there = simulator.run(study, jobs=1), simulator.run(study, scheduler=dask.address)
+        here, there = simulator.run(study, jobs=1), simulator.run(study, scheduler=dask.with_workers(2))
         xr.testing.assert_identical(here.dataset, there.dataset)
 
 
