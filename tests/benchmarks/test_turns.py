@@ -1,36 +1,52 @@
-import itertools
-import time
+"""Each contender waits for what only the other can do, so no verdict depends on how fast either is."""
+
+import os
 from functools import partial
 
+import psutil
 import pytest
 
 from benchmarks.turns import costs_in_turns
+from tests.batch.batches import wait_until
 
 
-def writer(path, letter):
+def player(folder, own, other):
+    (folder / f"{own}.pid").write_text(str(os.getpid()))
+
     def work():
-        with path.open("ab", buffering=0) as file:
-            for _ in range(300):
-                file.write(letter)
-                time.sleep(0.001)
+        for move in range(3):
+            (folder / f"{own}{move}").touch()
+            wait_until((folder / f"{other}{move}").exists)
+            if move == 0:  # The other cannot finish before the next move, so it must now be waiting for its turn.
+                waiting = psutil.Process(int((folder / f"{other}.pid").read_text()))
+                wait_until(lambda waiting=waiting: waiting.status() == psutil.STATUS_STOPPED)
 
     return work
 
 
-def failing():
-    return lambda: 1 / 0
+def finisher(folder):
+    def work():
+        wait_until((folder / "failed").exists)
+        (folder / "finished").touch()
+
+    return work
 
 
-def test_contenders_take_turns_and_never_run_together(tmp_path):
-    path = tmp_path / "log"
-    costs = costs_in_turns([(partial(writer, path, letter), 0.1) for letter in (b"a", b"b")])
-    turns = [len(list(same)) for _, same in itertools.groupby(path.read_bytes())]
-    assert sum(turns) == 600
-    # Each writes at most 100 letters in a turn, and side by side they would alternate letter by letter.
-    assert 2 < len(turns) <= 2 + sum(cost.seconds for cost in costs) / 0.1
+def failing(folder):
+    def work():
+        (folder / "failed").touch()
+        raise ZeroDivisionError
+
+    return work
+
+
+def test_contenders_take_turns_and_the_other_is_suspended(tmp_path):
+    costs = costs_in_turns([(partial(player, tmp_path, *names), 0.05) for names in ("ab", "ba")])
+    assert sorted(path.name for path in tmp_path.glob("??")) == ["a0", "a1", "a2", "b0", "b1", "b2"]
+    assert all(cost.peak_mb > 0 for cost in costs)
 
 
 def test_a_failure_is_raised_and_leaves_no_process_suspended(tmp_path):
     with pytest.raises(ZeroDivisionError):
-        costs_in_turns([(partial(writer, tmp_path / "log", b"a"), 0.05), (failing, 5)])
-    assert (tmp_path / "log").stat().st_size == 300
+        costs_in_turns([(partial(finisher, tmp_path), 0.05), (partial(failing, tmp_path), 300)])
+    assert (tmp_path / "finished").exists()

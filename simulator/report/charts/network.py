@@ -82,7 +82,7 @@ def network(stored: StoredResult) -> Figure:
     bar = figure.colorbar(
         dots, figure.add_axes((1 - 1.0 / canvas.WIDTH, 0.15, 0.015, 0.6)), label="LOLE (days)"
     )
-    bar.solids.set_rasterized(False)  # type: ignore[union-attr]
+    bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
     canvas.plain(bar.ax.yaxis, 4)
     entries = [(Line2D([], [], color=GREY, linewidth=2), "Interface, wider for more MW")]
     if arcs["binding_hours"].any():
