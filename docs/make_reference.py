@@ -6,6 +6,7 @@ Run `python docs/make_reference.py` after changing either. A test fails while th
 import json
 import math
 from collections.abc import Iterator
+from inspect import cleandoc
 from pathlib import Path
 from types import UnionType
 from typing import Annotated, Any, Literal, Union, get_args, get_origin
@@ -28,13 +29,41 @@ INTRODUCTION = """# Reference: the study file and its tables
 
 <!-- Written by docs/make_reference.py. Edit the declarations in the source, not this page. -->
 
-A study is a TOML file. Only `[load]` and one resource table are required. Paths are relative to the study
-file. Any key can be set on the command line, as `--set load.peak_mw=165000`; put a part that holds a dot in
-quotes. An unknown key is an error, and an unknown column a warning.
+Use this page to look up any key of a study, batch or demand-side file, or any column of an input table. A
+study is a TOML file that needs only `[load]` and one resource table:
 
-Names of keys, columns, classes, scenarios and resources match whatever their letter case. Rates are
-fractions, or carry a percent sign.
+```toml
+[load]
+file = "load.csv"  # a time column, and a column of MW for each load scenario
+
+[resources]
+units = "units.csv"  # the columns name, mw, eford and mttr_hours
+```
+
+Paths are relative to the study file. You can override any key on the command line, as in
+`--set load.peak_mw=165000`. If one part of a key contains a dot, put that part in quotes. An unknown key is an
+error, and an unknown column gives a warning.
+
+Letter case does not matter in the names of keys, columns, classes, scenarios and resources. Write a rate as a
+fraction or with a percent sign. The 50/50 peak is the median of the load scenarios' peaks. LOLE is the
+loss-of-load expectation, and ELCC is the effective load-carrying capability.
 """
+
+TABLE_PURPOSES = {
+    "units": "Each row is a generating unit that fails and is repaired at random.",
+    "variable": "Each row is a resource, such as wind or solar, whose output follows an hourly profile.",
+    "storage": "Each row is a storage resource, such as a battery or pumped storage.",
+    "combination": "Each row is a generator and storage that share one output limit, such as a solar-battery hybrid.",
+    "demand": "Each row is a demand response resource.",
+    "network.lines": "Each row is a tie line between two areas.",
+    "network.interfaces": "Each row limits the total flow on all lines between two areas.",
+    "temperature_curves": "Each row gives the forced outage rate of a class of units at one temperature.",
+    "maintenance": "Each row is a planned outage, either of one unit or of part of a class for one week.",
+    "demand_response.registrations": "Each row is a demand response registration, used to compute the winter factors.",
+    "limits.years": "Each row is a year of load history for the six-hour test of Limited DR.",
+    "limits.capacity_table": "Each row is a point on the cumulative distribution of a week's available capacity.",
+    "limits.weekly_load_model": "Each row gives the distribution of the weekday peak load in one week.",
+}
 
 WORDS = {str: "text", int: "whole number", float: "number", bool: "true or false", dict: "table"}
 WORDS |= {list: "list", tuple: "pair"}
@@ -71,8 +100,8 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         yield f"\n### `[{title}]`\n"
         is_series = section is not None and issubclass(section, SeriesOptions)
         about = [
-            field.description or (section.__doc__ if section else None),
-            "Takes the [series keys](#series-keys)." * is_series,
+            field.description or (cleandoc(section.__doc__ or "") if section else None),
+            "It takes the [series keys](#series-keys)." * is_series,
         ]
         if any(about):
             yield " ".join(filter(None, about)) + "\n"
@@ -108,28 +137,35 @@ def column_row(column: Column) -> str:
 
 def lines() -> Iterator[str]:
     yield INTRODUCTION
-    yield "## Study file\n"
+    yield "## Study file\n\nA study file describes one system. It has one top-level key, and then the sections below.\n"
     yield from key_rows({"format": Settings.model_fields["format"]})
     yield from sections(Settings)
-    yield "\n### A product's windows\n"
+    yield f"\n### A product's windows\n\n{WindowSection.__doc__}\n"
     yield from key_rows(WindowSection.model_fields)
-    yield "\n## Batch file\n\n[Batches](batches.md) says how it is run.\n"
+    yield "\n## Batch file\n"
+    yield "A batch file lists cases that vary the keys of one study. [Batches](batches.md) explains how to run it.\n"
     yield from key_rows({key: field for key, field in BatchSettings.model_fields.items() if key != "options"})
     for title, section in (("[[cases]]", CaseSection), ("[options]", OptionsSection)):
-        yield f"\n### `{title}`\n"
+        yield f"\n### `{title}`\n\n{section.__doc__}\n"
         yield from key_rows(section.model_fields)
-    yield "\n## Series keys\n\n[Input files](input-files.md) says which layouts are read, and how.\n"
+    yield "\n## Series keys\n"
+    yield "These keys say how to read an hourly series, such as the load or a profile."
+    yield "[Input files](input-files.md) describes the file layouts that rasim can read.\n"
     yield from key_rows(SeriesOptions.model_fields)
     yield f"\n## Tables\n\n{TableFile.__doc__}\n"
     yield from key_rows(TableFile.model_fields)
     for name, columns in TABLES.items():
-        yield f"\n### {name}\n\n| Column | Unit | Default | Meaning |\n|---|---|---|---|"
+        yield f"\n### {name}\n\n{TABLE_PURPOSES[name]}\n"
+        yield "| Column | Unit | Default | Meaning |\n|---|---|---|---|"
         yield from map(column_row, columns)
-    yield "\n## Demand-side file\n\nWhat [`rasim demand-side`](demand-resources.md#prd-beside-dr) reads.\n"
+    yield "\n## Demand-side file\n"
+    yield "[`rasim demand-side`](demand-resources.md#prd-beside-dr) reads this file to compare sites as"
+    yield "Price Responsive Demand (PRD) and as Demand Resources (DR).\n"
     fields = DemandSideSettings.model_fields
     yield from key_rows({key: field for key, field in fields.items() if not is_section(field, top=True)})
     yield from sections(DemandSideSettings)
-    yield "\n## Limits on size\n\nInput past a limit is refused with exit status 2.\n\n| What | At most |\n|---|---|"
+    yield "\n## Limits on size\n\nInput that exceeds one of these limits is refused with exit status 2.\n"
+    yield "| Quantity | Maximum |\n|---|---|"
     for what, most in size_limits.STATED.items():
         yield f"| {what} | {most:,.0f} |"
 

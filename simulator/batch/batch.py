@@ -286,5 +286,7 @@ def _case_warnings(summary: dict[str, Any], planner: Planner) -> list[str]:
     for warning, names in of_cases[:_SHOWN_WARNINGS]:
         said.append(f"Case {some(names)}: {warning}")
     if len(of_cases) > _SHOWN_WARNINGS:
-        said.append(f"{len(of_cases) - _SHOWN_WARNINGS:,} more warnings of cases are in batch.json.")
+        said.append(
+            f"{len(of_cases) - _SHOWN_WARNINGS:,} more warnings from individual cases are in batch.json."
+        )
     return said

@@ -62,7 +62,9 @@ def read_batch(path: Path) -> Batch:
             )
     options = settings.options.model_dump(exclude_none=True)
     for name in sorted(options.keys() - {"precision", "max_draws", *OPTIONS_OF[settings.command]}):
-        problems.add(f"{document.locate('options', name)}: is no option of {settings.command}. Take it out.")
+        problems.add(
+            f"{document.locate('options', name)}: is not an option of {settings.command}. Take it out."
+        )
     problems.stop_if_any()
 
     count = len(settings.cases) + (math.prod(map(len, grid.values())) if grid else 0)

@@ -14,51 +14,77 @@ OPTIONS_OF = {
 
 
 class OptionsSection(Section):
-    """The command's own options, as its Python function names them."""
+    """This section gives the options of the batch's command, by the names that its Python function uses."""
 
     precision: Fraction | None = Field(
-        None, description="Draw until `metric` has this relative standard error."
+        None, description="Draws are added until the relative standard error of `metric` is at most this."
     )
-    max_draws: Whole | None = Field(None, description="The most draws for that.")
+    max_draws: Whole | None = Field(
+        None, description="The maximum number of draws for each scenario when `precision` is set."
+    )
     metric: str | None = Field(
-        None, description="Metric used for `precision` and for the solve target. Default: `lole_days`."
+        None,
+        description="The metric used for `precision` and for the solve target. The default is `lole_days`.",
     )
-    target: Number | None = Field(None, description="For `solve`, and `elcc` with `solve`. Default: 0.1.")
-    solve_for: Annotated[Literal["peak", "firm"], AnyCase] | None = Field(None, description="For `solve`.")
+    target: Number | None = Field(
+        None,
+        description="The reliability target for the `solve` command, or for `elcc` with `solve = true`. The "
+        "default is 0.1.",
+    )
+    solve_for: Annotated[Literal["peak", "firm"], AnyCase] | None = Field(
+        None, description="Chooses whether `solve` finds the 50/50 peak load or the firm capacity."
+    )
     method: Annotated[Literal["marginal", "average", "efc"], AnyCase] | None = Field(
-        None, description="For `elcc`."
+        None,
+        description="The rating method of `elcc`: marginal ELCC, average ELCC or equivalent firm capacity.",
     )
-    classes: list[str] | None = Field(None, description="For `elcc`. Default: all.")
+    classes: list[str] | None = Field(
+        None, description="The classes that `elcc` rates. The default is all classes."
+    )
     portfolios: dict[str, list[str]] | None = Field(
-        None, description='For `elcc`: classes to rate together, as `{ both = ["solar", "storage"] }`.'
+        None,
+        description='Groups of classes that `elcc` rates together, such as `{ both = ["solar", "storage"] }`.',
     )
     by_area: bool | None = Field(
-        None, strict=True, description="For `elcc`: rate each class in each area apart."
+        None, strict=True, description="If true, `elcc` rates each class separately in each area."
     )
-    area: str | None = Field(None, description="For `solve`: the area whose metric is held to the target.")
-    step_mw: Number | None = Field(None, description="For `elcc`. Default: 100.")
+    area: str | None = Field(None, description="The area to which `solve` applies the target.")
+    step_mw: Number | None = Field(
+        None,
+        description="The MW that `elcc` adds to each class to find its marginal rating. The default is 100.",
+    )
     solve: bool | None = Field(
-        None, strict=True, description="For `elcc`: first move the peak to the target."
+        None,
+        strict=True,
+        description="If true, `elcc` scales the peak load to meet the target before it rates the classes.",
     )
 
 
 class CaseSection(Section):
-    name: str = Field(min_length=1, description="Unique in the batch.")
-    set: dict[str, Any] = Field(default_factory=dict, description="Its study keys and their values.")
+    """Each entry adds one named case to the batch."""
+
+    name: str = Field(min_length=1, description="The name of the case, which must be unique in the batch.")
+    set: dict[str, Any] = Field(
+        default_factory=dict, description="The study keys that this case overrides, with their values."
+    )
 
 
 class BatchSettings(Section):
     format: Literal[1] = Field(1, description="The version of the file's format.")
     study: str = Field(description="The study file that every case starts from.")
     command: Annotated[Literal["run", "solve", "elcc"], AnyCase] = Field(
-        "run", description="What each case does."
+        "run", description="The command that is run for each case."
     )
     baseline: str | None = Field(
-        None, description="The case that the others are compared with. Default: the first."
+        None, description="The case that the others are compared with. The default is the first case."
     )
-    set: dict[str, Any] = Field(default_factory=dict, description="Study keys for every case.")
+    set: dict[str, Any] = Field(
+        default_factory=dict, description="The study keys to override in every case, with their values."
+    )
     grid: dict[str, Any] = Field(
         default_factory=dict, description="A list of values for each study key. Every combination is a case."
     )
-    cases: list[CaseSection] = Field(default_factory=list, description="Named cases, besides the grid's.")
+    cases: list[CaseSection] = Field(
+        default_factory=list, description="Named cases to run in addition to those of the grid."
+    )
     options: OptionsSection = OptionsSection()

@@ -24,21 +24,44 @@ from simulator.cli.summaries import accreditation as summaries
 from simulator.studies.elcc.methods import SOURCE_METHOD
 
 Metric = Annotated[
-    str, typer.Option(metavar="NAME", help="The metric to meet or to hold, as summary.json names it.")
+    str,
+    typer.Option(
+        metavar="NAME",
+        help="The reliability metric to use, by its name in summary.json. Examples are lole_days "
+        "(loss-of-load expectation), lolh_hours (loss-of-load hours) and eue_mwh (expected unserved "
+        "energy).",
+    ),
 ]
-Target = Annotated[float, typer.Option(metavar="VALUE", help="The most that the metric may be.")]
-Step = Annotated[float, typer.Option("--step", metavar="MW", help="The increment of a marginal rating.")]
-Solve = Annotated[bool, typer.Option("--solve", help="First move the peak to the target.")]
+Target = Annotated[
+    float,
+    typer.Option(
+        metavar="VALUE", help="The reliability target, which is the highest value that the metric may have."
+    ),
+]
+Step = Annotated[
+    float,
+    typer.Option("--step", metavar="MW", help="The MW added to each class to find its marginal rating."),
+]
+Solve = Annotated[
+    bool,
+    typer.Option(
+        "--solve", help="Scale the peak load to meet the reliability target before rating the classes."
+    ),
+]
 
 
 def solve(
     study: StudyFile,
     solve_for: Annotated[
-        Literal["peak", "firm"], typer.Option("--for", help="The 50/50 peak, or firm MW.")
+        Literal["peak", "firm"],
+        typer.Option(
+            "--for",
+            help="Choose what to solve for: the 50/50 (median) peak load, or the firm capacity in MW.",
+        ),
     ] = "peak",
     area: Annotated[
         str | None,
-        typer.Option(metavar="NAME", help="Hold the target in this area, and add any firm MW there."),
+        typer.Option(metavar="NAME", help="Apply the target to this area, and add any firm capacity there."),
     ] = None,
     metric: Metric = "lole_days",
     target: Target = 0.1,
@@ -52,7 +75,10 @@ def solve(
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
-    """Find the peak, or the firm MW, that just meets a reliability target."""
+    """Find the peak load or firm MW that meets a target.
+
+    The default target is a loss-of-load expectation (LOLE) of 0.1 days a year.
+    """
     options: dict[str, Any] = {"solve_for": solve_for, "metric": metric, "target": target, "jobs": jobs}
     options |= {"area": area, "precision": precision, "max_draws": max_draws}
     keys = overrides(settings, draws, seed)
@@ -63,20 +89,33 @@ def elcc(
     study: StudyFile,
     step_mw: Step = 100.0,
     solve: Solve = False,
-    method: Annotated[Literal["marginal", "average", "efc"], typer.Option(help="How to rate.")] = "marginal",
+    method: Annotated[
+        Literal["marginal", "average", "efc"],
+        typer.Option(
+            help="The rating method: marginal ELCC, average ELCC of the whole class, or the equivalent firm "
+            "capacity (efc) of the whole class."
+        ),
+    ] = "marginal",
     classes: Annotated[
         list[str] | None,
-        typer.Option("--class", metavar="NAME", help="A class to rate. Repeatable. [default: all]"),
+        typer.Option(
+            "--class",
+            metavar="NAME",
+            help="Rate this class. Repeat the option for several classes. [default: all]",
+        ),
     ] = None,
     portfolios: Annotated[
         list[str] | None,
         typer.Option(
             "--portfolio",
             metavar="NAME=CLASS,CLASS",
-            help="Classes to rate together, by average or efc. Repeatable.",
+            help="Rate these classes together as one portfolio. This needs --method average or efc. Repeat "
+            "the option for several portfolios.",
         ),
     ] = None,
-    by_area: Annotated[bool, typer.Option("--by-area", help="Rate each class in each area apart.")] = False,
+    by_area: Annotated[
+        bool, typer.Option("--by-area", help="Rate each class separately in each area.")
+    ] = False,
     metric: Metric = "lole_days",
     target: Target = 0.1,
     precision: Precision = None,
@@ -89,7 +128,11 @@ def elcc(
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
-    """Rate each class of resources against perfect capacity."""
+    """Rate classes by effective load-carrying capability.
+
+    The effective load-carrying capability (ELCC) of a resource class measures its contribution to reliability
+    against that of perfect capacity, which is always available.
+    """
     options: dict[str, Any] = {"method": method, "classes": classes, "step_mw": step_mw, "solve": solve}
     options |= {"portfolios": _portfolios(portfolios or []), "metric": metric, "target": target, "jobs": jobs}
     options |= {"by_area": by_area, "precision": precision, "max_draws": max_draws}
@@ -113,7 +156,11 @@ def _portfolios(given: list[str]) -> dict[str, list[str]]:
 def accredit(
     study: StudyFile,
     method: Annotated[
-        Literal["marginal", "average", "efc"], typer.Option(help=f"How to rate the classes. {SOURCE_METHOD}")
+        Literal["marginal", "average", "efc"],
+        typer.Option(
+            help="The method for rating the classes: marginal ELCC, average ELCC, or equivalent firm "
+            f"capacity (efc). {SOURCE_METHOD}"
+        ),
     ] = "marginal",
     step_mw: Step = 100.0,
     solve: Solve = False,
@@ -127,7 +174,11 @@ def accredit(
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
-    """Give each resource its accredited MW."""
+    """Compute the accredited MW of each resource.
+
+    A resource's accredited MW is its installed MW, times the effective load-carrying capability (ELCC) rating
+    of its class, times an adjustment for its own performance.
+    """
     options = {"step_mw": step_mw, "solve": solve, "metric": metric, "target": target, "jobs": jobs}
     keys = overrides(settings, draws, seed)
     show = summaries.print_accredit

@@ -45,10 +45,11 @@ def _show_version(asked: bool) -> None:
 @app.callback()
 def _rasim(
     version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+        bool,
+        typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit."),
     ] = False,
 ) -> None:
-    """Monte Carlo resource adequacy simulation by PJM's rules.
+    """Simulate resource adequacy by Monte Carlo, following PJM's rules.
 
     Start with `rasim init my-study`, then `rasim run my-study/study.toml`.
     """

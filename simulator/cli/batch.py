@@ -32,14 +32,27 @@ def batch(
     file: Annotated[Path, typer.Argument(metavar="BATCH", help="The batch file (TOML).")],
     out: Annotated[
         Path | None,
-        typer.Option(metavar="DIR", help="The batch's folder. [default: outputs/<batch file's stem>]"),
+        typer.Option(
+            metavar="DIR",
+            help="Write the results to this folder. [default: outputs/<batch file name without extension>]",
+        ),
     ] = None,
     dry_run: Annotated[
-        bool, typer.Option("--dry-run", help="List the cases, with their time and disk.")
+        bool,
+        typer.Option(
+            "--dry-run",
+            help="Check and list the cases, and estimate their run time and disk space, without running the "
+            "batch.",
+        ),
     ] = False,
     precision: Precision = None,
     metric: Annotated[
-        str | None, typer.Option(metavar="NAME", help="Metric used for --precision and for the solve target.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The metric used for --precision and for the solve target, such as lole_days (loss-of-load "
+            "expectation) or eue_mwh (expected unserved energy).",
+        ),
     ] = None,
     max_draws: MaxDraws = None,
     draws: Draws = None,
@@ -50,7 +63,10 @@ def batch(
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
-    """Run many cases into one table. Run it again to resume."""
+    """Run many cases of a study and compare them in a table.
+
+    If a batch is interrupted, run the same command again to resume it. Finished cases are skipped.
+    """
     began, folder, keys = (
         time.perf_counter(),
         out or Path("outputs") / file.stem,

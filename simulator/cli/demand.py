@@ -26,9 +26,7 @@ from simulator.cli.options import (
 from simulator.cli.summaries import demand as summaries
 from simulator.cli.terminal import Summary
 
-limits = typer.Typer(
-    no_args_is_help=True, help="Find how much limited-availability capacity an area can take."
-)
+limits = typer.Typer(no_args_is_help=True, help="Find limits on capacity with limited availability.")
 
 
 def _add_limit(name: str, show: Callable[[Summary], None], purpose: str) -> None:
@@ -47,18 +45,41 @@ def _add_limit(name: str, show: Callable[[Summary], None], purpose: str) -> None
         carry_out(getattr(simulator, name), study, keys, out, show, as_json, no_report)
 
 
-_add_limit("limited_dr", summaries.print_limited_dr, "The Limited DR reliability target, and its UCAP.")
-_add_limit("base_capacity", summaries.print_base_capacity, "The Base Capacity DR and resource constraints.")
+_add_limit(
+    "limited_dr",
+    summaries.print_limited_dr,
+    "Find the Limited Demand Resource reliability target. This is the most Limited demand "
+    "response (DR) that an area can rely on. It is given as a share of the peak load and in MW "
+    "of unforced capacity (UCAP).",
+)
+_add_limit(
+    "base_capacity",
+    summaries.print_base_capacity,
+    "Find the two Base Capacity constraints. They are the most Base Capacity demand response "
+    "(DR), and the most Base Capacity Resources, that an area can rely on. Each is set by how "
+    "much it raises the loss-of-load expectation (LOLE).",
+)
 
 
 def demand_side(
     file: Annotated[
-        Path, typer.Argument(metavar="FILE", help="The sites and their events (TOML).", show_default=False)
+        Path,
+        typer.Argument(
+            metavar="FILE",
+            help="The TOML file that describes the sites and their emergency events.",
+            show_default=False,
+        ),
     ],
-    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write a result folder too.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Also write the results to this folder.")
+    ] = None,
     settings: Annotated[
         list[str] | None,
-        typer.Option("--set", metavar="KEY=VALUE", help="Set a key, as market.price=150. Repeatable."),
+        typer.Option(
+            "--set",
+            metavar="KEY=VALUE",
+            help="Override a key of the file, as in market.price=150. Repeat the option for several keys.",
+        ),
     ] = None,
     no_report: UnusedNoReport = False,
     as_json: Json = False,
@@ -66,7 +87,11 @@ def demand_side(
     seed: UnusedSeed = None,
     jobs: UnusedJobs = None,
 ) -> None:
-    """Compare Price Responsive Demand with Demand Resources."""
+    """Compare Price Responsive Demand with Demand Resources.
+
+    For each site, this computes the capacity value, the performance in emergency events and the penalties, as
+    Price Responsive Demand (PRD) and as a Demand Resource (DR).
+    """
     with shown_if_unsaved(summaries.print_demand_side, as_json):
         result = simulator.demand_side(file, settings, out=out)
     print_result(result, summaries.print_demand_side, as_json)

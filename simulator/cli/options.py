@@ -21,31 +21,62 @@ StudyFile = Annotated[
 ]
 Out = Annotated[
     Path | None,
-    typer.Option("--out", metavar="DIR", help="Result folder. [default: outputs/<study file's stem>]"),
+    typer.Option(
+        "--out",
+        metavar="DIR",
+        help="Write the results to this folder. [default: outputs/<study file name without extension>]",
+    ),
 ]
 Draws = Annotated[
-    int | None, typer.Option("--draws", metavar="N", help="Sampled years for each load scenario.")
+    int | None,
+    typer.Option(
+        "--draws",
+        metavar="N",
+        help="The number of years to simulate for each load scenario. It overrides study.draws.",
+    ),
 ]
 Seed = Annotated[
-    int | None, typer.Option("--seed", metavar="N", help="The same seed gives the same outages.")
+    int | None,
+    typer.Option(
+        "--seed",
+        metavar="N",
+        help="The random seed. The same seed gives the same outages. It overrides study.seed.",
+    ),
 ]
-Jobs = Annotated[int | None, typer.Option("--jobs", metavar="N", help="Cores to use. [default: all]")]
+Jobs = Annotated[
+    int | None,
+    typer.Option("--jobs", metavar="N", help="The number of processor cores to use. [default: all]"),
+]
 Set = Annotated[
     list[str] | None,
-    typer.Option("--set", metavar="KEY=VALUE", help="Set a study key, as load.peak_mw=165000. Repeatable."),
+    typer.Option(
+        "--set",
+        metavar="KEY=VALUE",
+        help="Override a key of the study file, as in load.peak_mw=165000. Repeat the option for several "
+        "keys.",
+    ),
 ]
 Precision = Annotated[
     float | None,
-    typer.Option(metavar="P", help="Draw until the metric's relative standard error is this, as 0.01."),
+    typer.Option(
+        metavar="P",
+        help="Add draws until the relative standard error of the metric is at most P. For example, 0.01 "
+        "means 1%.",
+    ),
 ]
 MaxDraws = Annotated[
     int | None,
-    typer.Option(metavar="N", help="The most draws for --precision. [default: a million years in all]"),
+    typer.Option(
+        metavar="N",
+        help="The maximum number of draws for each scenario when --precision is used. [default: a "
+        "million simulated years in total]",
+    ),
 ]
 Scheduler = Annotated[
-    str | None, typer.Option(metavar="ADDRESS", help="Run on this Dask scheduler's workers.")
+    str | None,
+    typer.Option(metavar="ADDRESS", help="Run on a Dask cluster, through the scheduler at this address."),
 ]
-NoReport = Annotated[bool, typer.Option("--no-report", help="Write no report.html.")]
+NoReport = Annotated[bool, typer.Option("--no-report", help="Do not write report.html.")]
 Json = Annotated[bool, typer.Option("--json", help="Print the result as one JSON object, and nothing else.")]
 
 # Scripts pass the common options to every command, so those that mean nothing to one are accepted there too.
@@ -123,8 +154,8 @@ def try_report(source: "Result | Path", folder: Path) -> Path | None:
         return simulator.write_report(source, folder / REPORT)
     except Exception as error:
         say(
-            f"warning: The report could not be made ({type(error).__name__}: {error}). The results are whole, "
-            "and `rasim report` on their folder tries again."
+            f"warning: The report could not be made ({type(error).__name__}: {error}). The results are "
+            "complete. To try again, run `rasim report` on their folder."
         )
         return None
 

@@ -11,14 +11,22 @@ from simulator.common.formatting import count
 
 
 def import_pras(
-    file: Annotated[Path, typer.Argument(metavar="FILE.pras", help="An hourly system that PRAS saved.")],
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    file: Annotated[
+        Path, typer.Argument(metavar="FILE.pras", help="A system with hourly time steps, saved by PRAS.")
+    ],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder to write the study to. It must be new or empty.")
+    ],
     as_json: Json = False,
     out: UnusedOut = None,
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
-    """Write a study from a PRAS file, and list what could not be kept."""
+    """Convert a PRAS file into a study.
+
+    PRAS is the Probabilistic Resource Adequacy Suite. Anything in the file that the study cannot represent
+    exactly is listed.
+    """
     from simulator.loading.pras.files import LOLE_NOTE
     from simulator.loading.pras.importer import write_study
 

@@ -13,18 +13,25 @@ from simulator.cli.terminal import print_json, say
 def report(
     folder: Annotated[
         Path,
-        typer.Argument(metavar="RESULT_DIR", help="The folder of a result, a batch or one of its cases."),
+        typer.Argument(
+            metavar="RESULT_DIR", help="The result folder of a study, of a batch or of one case in a batch."
+        ),
     ],
     out: Annotated[
         Path | None,
         typer.Option(
-            metavar="PATH", help="An .html file, or a folder for report.html. [default: RESULT_DIR]"
+            metavar="PATH",
+            help="Write the report to this .html file, or to report.html in this folder. [default: "
+            "RESULT_DIR]",
         ),
     ] = None,
     as_json: Json = False,
     jobs: UnusedJobs = None,
 ) -> None:
-    """Make the HTML report again, from stored results alone."""
+    """Rebuild the HTML report from stored results.
+
+    Nothing is simulated again.
+    """
     try:
         page = simulator.write_report(folder, out)
     except (KeyError, TypeError, IndexError) as error:

@@ -22,12 +22,23 @@ def _option(metavar: str, meaning: str) -> Any:
 def series(
     files: Annotated[
         list[str] | None,
-        typer.Argument(metavar="FILE...", help="Files or globs, joined in time.", show_default=False),
+        typer.Argument(
+            metavar="FILE...",
+            help="The files or glob patterns to read. Several files are joined in time.",
+            show_default=False,
+        ),
     ] = None,
-    sheet: Annotated[str | None, _option("NAME", "The workbook's sheet.")] = None,
-    column: Annotated[list[str] | None, _option("NAME", "A column to read. Repeatable.")] = None,
+    sheet: Annotated[str | None, _option("NAME", "Read this sheet of a workbook.")] = None,
+    column: Annotated[
+        list[str] | None, _option("NAME", "Read this column. Repeat the option for several columns.")
+    ] = None,
     where: Annotated[
-        list[str] | None, _option("COLUMN=VALUE", "Rows to keep in a long file. Repeatable.")
+        list[str] | None,
+        _option(
+            "COLUMN=VALUE",
+            "Keep only the rows of a long-format file that have this value in this column. The option "
+            "can be repeated.",
+        ),
     ] = None,
     add_up: Annotated[
         bool, typer.Option("--sum", help="Add up the columns, and the rows that --where keeps.")
@@ -36,31 +47,67 @@ def series(
         list[str] | None,
         _option(
             "FILE|TABLE",
-            "In place of FILE, a term of a sum: a file, or {file='a.csv', weight=0.7}. Repeatable.",
+            "Add up several series instead of reading FILE. Repeat the option for each one, giving a "
+            "file name or a TOML table such as {file='a.csv', weight=0.7}.",
         ),
     ] = None,
     start: Annotated[
-        str | None, _option("DATE", "The first hour of rows that have no year or no time.")
+        str | None,
+        _option(
+            "DATE", "The date and time of the first row, for a file whose rows have no year or no timestamp."
+        ),
     ] = None,
     daily: Annotated[
-        bool, typer.Option("--daily", help="One value a day, which holds for all its hours.")
+        bool, typer.Option("--daily", help="Read one value per day, and use it for every hour of that day.")
     ] = False,
-    subhourly: Annotated[str | None, _option("mean|max", "How shorter readings become an hour.")] = None,
-    time_column: Annotated[
-        list[str] | None, _option("NAME", "The column of times; twice for date and hour.")
+    subhourly: Annotated[
+        str | None,
+        _option(
+            "mean|max",
+            "Combine sub-hourly readings into an hour by their mean or their maximum. [default: mean]",
+        ),
     ] = None,
-    timezone: Annotated[str | None, _option("ZONE", "Of stamps that state none. [default: UTC]")] = None,
-    stamp: Annotated[str | None, _option("beginning|ending", "Which end of its hour a time marks.")] = None,
-    date_order: Annotated[str | None, _option("mdy|dmy", "How to read 01/02/2024.")] = None,
-    fill_gaps_hours: Annotated[int | None, _option("N", "Fill gaps up to this long.")] = None,
-    valid_range: Annotated[str | None, _option("LOW,HIGH", "Values outside count as gaps.")] = None,
-    unit: Annotated[str | None, _option("UNIT", "The file's unit: kW, MW, GW, C or F.")] = None,
-    divide_by: Annotated[float | None, _option("MW", "Installed MW, to turn output into a profile.")] = None,
-    decimal: Annotated[str | None, _option("MARK", "The decimal mark: . or ,")] = None,
-    encoding: Annotated[str | None, _option("NAME", "The text encoding, such as cp1250.")] = None,
+    time_column: Annotated[
+        list[str] | None,
+        _option(
+            "NAME",
+            "The column that holds the timestamps. Give the option twice if the date and the hour are "
+            "in separate columns.",
+        ),
+    ] = None,
+    timezone: Annotated[
+        str | None, _option("ZONE", "The time zone of timestamps that do not state their own. [default: UTC]")
+    ] = None,
+    stamp: Annotated[
+        str | None, _option("beginning|ending", "Say whether timestamps are hour-beginning or hour-ending.")
+    ] = None,
+    date_order: Annotated[
+        str | None,
+        _option(
+            "mdy|dmy", "Read a date such as 01/02/2024 with the month first (mdy) or the day first (dmy)."
+        ),
+    ] = None,
+    fill_gaps_hours: Annotated[int | None, _option("N", "Fill gaps of up to N hours.")] = None,
+    valid_range: Annotated[
+        str | None, _option("LOW,HIGH", "Treat values outside this range as gaps.")
+    ] = None,
+    unit: Annotated[
+        str | None, _option("UNIT", "The unit of the values in the file: kW, MW, GW, C or F.")
+    ] = None,
+    divide_by: Annotated[
+        float | None,
+        _option("MW", "Divide the values by this installed capacity, to turn output in MW into a profile."),
+    ] = None,
+    decimal: Annotated[
+        str | None, _option("MARK", "The decimal mark, which is a point (.) or a comma (,).")
+    ] = None,
+    encoding: Annotated[str | None, _option("NAME", "The text encoding of the file, such as cp1250.")] = None,
     as_json: Json = False,
 ) -> None:
-    """Show how an hourly file is read. The options are a study's series keys."""
+    """Show how a file of hourly data is read.
+
+    Use this to check a file before adding it to a study. The options match the series keys of a study file.
+    """
     if bool(files) == bool(part):
         raise InputError("Give either FILE, or each term of a sum with --part.")
     keys = {
@@ -117,7 +164,7 @@ def _part(text: str) -> Any:
         return tomllib.loads(f"part = {text}")["part"]
     except ValueError:
         raise InputError(
-            f"--part {text!r} is no TOML table. Write it as \"{{file='a.csv', weight=0.7}}\"."
+            f"--part {text!r} is not a TOML table. Write it as \"{{file='a.csv', weight=0.7}}\"."
         ) from None
 
 

@@ -37,13 +37,16 @@ from simulator.loading.examples import DEFAULT_EXAMPLE, example_commands, exampl
 
 
 def init(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="A new or empty folder.")],
+    folder: Annotated[
+        Path, typer.Argument(metavar="DIR", help="The folder to write the study to. It must be new or empty.")
+    ],
     example: Annotated[
-        str, typer.Option(metavar="NAME", help=f"One of: {', '.join(example_names())}.")
+        str,
+        typer.Option(metavar="NAME", help=f"The example to write. Choose from {', '.join(example_names())}."),
     ] = DEFAULT_EXAMPLE,
     as_json: Json = False,
 ) -> None:
-    """Write a working, commented study to start from."""
+    """Write a commented example study to start from."""
     path = simulator.init(folder, example)
     if as_json:
         print_json({"study": str(path)})
@@ -64,7 +67,7 @@ def check(
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
-    """Read and validate a study, and show what was read."""
+    """Validate a study and show what was read."""
     overview = simulator.check(open_study(study, overrides(settings, draws, seed)))
     (print_json if as_json else summaries.print_check)(overview)
 
@@ -75,7 +78,13 @@ def run(
     draws: Draws = None,
     seed: Seed = None,
     precision: Precision = None,
-    metric: Annotated[str, typer.Option(metavar="NAME", help="The metric for --precision.")] = "lole_days",
+    metric: Annotated[
+        str,
+        typer.Option(
+            metavar="NAME",
+            help="The metric that --precision applies to, such as lole_days (LOLE) or eue_mwh (EUE).",
+        ),
+    ] = "lole_days",
     max_draws: MaxDraws = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
@@ -83,7 +92,11 @@ def run(
     no_report: NoReport = False,
     as_json: Json = False,
 ) -> None:
-    """Simulate a study: LOLE, EUE, events and performance windows."""
+    """Simulate a study and report its reliability metrics.
+
+    The results include the loss-of-load expectation (LOLE), loss-of-load hours (LOLH), expected unserved
+    energy (EUE), loss-of-load events and performance windows.
+    """
     options = {"precision": precision, "metric": metric, "max_draws": max_draws, "scheduler": scheduler}
     keys = overrides(settings, draws, seed)
     carry_out(simulator.run, study, keys, out, summaries.print_run, as_json, no_report, jobs=jobs, **options)
@@ -91,9 +104,11 @@ def run(
 
 def replay(
     study: StudyFile,
-    scenario: Annotated[str, typer.Option(metavar="NAME", help="The load scenario.")],
-    draw: Annotated[int, typer.Option(metavar="K", help="The draw, counted from 0.")],
-    out: Annotated[Path, typer.Option(metavar="FILE.nc", help="Where to write the year.")],
+    scenario: Annotated[str, typer.Option(metavar="NAME", help="The name of the load scenario to replay.")],
+    draw: Annotated[int, typer.Option(metavar="K", help="The number of the draw to replay, counted from 0.")],
+    out: Annotated[
+        Path, typer.Option(metavar="FILE.nc", help="Write the hourly states to this NetCDF file.")
+    ],
     draws: Draws = None,
     seed: Seed = None,
     settings: Set = None,
@@ -101,7 +116,7 @@ def replay(
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
-    """Write every hourly state of one simulated year."""
+    """Write the hourly states of one simulated year."""
     year = simulator.replay(open_study(study, overrides(settings, draws, seed)), scenario, draw, out=out)
     totals = summaries.replay_totals(year)
     if as_json:
@@ -115,17 +130,25 @@ def windows(
     folder: Annotated[Path, typer.Argument(metavar="RESULT_DIR", help="The result folder of a run.")],
     threshold: Annotated[
         float | None,
-        typer.Option(metavar="P", help="The LOLP from which an hour counts. [default: the run's]"),
+        typer.Option(
+            metavar="P",
+            help="Count an hour if its loss-of-load probability (LOLP) is at least P. [default: the "
+            "threshold of the run]",
+        ),
     ] = None,
     out: Annotated[
-        Path | None, typer.Option(metavar="DIR", help="Write the windows to this folder too.")
+        Path | None, typer.Option(metavar="DIR", help="Also write the windows to this folder.")
     ] = None,
     settings: Annotated[list[str] | None, typer.Option("--set", hidden=True)] = None,
     as_json: Json = False,
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
-    """List a run's performance windows, at any threshold."""
+    """List the performance windows of a finished run.
+
+    A performance window is a period of consecutive hours whose loss-of-load probability is at or above a
+    threshold. You can try any threshold without simulating again.
+    """
     for setting in settings or ():
         given = re.fullmatch(r"output\.window_threshold *= *([0-9]*\.?[0-9]+(?:e-?[0-9]+)?)", setting.strip())
         if given is None:
@@ -150,6 +173,10 @@ def exact(
     jobs: UnusedJobs = None,
     no_report: UnusedNoReport = False,
 ) -> None:
-    """Compute LOLE, LOLH and EUE by convolution, with no sampling."""
+    """Compute reliability metrics by convolution.
+
+    This gives the loss-of-load expectation (LOLE), loss-of-load hours (LOLH) and expected unserved energy
+    (EUE) with no sampling error. It cannot model resources that depend on earlier hours, such as storage.
+    """
     keys = overrides(settings, draws, seed)
     carry_out(simulator.exact, study, keys, out, summaries.print_exact, as_json, no_report=True)

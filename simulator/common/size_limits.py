@@ -20,21 +20,22 @@ MAX_MW = 1e8
 """Of any one figure or fleet: outages are summed as 64-bit integers, which hold 8e9 MW."""
 
 STATED = {
-    "MB in a study file": MAX_STUDY_FILE_BYTES / 1024**2,
-    "MB in a table's file": MAX_TABLE_FILE_BYTES / 1024**2,
-    "MB in a series' file": MAX_FILE_BYTES / 1024**2,
+    "Size of a study file, in MB": MAX_STUDY_FILE_BYTES / 1024**2,
+    "Size of a table file, in MB": MAX_TABLE_FILE_BYTES / 1024**2,
+    "Size of a series file, in MB": MAX_FILE_BYTES / 1024**2,
     "Rows in a table": MAX_TABLE_ROWS,
     "Hours in a series": MAX_HOURS,
     "Values in a series": MAX_SERIES_VALUES,
     "Scenarios": MAX_SCENARIOS,
-    "Scenarios times hours": MAX_SCENARIO_HOURS,
-    "Scenarios times draws": MAX_YEARS,
+    "Scenarios multiplied by hours": MAX_SCENARIO_HOURS,
+    "Simulated years (scenarios multiplied by draws)": MAX_YEARS,
     "Areas": MAX_AREAS,
-    "Areas times scenarios times draws": MAX_AREA_YEARS,
+    "Areas multiplied by simulated years": MAX_AREA_YEARS,
     "Loss-of-load events in a run": MAX_EVENTS,
-    "Units times changes of maintenance": MAX_UNIT_PERIODS,
-    "Pairs of a temperature curve or an `outage_profile` and `mttr_hours`, times hours": MAX_CHAIN_HOURS,
+    "Units multiplied by the number of times that the capacity on maintenance changes": MAX_UNIT_PERIODS,
+    "Hours multiplied by the distinct pairs of `mttr_hours` and a temperature curve or "
+    "`outage_profile`": MAX_CHAIN_HOURS,
     "Cases in a batch": MAX_CASES,
-    "Jobs": MAX_JOBS,
-    "MW of a load or a fleet": MAX_MW,
+    "Parallel jobs (`--jobs`)": MAX_JOBS,
+    "Size of a load or a fleet, in MW": MAX_MW,
 }

@@ -87,8 +87,9 @@ class Inputs:
         for column, (unit, converted_to) in series.converted.items():
             if converted_to not in units:
                 raise InputError(
-                    f"{series.place}, column {column}: it would be read in {unit}, which is no unit of {key}. If the "
-                    f'values are in {units[0]}, set {key}.unit = "{units[0]}".'
+                    f"{series.place}, column {column}: it would be read in {unit}, which is not a "
+                    f"unit of {key}. "
+                    f'If the values are in {units[0]}, set {key}.unit = "{units[0]}".'
                 )
         for path in series.files:
             self.record_file(path)
@@ -106,7 +107,7 @@ class Inputs:
         if self._in_memory(key, source):
             frame = self._memory[key]
             if not isinstance(frame, pd.DataFrame):
-                raise InputError(f"{key}: a {type(frame).__name__} is no table. Give a pandas DataFrame.")
+                raise InputError(f"{key}: a {type(frame).__name__} is not a table. Give a pandas DataFrame.")
             if frame.index.name is not None and frame.index.name not in frame.columns:
                 frame = frame.reset_index()
             self._record_frame(key, frame.astype(str))

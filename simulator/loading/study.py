@@ -201,8 +201,8 @@ def _assemble(
             )
         if settings.study.estimator == "control-variate" and system.network:
             inputs.problems.warn(
-                f"{inputs.locate('study.estimator')}: the control-variate estimator needs exact means, which cannot be "
-                "had for a study with areas. The plain estimate is given."
+                f"{inputs.locate('study.estimator')}: the control-variate estimator needs exact means, which "
+                "cannot be computed for a study with areas. The plain estimate is given."
             )
     inputs.problems.stop_if_any()
 

@@ -82,7 +82,7 @@ def _suggestion(study: Study, figures: dict[str, dict[str, Any]]) -> dict[str, s
         return {}
     suggestion = (
         f"The standard error of EUE is {eue['std_error'] / eue['value']:.0%} of its value. With study.estimator = "
-        '"control-variate", the same years usually give a far smaller one.'
+        '"control-variate", the same draws usually give a much smaller standard error.'
     )
     return {"suggestion": suggestion} if eue["std_error"] > _LARGE_ERROR * eue["value"] else {}
 

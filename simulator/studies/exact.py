@@ -110,7 +110,7 @@ def _refuse_chronology(system: System) -> None:
         if len(storage):
             problems.append(
                 f"{storage.locate(0)}: what {listing(list(storage['name']), 3)} can give depends on earlier hours, "
-                "which a convolution does not know. Use `rasim run`, or take the table out of the study."
+                "which a convolution cannot model. Use `rasim run`, or take the table out of the study."
             )
     limited = [name for name, product in system.products_in_use.items() if product.has_limits]
     demand = resources.demand.select(
@@ -119,7 +119,7 @@ def _refuse_chronology(system: System) -> None:
     if len(demand):
         problems.append(
             f"{demand.locate(0)}: the product {listing(sorted(set(demand['product'])))} has limits on its calls, "
-            "so it depends on earlier hours, which a convolution does not know. Use `rasim run`, or take the "
+            "so it depends on earlier hours, which a convolution cannot model. Use `rasim run`, or take the "
             "rows out of the study."
         )
     for table in (resources.combination, resources.demand):
@@ -131,14 +131,17 @@ def _refuse_chronology(system: System) -> None:
     if len(shifting := resources.demand.select(~np.isnan(resources.demand["payback_hours"]))):
         problems.append(
             f"{shifting.locate(0)}: {listing(list(shifting['name']), 3)} pay back what they give, so they depend on "
-            "earlier hours, which a convolution does not know. Use `rasim run`, or take the rows out of the study."
+            "earlier hours, which a convolution cannot model. Use `rasim run`, or take the rows out of the study."
         )
     if len(system.areas) > 1:
-        problems.append("areas: a convolution knows of one area, and the study has several. Use `rasim run`.")
+        problems.append(
+            "areas: a convolution can model only one area, and the study has several. Use `rasim run`."
+        )
     if system.history:
         problems.append(
-            "outages.history: a historical day ties its classes and its hours together, which a convolution of "
-            "independent units does not know. Use `rasim run`, or take [outages.history] out of the study."
+            "outages.history: a historical day ties its classes and its hours together, which a "
+            "convolution of independent units cannot model. Use `rasim run`, or take [outages.history] "
+            "out of the study."
         )
     if problems:
         raise InputError(problems)

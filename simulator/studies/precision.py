@@ -51,7 +51,7 @@ class Precision:
         if self.relative_error is None:
             if self.max_draws is not None:
                 raise InputError(
-                    "max-draws limits the drawing to a precision, and none is given. Add one, or use draws."
+                    "max-draws needs a precision, and none is given. Add a precision, or set draws instead."
                 )
         elif not 0 < self.relative_error < 1:
             raise InputError(

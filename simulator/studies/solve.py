@@ -187,7 +187,7 @@ def find_solution(
         )
         fix = "Lower the target." if reach.always_met else "Raise the target, or add resources."
         if reach.always_met and METRICS[criterion.metric].merges:
-            fix = "Events merge where most hours are short: start from a lower peak, or use lole_days."
+            fix = "Events merge when most hours have a shortfall: start from a lower peak, or use lole_days."
         raise InputError(
             f"The target of {criterion.target:g} is out of reach: even at {at}, "
             f"{criterion.metric} is {reach.value:.4g}. {fix}"

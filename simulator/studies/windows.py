@@ -59,7 +59,7 @@ def windows(
     dataset = result.dataset if isinstance(result, Result) else read_dataset(Path(result), run)
     if "year_events" not in dataset:
         where = "This" if isinstance(result, Result) else str(result)
-        raise InputError(f"{where} is a result of `{run['command']}`. Windows need one of `rasim run`.")
+        raise InputError(f"{where} is a result of `{run['command']}`. Windows need a result of `rasim run`.")
     if out is not None and not isinstance(result, Result) and Path(out).resolve() == Path(result).resolve():
         raise InputError(f"{out} holds the run itself. Name another folder for the windows.")
     with blaming_changed_files(None if isinstance(result, Result) else Path(result), run):

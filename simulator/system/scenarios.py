@@ -172,6 +172,6 @@ def higher_peak_warnings(load: Load, calendar: Calendar, most_ratio: float = 1.0
         f"{HIGHER_PEAK}{', in winter,' * bool(in_winter)} is {annual_mw / load.source_peak_mw - 1:.0%} above the 50/50 "
         f"peak that is scaled, so a peak of {load.peak_mw:,.0f} MW means an annual one of {scaled_mw:,.0f} MW. To "
         f"scale by the annual peak, set load.source_peak_mw = {annual_mw:.10g}."
-        + " Or give the winter its own, with load.winter_peak_mw."
+        + " Or give the winter its own peak, with load.winter_peak_mw."
         * bool(in_winter)
     ]

@@ -91,7 +91,9 @@ def bin_history(
         if not days.any():
             continue
         if not past_days.any():
-            raise InputError(f"{record.place}: has no whole {season} day, and the study has. Add such days.")
+            raise InputError(
+                f"{record.place}: has no whole {season} day, and the study needs them. Add such days."
+            )
         known = index[past_days]
         edges = (
             np.array(given_edges[season], float) if season in given_edges else bin_edges(known, least_days)

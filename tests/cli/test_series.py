@@ -131,7 +131,7 @@ def test_a_wide_file_is_cut_short_only_in_text(rasim):
         ("*.xyz", "no file matches"),
         ("", "either FILE"),
         ("plain.csv --part plain.csv", "either FILE"),
-        ("--part {file=a}", "no TOML table"),
+        ("--part {file=a}", "not a TOML table"),
         ("--part {file='plain.csv',wieght=1}", "Did you mean 'weight'"),
         ("bare.csv", "--start"),
         ("bare.csv --start January", "--start: 'January' must be a date"),
@@ -145,7 +145,7 @@ def test_a_wide_file_is_cut_short_only_in_text(rasim):
         ("long.csv --where zone=East", "no row has 'East'"),
         ("plain.csv --column c", "no column 'c' for --column"),
         ("plain.csv --time-column c", "no column 'c' for --time-column"),
-        ("plain.csv --timezone America/New_Yrok", "--timezone: 'America/New_Yrok' is no time zone"),
+        ("plain.csv --timezone America/New_Yrok", "--timezone: 'America/New_Yrok' is not a time zone"),
         ("plain.csv --stamp middle", "--stamp: 'middle' must be"),
         ("plain.csv --date-order ydm", "--date-order: 'ydm' must be"),
         ("plain.csv --fill-gaps-hours -1", "--fill-gaps-hours: -1 must be"),
@@ -158,7 +158,7 @@ def test_a_wide_file_is_cut_short_only_in_text(rasim):
         ("plain.csv --divide-by 1e-320", "--divide-by"),
         ("plain.csv --divide-by 5 --unit F", "cannot divide a temperature"),
         ("plain.csv --decimal ;", "--decimal: ';' must be"),
-        ("plain.csv --encoding klingon", "no text encoding"),
+        ("plain.csv --encoding klingon", "not a text encoding"),
     ],
 )
 def test_bad_input_is_named_with_status_2(rasim, arguments, words):

@@ -50,7 +50,7 @@ def test_a_killed_worker_and_inputs_that_vanish_change_nothing(caplog):
 
     with caplog.at_level("INFO", "simulator"):
         simulator.run_batch(file, "out", jobs=2, progress=progress)
-    assert "was killed. The case is begun again" in caplog.text
+    assert "was killed. The case is being restarted" in caplog.text
     assert seen == [(done, 4) for done in range(5)]
     assert_same_tables("out", "unbroken")
     assert workers_of(psutil.Process()) == []

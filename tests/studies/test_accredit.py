@@ -281,7 +281,7 @@ def test_a_scaled_class_keeps_its_adjustments():
         (steady(hours(2023), 0.0, 0.0), "gave nothing in the windows"),
         (steady(hours(2023), 0.3), "'A' never passes 1"),
         (steady(hours(2023), 30_000.0), "far above"),
-        (steady(hours(2023)).assign(C=1.0), "'C' is no variable resource"),
+        (steady(hours(2023)).assign(C=1.0), "'C' is not a variable resource"),
     ],
 )
 def test_a_doubtful_history_is_warned_of(output, words):

@@ -253,8 +253,8 @@ def test_an_index_may_be_a_file_of_daily_minima_and_maxima(tmp_path):
 @pytest.mark.parametrize(
     ("history", "data", "words"),
     [
-        (IN_PERCENT, {}, "is no availability per MW"),
-        (IN_FAHRENHEIT, {}, 'For Fahrenheit set unit = "F"'),
+        (IN_PERCENT, {}, "is not a valid availability per MW"),
+        (IN_FAHRENHEIT, {}, 'For Fahrenheit, set unit = "F"'),
         (PLAIN[["coal", "wind"]], {}, "has no weather index"),
         (PLAIN[["temperature"]], {}, "no column is named for a class"),
         (PLAIN.assign(Coal=0.5), {}, "name one class"),

@@ -269,8 +269,8 @@ def _compare_references(daily_days: float, weekly_days: float, found: Findings) 
     for model, days in (("daily", daily_days), ("weekly", weekly_days)):
         if far_off(days, TARGET_LOLE_DAYS):
             found.warnings.append(
-                f"The reference LOLE on the {model} load model, {days:.3g} days, is more than {_FAR_OFF} times off "
-                f"{TARGET_LOLE_DAYS}. Its constraint is measured against that risk."
+                f"The reference LOLE on the {model} load model, {days:.3g} days, is more than {_FAR_OFF} "
+                f"times higher or lower than {TARGET_LOLE_DAYS}. Its constraint is measured against that risk."
             )
     if far_off(daily_days, weekly_days):
         found.warnings.append(

@@ -128,7 +128,8 @@ def _call_limits(study: Study, problems: Problems) -> tuple[int, int]:
     product = study.system.products["limited"]
     if product.calls is None or product.call_hours is None:
         problems.add(
-            'products.limited: the tests are of its calls and call_hours, so neither can be "any". Give numbers.'
+            "products.limited: the Limited DR tests use its calls and call_hours, so neither can be "
+            '"any". Give numbers.'
         )
         problems.stop_if_any()
     assert product.calls is not None and product.call_hours is not None

@@ -60,7 +60,9 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
         problems.add(f"load: its hours, {calendar.span()}, hold no weekday. Give a year of load.")
     if len(system.areas) > 1:
         problems.add(
-            "areas: PJM's limits are for one area, and the study has several. For an LDA, use [limits.lda]."
+            "areas: PJM's limits are for one area, and the study has several. For an LDA, use a study "
+            "of that area alone, and set limits.cetl_mw, limits.noncoincident_peak_mw and "
+            "limits.coincident_peak_mw."
         )
     if system.areas[0].imports is not None:
         problems.add(
@@ -79,7 +81,7 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
         )
     elif limits.lda is None and limits.irm is not None and limits.counted_mw is None:
         problems.add(
-            f"{limits.place}: irm is a margin of installed MW, which a capacity_table does not tell. Add counted_mw."
+            f"{limits.place}: irm is a margin of installed MW, which a capacity_table does not give. Add counted_mw."
         )
 
 
@@ -233,8 +235,9 @@ def _remark_on_load(study: Study, found: Findings) -> None:
         )
     if calendar.winter_months != WINTER_MONTHS:
         found.warnings.append(
-            "study.winter_months does not move the months of PJM's limits: Limited and Base Capacity DR are there from "
-            "June to September, and the peak week of winter is from December to February."
+            "study.winter_months does not move the months of PJM's limits: Limited and Base Capacity DR "
+            "are available from June to September, and the peak week of winter is from December to "
+            "February."
         )
     if load.peak_mw != load.source_peak_mw:
         found.notes.append("load.peak_mw does not set the peak here: the limits scale the load themselves.")

@@ -216,7 +216,7 @@ def _zone_load(section: EventSection, zone: ZoneSection, place: str) -> ZoneLoad
         return None
     if zone.peak_forecast_mw is None or zone.expected_peak_mw is None:
         raise InputError(
-            f"{place}: zone_load_mw is set against the zone's forecast. Under [zone], add peak_forecast_mw and "
+            f"{place}: zone_load_mw is compared with the zone's forecast. Under [zone], add peak_forecast_mw and "
             "expected_peak_mw."
         )
     add_backs_mw = section.add_backs_mw or 0.0

@@ -44,13 +44,19 @@ def _all_or_none(section: Section, *keys: str) -> None:
 
 
 class MarketSection(Section):
-    fpr: PoolRequirement = Field(description="The Forecast Pool Requirement.")
+    """This section gives the capacity market parameters that set payments and penalties."""
+
+    fpr: PoolRequirement = Field(description="The Forecast Pool Requirement (FPR).")
     price: Dollars = Field(description="The zone's capacity price, in $/MW-day.")
-    net_cone: Dollars | None = Field(None, description="The LDA's Net CONE, in $/MW-day. Required for DR.")
+    net_cone: Dollars | None = Field(
+        None,
+        description="The Net Cost of New Entry (Net CONE) of the site's area, in $/MW-day. It is required for a "
+        "Demand Resource.",
+    )
 
 
 class PrdSection(Section):
-    """The site as Price Responsive Demand."""
+    """This section describes a single site as Price Responsive Demand (PRD)."""
 
     expected_peak_mw: Megawatts = Field(description="The Expected Peak Load Value.")
     mesl_mw: Megawatts = Field(description="The Maximum Emergency Service Level.")
@@ -59,21 +65,27 @@ class PrdSection(Section):
     def _reduces(self) -> Self:
         if self.mesl_mw > self.expected_peak_mw:
             raise ValueError(
-                f"mesl_mw, {self.mesl_mw:g}, is no reduction. Give at most expected_peak_mw, {self.expected_peak_mw:g}"
+                f"mesl_mw, {self.mesl_mw:g}, is no reduction in load. Give at most expected_peak_mw, "
+                f"{self.expected_peak_mw:g}"
             )
         return self
 
 
 class DrSection(Section):
-    """The site as a Demand Resource."""
+    """This section describes a single site as a Demand Resource (DR)."""
 
     kind: Annotated[Literal["fsl", "gld"], AnyCase] = Field(
-        "fsl", description="Firm Service Level, or Guaranteed Load Drop."
+        "fsl",
+        description="The kind of commitment: Firm Service Level (`fsl`) or Guaranteed Load Drop (`gld`).",
     )
     summer_plc_mw: Megawatts = Field(description="The summer Peak Load Contribution, before any add-back.")
-    winter_plc_mw: Megawatts = Field(description="The winter one, likewise.")
-    summer_add_back_mw: Megawatts = Field(0.0, description="Load that DR actions took off the summer peak.")
-    winter_add_back_mw: Megawatts = Field(0.0, description="The same for winter.")
+    winter_plc_mw: Megawatts = Field(description="The winter Peak Load Contribution, before any add-back.")
+    summer_add_back_mw: Megawatts = Field(
+        0.0, description="The load that DR actions removed from the summer peak."
+    )
+    winter_add_back_mw: Megawatts = Field(
+        0.0, description="The load that DR actions removed from the winter peak."
+    )
     fsl_mw: Megawatts | None = Field(None, description="The Firm Service Level, for the kind `fsl`.")
     drop_mw: Megawatts | None = Field(None, description="The Guaranteed Load Drop, for the kind `gld`.")
 
@@ -91,17 +103,20 @@ class DrSection(Section):
 
 
 class ZoneSection(Section):
-    """The zone's figures behind the two adjustments."""
+    """This section gives the zonal loads that adjust the expected performance of PRD, and of DR in winter."""
 
     peak_forecast_mw: PeakMegawatts | None = Field(None, description="The final zonal peak forecast.")
     expected_peak_mw: Megawatts | None = Field(
-        None, description="The Expected Peak Load Value of all its PRD."
+        None, description="The Expected Peak Load Value of all PRD in the zone."
     )
     winter_normalized_peak_mw: PeakMegawatts | None = Field(
-        None, description="Its weather-normalized winter peak."
+        None, description="The zone's weather-normalized winter peak."
     )
     winter_coincident_peaks_mw: list[PeakMegawatts] | None = Field(
-        None, min_length=5, max_length=5, description="Its five coincident peaks from December to February."
+        None,
+        min_length=5,
+        max_length=5,
+        description="The zone's five coincident peaks from December to February.",
     )
 
     @model_validator(mode="after")
@@ -114,30 +129,41 @@ class ZoneSection(Section):
 
 
 class EventSection(Section):
-    """One for each emergency event, with either `metered_mw` or `hours`."""
+    """Each entry describes one emergency event. Give either `metered_mw` or `hours`."""
 
-    date: Day = Field(description="November to April is winter.")
+    date: Day = Field(description="The date of the event. Dates from November to April count as winter.")
     metered_mw: Hourly | None = Field(
-        None, description='By hour; for registrations, `{ "Mill" = [75, 80] }` for each that was called.'
+        None,
+        description="The metered load in each hour of the event. With `[registrations]`, give a list for each "
+        'site that was called, as in `{ "Mill" = [75, 80] }`.',
     )
     comparison_mw: Hourly | None = Field(
         None,
-        description="The comparison load of a Guaranteed Load Drop, likewise. Default: the season's peak.",
+        description="The comparison load of a Guaranteed Load Drop, in the same form as `metered_mw`. The "
+        "default is the site's peak for the season.",
     )
     hours: tuple[Whole, Whole] | None = Field(
-        None, description="`[14, 18]` takes the hours beginning 14 to 17 from `[metered]` and `[comparison]`."
+        None,
+        description="The hours to read from `[metered]` and `[comparison]`. `[14, 18]` is from 14:00 to 18:00.",
     )
     zone_load_mw: PeakMegawatts | None = Field(
-        None, description="The zone's actual load, for PRD's adjustment."
+        None,
+        description="The zone's actual load in the event, which is used to adjust the expected performance of "
+        "PRD.",
     )
-    prd_load_mw: Megawatts | None = Field(None, description="The actual load of all its PRD.")
-    add_backs_mw: Megawatts | None = Field(None, description="Its DR and PRD add-backs. Default: 0.")
+    prd_load_mw: Megawatts | None = Field(None, description="The actual load of all PRD in the zone.")
+    add_backs_mw: Megawatts | None = Field(
+        None, description="The zone's DR and PRD add-backs. The default is 0."
+    )
     charges_collected: Dollars | None = Field(
         None,
-        description="The market's penalties in the event, in $, for bonuses. Default: this file's, hour by hour.",
+        description="The penalties collected from the whole market in the event, in $, from which bonuses are "
+        "paid. The default is the penalties of this file's sites, hour by hour.",
     )
     over_performance_mwh: Megawatts | None = Field(
-        None, description="The market's over-performance that shares them. Default: this file's."
+        None,
+        description="The over-performance of the whole market, among which the bonuses are shared. The default "
+        "is that of this file's sites.",
     )
 
     @field_validator("hours")
@@ -165,19 +191,25 @@ class DemandSideSettings(Section):
     """A whole demand-side file."""
 
     format: Literal[1] = Field(1, description="The version of the file's format.")
-    name: str | None = Field(None, description="Shown with the results. Default: the file's name.")
-    timezone: str = Field(PJM_TIMEZONE, description="Of the events' dates and hours.")
+    name: str | None = Field(
+        None, description="The name that is shown with the results. The default is the name of the file."
+    )
+    timezone: str = Field(PJM_TIMEZONE, description="The time zone of the events' dates and hours.")
     market: MarketSection
     prd: PrdSection | None = None
     dr: DrSection | None = None
     registrations: TableFile | None = Field(
         None,
-        description="Many sites, in place of `[prd]` and `[dr]`. A row has a `name`, and the keys of either or both.",
+        description="This table describes many sites, and replaces `[prd]` and `[dr]`. Each row has a `name`, "
+        "and the keys of either or both sections as columns.",
     )
     zone: ZoneSection = ZoneSection()
-    metered: SeriesOptions | None = Field(None, description="Metered MW, a column for each site.")
+    metered: SeriesOptions | None = Field(
+        None, description="This series gives metered load in MW, with a column for each site."
+    )
     comparison: SeriesOptions | None = Field(
-        None, description="Comparison MW, a column for each Guaranteed Load Drop."
+        None,
+        description="This series gives comparison load in MW, with a column for each Guaranteed Load Drop site.",
     )
     events: list[EventSection] = Field(default_factory=list)
 

@@ -72,6 +72,6 @@ def hourly_outages(asset: Asset, out: Floats) -> Row:
 def _mean_repair_hours(asset: Asset, out: Floats, repair: Floats) -> float:
     rate = float(np.average(repair, weights=out) if varies(repair) else repair[0])
     if rate * _LONGEST_MTTR_HOURS < 1:
-        asset.note(f"outages all but never end, so mttr_hours is its limit of {_LONGEST_MTTR_HOURS:g}.")
+        asset.note(f"outages almost never end, so mttr_hours is set to its limit of {_LONGEST_MTTR_HOURS:g}.")
         return _LONGEST_MTTR_HOURS
     return max(1 / rate, 1.0)

@@ -65,7 +65,7 @@ def _output(
         if (i := position.get(fold(header))) is None:
             fix = suggest(header, list(variable["name"]))
             inputs.problems.warn(
-                f"{series.place}: the column {header!r} is no variable resource, and is not used. {fix}"
+                f"{series.place}: the column {header!r} is not a variable resource, and is not used. {fix}"
             )
             continue
         # The history is of the resource as it was built, so it grows with the resource.
@@ -78,6 +78,6 @@ def _output(
             )
         elif variable["mw"][i] > 10 and 0 < values.max() <= 1:
             inputs.problems.warn(
-                f"{series.place}: {header!r} never passes 1. This series is in MW, not per MW."
+                f"{series.place}: {header!r} never passes 1. This series must be in MW, not per MW."
             )
     return HourlyHistory(series.place, pd.DataFrame(columns, series.frame.index))

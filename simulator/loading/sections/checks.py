@@ -57,7 +57,8 @@ def check_temperature(series: Series) -> None:
     refuse_values(
         series,
         (values < _COLDEST_C) | (values > _HOTTEST_C),
-        'is no air temperature in degrees C. For Fahrenheit set unit = "F"; for a fill value, valid_range.',
+        'is not a plausible air temperature in degrees C. For Fahrenheit, set unit = "F". If it is '
+        "a fill value for missing data, set valid_range.",
     )
 
 
@@ -74,7 +75,7 @@ def of_the_calendar(table: Table, calendar: Calendar, problems: Problems) -> Tab
         problems,
         wrong,
         lambda i: (
-            f"column week: {week[i]:g} is no week. Give 1 to {last}, counted from the calendar's first day."
+            f"column week: {week[i]:g} is not a valid week. Give 1 to {last}, counted from the calendar's first day."
         ),
     )
     return table.select(~wrong)

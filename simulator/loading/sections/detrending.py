@@ -49,9 +49,9 @@ def growth_factors(
             )
             fix = "give every year a factor" if year == latest else "give it a factor"
             raise InputError(
-                f"{inputs.locate('weather')}: the load{in_area(key)} of the year from {year} {why}, so its growth "
-                f"cannot be told. Leave the year out of weather.years, {fix} in weather.factors, or set "
-                "weather.detrend = false."
+                f"{inputs.locate('weather')}: the load{in_area(key)} of the year from {year} {why}, so its "
+                f"growth cannot be estimated. Leave the year out of weather.years, {fix} in weather.factors, "
+                "or set weather.detrend = false."
             )
     factors = {year: given.get(year) or levels[latest] / level for year, level in levels.items()}
     shown = ", ".join(

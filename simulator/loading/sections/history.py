@@ -40,8 +40,8 @@ def read_history(
         index = own
     else:
         raise InputError(
-            f"{inputs.locate(HISTORY_KEY)}: historical days are binned by their own weather, and it names none. "
-            'Add index = { file = "..." } with the temperature on those days.'
+            f"{inputs.locate(HISTORY_KEY)}: historical days are binned by their own weather, but no "
+            'weather index is given. Add index = { file = "..." } with the temperature on those days.'
         )
     check_temperature(index)
     for position, options in enumerate(section.series or ()):
@@ -83,15 +83,15 @@ def _availability(
         for name in options.classes:
             if not find(name, classes):
                 problems.add(
-                    f"{series.place}: classes names {name!r}, which is no class of units or of variable resources. "
-                    f"{suggest(name, classes)}"
+                    f"{series.place}: classes names {name!r}, which is not a class of units or of variable "
+                    f"resources. {suggest(name, classes)}"
                 )
     values = frame.to_numpy()
     wrong = frame.columns.isin(columns.values()) & ((values < -STATION_USE) | (values > 1 + STATION_USE))
     refuse_values(
         series,
         wrong,
-        f"is no {options.values} per MW. Give fractions from 0 to 1, or set divide_by to the installed MW.",
+        f"is not a valid {options.values} per MW. Give fractions from 0 to 1, or set divide_by to the installed MW.",
     )
     shares = {name: frame[column].clip(0, 1) for name, column in columns.items()}
     return {name: 1 - share if options.values == "outage" else share for name, share in shares.items()}
@@ -147,7 +147,7 @@ def _classes_of(series: Series, classes: list[str], problems: Problems) -> Mappi
                 problems.add(f"{series.place}: {by_class[name]!r} and {column!r} name one class. Keep one.")
         else:
             problems.warn(
-                f"{series.place}: the column {column!r} is no class of units or of variable resources, and is not "
+                f"{series.place}: the column {column!r} is not a class of units or of variable resources, and is not "
                 f"used. {suggest(column, classes)}"
             )
     if not by_class:

@@ -86,7 +86,9 @@ def _refuse_repeats(table: Table, column: str, problems: Problems) -> None:
 
 def _years(table: Table, calendar: Calendar, problems: Problems) -> Table:
     year = table["year"]
-    table.refuse(problems, year % 1 != 0, lambda i: f"column year: {year[i]:g} is no year. Write it as 2019.")
+    table.refuse(
+        problems, year % 1 != 0, lambda i: f"column year: {year[i]:g} is not a year. Write it as 2019."
+    )
     _refuse_repeats(table, "year", problems)
     return table.select(np.argsort(year))
 
@@ -136,6 +138,6 @@ def _levels(rows: Table, problems: Problems) -> CapacityDistribution:
     if cumulative[-1] < 1 - _ROUNDING:
         problems.add(
             f"{rows.locate(-1)}, column cumulative_probability: {cumulative[-1]:g} is at the week's highest MW. "
-            f"{meaning}, which there is 1."
+            f"{meaning}, which must be 1 at the highest MW."
         )
     return CapacityDistribution(rows["available_mw"], probability)

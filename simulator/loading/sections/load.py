@@ -165,8 +165,9 @@ def warn_if_zones(system: System, inputs: Inputs) -> None:
         )
     elif installed_mw > 2 * load.peak_mw:
         inputs.problems.warn(
-            f"{start} the {installed_mw:,.0f} MW installed are over twice their 50/50 peak of {load.peak_mw:,.0f} MW. "
-            "If they are zones of one system, set load.sum = true, or name the system's own with load.column."
+            f"{start} the {installed_mw:,.0f} MW installed are over twice their 50/50 peak of "
+            f"{load.peak_mw:,.0f} MW. If they are zones of one system, set load.sum = true, or name the "
+            "column of the whole system with load.column."
         )
 
 

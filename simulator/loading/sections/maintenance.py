@@ -135,7 +135,7 @@ def _refuse_dates(table: Table, column: str, wrong: NDArray[np.bool_], problems:
     table.refuse(
         problems,
         wrong,
-        lambda i: f"column {column}: {table[column][i]!r} is no date. Write it as 2027-10-04.",
+        lambda i: f"column {column}: {table[column][i]!r} is not a date. Write it as 2027-10-04.",
     )
 
 

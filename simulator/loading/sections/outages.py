@@ -86,7 +86,7 @@ def with_models(
     for key in ("temperature", *keys):
         if key in series and key not in on_curve and not (key == "temperature" and needs_shared):
             inputs.problems.warn(
-                f"{inputs.locate(key)}: not used, as [outages] names no model that follows it."
+                f"{inputs.locate(key)}: not used, as [outages] names no model that depends on temperature."
             )
     if by_class:
         spare = shared or series[min(on_curve)]

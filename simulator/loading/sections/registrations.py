@@ -48,7 +48,8 @@ def read_winter_factors(
     check_load(series)
     if not table["nominated_mw"].any():
         raise InputError(
-            f"{table.place}: no MW are nominated, and F is a share of them. Fill in nominated_mw."
+            f"{table.place}: no MW are nominated, and the winter factors are shares of the nominated MW. "
+            "Fill in nominated_mw."
         )
     mean_mw = _mean_winter_load_mw(series, list(table["name"]), calendar, inputs.problems)
     factors = winter_factors(mean_mw, table["winter_fsl_mw"], table["nominated_mw"])
@@ -88,7 +89,8 @@ def columns_by_name(series: Series, names: Sequence[str], problems: Problems) ->
         )
     if spare := [header for header in frame.columns if fold(header) not in wanted]:
         problems.warn(
-            f"{series.place}: the columns {listing(spare)} are of no registration that needs them, and are not used."
+            f"{series.place}: the columns {listing(spare)} do not match any registration that needs them, "
+            "and are not used."
         )
     return frame[[headers[fold(name)] for name in names]].set_axis(names, axis="columns")
 

@@ -127,8 +127,8 @@ def _check_columns_in_use(resources: Resources, problems: Problems) -> None:
         (
             demand,
             sheds,
-            "have no payback_hours, so they shed load and owe nothing, and mwh and payback_mw are not used. For a cap "
-            "on curtailed energy, use a storage row with refill.",
+            "have no payback_hours, so they shed load and do not pay it back, and mwh and payback_mw "
+            "are not used. For a cap on curtailed energy, use a storage row with refill.",
         ),
         (
             storage,
@@ -168,12 +168,13 @@ def winter_factors(
     if needing and factors is None:
         raise InputError(
             f"{place}: the product {listing(needing)} has winter hours "
-            f"({season_words(calendar.winter_months)['winter']}), whose F comes from "
-            "winter factors. Under [demand_response] give winter_factors, 24 values from the hour beginning "
-            "at midnight; or give registrations, with the series [demand_response.metered]."
+            f"({season_words(calendar.winter_months)['winter']}), in which its available MW (the factor "
+            "F) come from winter factors. Under [demand_response] give winter_factors, 24 values from "
+            "the hour beginning at midnight; or give registrations, with the series "
+            "[demand_response.metered]."
         )
     if factors is not None and not needing:
         inputs.problems.warn(
-            f"{place}: not used, as no demand resource takes its F from them in these hours."
+            f"{place}: not used, as no demand resource depends on winter factors in these hours."
         )
     return None if factors is None else tuple(factors)

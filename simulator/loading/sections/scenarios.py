@@ -72,7 +72,7 @@ class ColumnScenarios:
         if self.calendar.hours > YEAR_HOURS[-1]:
             problems.warn(
                 f"{load.place}: it spans {self.calendar.hours / MEAN_YEAR_HOURS:.1f} years, and results are "
-                "totals over that whole span, not figures a year; by_year.csv has each year. To make scenarios of "
+                "totals over that whole span, not annual figures; by_year.csv has each year. To make scenarios of "
                 "its years, add [weather]."
             )
 
@@ -129,9 +129,10 @@ def study_zone(load: Series, settings: Settings, problems: Problems) -> str:
             else "the load is high at that hour"
         )
         problems.warn(
-            f"{load.place}: days are cut at midnight UTC, though {cause}. One short evening may then count as two "
-            "days of LOLE. Set study.timezone to the system's zone, such as America/New_York. It also becomes the "
-            'zone of stamps that state none, so give timezone = "UTC" to any such series that is in UTC.'
+            f"{load.place}: days are cut at midnight UTC, though {cause}. One evening's shortfall may then count "
+            "as two days of LOLE. Set study.timezone to the system's zone, such as America/New_York. It also "
+            'becomes the zone of timestamps that state none, so give timezone = "UTC" to any such series that is '
+            "in UTC."
         )
     return "UTC"
 

@@ -106,8 +106,8 @@ def _check_profile(name: str, series: Series, resources: Resources, lines: Table
         refuse_values(
             series,
             values >= 1,
-            "is no outage probability, which must be below 1. For percent, set divide_by = 100. For an outage that is "
-            "certain, use the unit's profile or a maintenance schedule.",
+            "is not a valid outage probability, which must be below 1. For percent, set divide_by = "
+            "100. For an outage that is certain, use the unit's profile or a maintenance schedule.",
         )
     if is_refill:
         refuse_values(

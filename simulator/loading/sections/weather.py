@@ -121,7 +121,7 @@ class WeatherYears:
         if len(reasons) == len(lacks):
             raise InputError(
                 [
-                    f"{place}: no year from {MONTHS[first_month - 1]} to {MONTHS[first_month - 2]} is whole in "
+                    f"{place}: no year from {MONTHS[first_month - 1]} to {MONTHS[first_month - 2]} is complete in "
                     "every series.",
                     *reasons.values(),
                 ]

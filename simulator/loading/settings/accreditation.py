@@ -9,10 +9,13 @@ from simulator.readers.series import SeriesOptions
 
 
 class WindowRuleSection(Section):
-    count: Whole = Field(ge=1, le=365, description="Windows a year.")
-    hours: Whole = Field(ge=1, le=24, description="The length of each.")
+    count: Whole = Field(ge=1, le=365, description="The number of windows in each year.")
+    hours: Whole = Field(ge=1, le=24, description="The length of each window, in hours.")
     winter_count: Whole | None = Field(
-        None, ge=0, le=181, description="How many are in winter. Default: as load places them."
+        None,
+        ge=0,
+        le=181,
+        description="The number of windows that are in winter. By default, the load decides.",
     )
 
     @model_validator(mode="after")
@@ -33,20 +36,42 @@ def _name_or_rule(value: Any) -> Any:
 
 
 class AccreditationSection(Section):
-    cbot: Fraction = Field(0.0, description="The capacity benefit of ties, taken off the reserve margin.")
+    """This section sets how resources are accredited and how the reserve margin is reported."""
+
+    cbot: Fraction = Field(
+        0.0,
+        description="The capacity benefit of ties (CBOT), as a fraction. It is subtracted from the reserve "
+        "margin.",
+    )
     class_ratings: dict[str, Annotated[Number, Field(ge=0, le=2), BeforeValidator(from_percent)]] = Field(
         default_factory=dict,
-        description="For `accredit`. A class not named here is rated as `elcc` rates it.",
+        description="Class ratings for `rasim accredit` to use. A class that is not named here is rated as "
+        "`rasim elcc` rates it.",
     )
     windows: Annotated[
         Literal["model", "pjm-summer", "miso-peaks"] | WindowRuleSection, BeforeValidator(_name_or_rule)
     ] = Field(
-        "model", description="Where variable output is measured. A table is like `{ count = 3, hours = 8 }`."
+        "model",
+        description="The windows in which the output of variable resources is measured. Give a name, or a table "
+        "such as `{ count = 3, hours = 8 }` for three windows of eight hours a year.",
     )
-    recency: Fraction = Field(0.02, description="The i-th oldest year, from 0, weighs `1 + recency * i`.")
+    recency: Fraction = Field(
+        0.02,
+        description="The extra weight of recent years. Counting from 0 at the oldest, year `i` has the weight "
+        "`1 + recency * i`.",
+    )
     years: list[Annotated[Whole, Field(ge=1800, le=2200)]] | None = Field(
-        None, description="The years to measure in. Default: the latest ten whole ones, none before 2012."
+        None,
+        description="The years in which output is measured. The default is the latest ten complete years, from "
+        "2012 on.",
     )
-    output: SeriesOptions | None = Field(None, description="Metered MW, a column for each variable resource.")
-    backcast: SeriesOptions | None = Field(None, description="MW for the hours that have no metered output.")
-    load: SeriesOptions | None = Field(None, description="The load, or net load, that places the windows.")
+    output: SeriesOptions | None = Field(
+        None, description="This series gives metered output in MW, with a column for each variable resource."
+    )
+    backcast: SeriesOptions | None = Field(
+        None,
+        description="This series gives estimated output in MW, for the hours that have no metered output.",
+    )
+    load: SeriesOptions | None = Field(
+        None, description="This series gives the load, or net load, whose peaks determine the windows."
+    )

@@ -32,7 +32,7 @@ def _day(value: Any) -> date:
     try:
         return value if isinstance(value, date) else date.fromisoformat(value)
     except (TypeError, ValueError):
-        raise ValueError("is no date; write it as 2019-10-02") from None
+        raise ValueError("is not a date; write it as 2019-10-02") from None
 
 
 def _as_cell(value: Any) -> Any:
@@ -65,26 +65,36 @@ class Section(BaseModel):
 
 
 class TableFile(Section):
-    """A table is named by its path, or by these keys where the path is not enough."""
+    """Give a table as a path, such as `units = "units.csv"`, or use these keys to say how to read it."""
 
-    file: str | None = Field(None, description="A CSV, TSV, workbook or Parquet file.")
-    sheet: str | None = Field(None, description="The workbook's sheet. Default: the one with the columns.")
-    decimal: Decimal | None = Field(None, description="The decimal mark, where no number settles it.")
+    file: str | None = Field(None, description="The path of a CSV, TSV, workbook or Parquet file.")
+    sheet: str | None = Field(
+        None,
+        description="The sheet to read from a workbook. The default is the sheet that has the table's columns.",
+    )
+    decimal: Decimal | None = Field(
+        None, description="The decimal mark. It is needed only if the numbers in the file are ambiguous."
+    )
     encoding: str | None = Field(None, description="The text encoding, such as `cp1250`.")
     columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] | None = Field(
         None,
-        description='Which of the file\'s columns holds each of ours, as `{ mw = "PMax MW" }`. A name or a date may be '
-        "joined from a list of them.",
+        description="Maps rasim's column names to the file's headers, as in `{ mw = \"PMax MW\" }`. A name or a "
+        "date can be joined from a list of the file's columns.",
     )
     where: dict[str, Annotated[list[Cell], Field(min_length=1), BeforeValidator(_as_list)]] | None = Field(
-        None, description='The rows to keep, by the file\'s own headers, as `{ "Unit Type" = ["CT", "CC"] }`.'
+        None,
+        description='Keeps only the rows that have these values, as in `{ "Unit Type" = ["CT", "CC"] }`. Use '
+        "the file's own headers.",
     )
     defaults: dict[str, Cell] | None = Field(
-        None, description="Values for our columns where they are absent or blank, as `{ mttr_hours = 48 }`."
+        None,
+        description="The values to use where a column is absent or a cell is blank, as in `{ mttr_hours = 48 "
+        "}`.",
     )
     defaults_by_class: dict[str, dict[str, Cell]] | None = Field(
         None,
-        description="The same for each class, as `{ coal = { eford = 0.08 } }`. These go before `defaults`.",
+        description="Default values for each class, as in `{ coal = { eford = 0.08 } }`. They take precedence "
+        "over `defaults`.",
     )
 
     @model_validator(mode="before")

@@ -20,40 +20,77 @@ from simulator.readers.series import SeriesOptions
 
 
 class LimitsSection(Section):
-    """For `rasim limits`. [Demand resources](demand-resources.md) says which limit needs which key."""
+    """These keys are for `rasim limits`. [Demand resources](demand-resources.md) says which keys each limit needs."""
 
     irm: Annotated[Number, Field(gt=-1, lt=2), BeforeValidator(from_percent)] | None = Field(
-        None, description="The RTO's reserve margin over the counted MW. Default: the one at an LOLE of 0.1."
+        None,
+        description="The installed reserve margin (IRM) of the whole system (the RTO). The peak load is the "
+        "counted MW divided by `1 + irm`. The default is the margin at which LOLE is 0.1 days a "
+        "year.",
     )
-    cetl_mw: Megawatts | None = Field(None, description="Makes the area an LDA, which can import this much.")
-    noncoincident_peak_mw: PeakMegawatts | None = Field(None, description="An LDA's load is scaled to this.")
-    coincident_peak_mw: PeakMegawatts | None = Field(None, description="An LDA's fractions are of this.")
+    cetl_mw: Megawatts | None = Field(
+        None,
+        description="The Capacity Emergency Transfer Limit (CETL), which is the most that the area can import. "
+        "Setting it makes the area a Locational Deliverability Area (LDA).",
+    )
+    noncoincident_peak_mw: PeakMegawatts | None = Field(
+        None, description="The LDA's own peak load. Its load is scaled to this peak."
+    )
+    coincident_peak_mw: PeakMegawatts | None = Field(
+        None,
+        description="The LDA's load at the time of the RTO's peak. The LDA's limits are given as fractions of "
+        "it.",
+    )
     capacity_table: TableFile | None = Field(
-        None, description="Ready-made distributions of capacity, in place of the resource tables."
+        None,
+        description="A table of probability distributions of available capacity, used instead of the resource "
+        "tables.",
     )
     counted_mw: PeakMegawatts | None = Field(
-        None, description="The installed MW behind `capacity_table`, which `irm` is a margin of."
+        None,
+        description="The installed capacity that `capacity_table` represents. It is needed to turn `irm` into a "
+        "peak load.",
     )
     weekly_load_model: TableFile | None = Field(
-        None, description="A ready-made weekly load model, in place of the one from the scenarios."
+        None, description="A weekly load model, used instead of the one that is fitted to the load scenarios."
     )
     operating_reserve_mw: Megawatts | None = Field(
-        None, description="Limited DR is called when reserves fall below this."
+        None, description="Limited demand response (DR) is called when reserves fall below this many MW."
     )
     peak_days: Whole | None = Field(
-        None, ge=1, description="Test only this many of each scenario's highest days in the window."
+        None,
+        ge=1,
+        description="The number of highest-load days to test in each scenario. By default, every day in the "
+        "window of the `limited` product is tested.",
     )
-    fpr: PoolRequirement | None = Field(None, description="The Forecast Pool Requirement.")
-    dr_factor: Annotated[Fraction, Field(gt=0)] | None = Field(None, description="The DR Factor.")
+    fpr: PoolRequirement | None = Field(
+        None,
+        description="The Forecast Pool Requirement (FPR), which is used to convert the target to unforced "
+        "capacity (UCAP).",
+    )
+    dr_factor: Annotated[Fraction, Field(gt=0)] | None = Field(
+        None, description="The DR Factor, which is used to convert the target to UCAP."
+    )
     forecast_peak_mw: PeakMegawatts | None = Field(
-        None, description="Turns the target into UCAP. Default: the peak that fractions are of."
+        None,
+        description="The forecast peak load that is used to convert the target to UCAP. The default is the "
+        "RTO's 50/50 peak, or an LDA's coincident peak.",
     )
-    frr_load_mw: Megawatts = Field(0.0, description="Load served under the FRR Alternative.")
+    frr_load_mw: Megawatts = Field(
+        0.0, description="The load served under the Fixed Resource Requirement (FRR) Alternative."
+    )
     called_days: list[Day] = Field(
-        default_factory=list, description="Days of the history on which load management was called."
+        default_factory=list,
+        description="The days in `[limits.history]` on which load management was called.",
     )
-    years: TableFile | None = Field(None, description="The years of the history to test, with their peaks.")
-    history: SeriesOptions | None = Field(None, description="Unrestricted hourly load in recent years.")
+    years: TableFile | None = Field(
+        None, description="A table of the years in `[limits.history]` to test, with their peak loads."
+    )
+    history: SeriesOptions | None = Field(
+        None,
+        description="This series gives the unrestricted hourly load of recent years, for the six-hour test of "
+        "Limited DR.",
+    )
 
     @model_validator(mode="after")
     def _whole_lda(self) -> Self:

@@ -50,27 +50,44 @@ def _count_or(*words: str, least: int) -> BeforeValidator:
 
 
 class StudySection(Section):
-    name: str | None = Field(None, description="Shown with the results. Default: the file's name.")
-    delivery_year: str | None = Field(None, description='Such as `"2027/28"`. Selects PJM\'s rules.')
+    """This section names the study, and sets its calendar and how it is sampled."""
+
+    name: str | None = Field(
+        None, description="The name that is shown with the results. The default is the name of the file."
+    )
+    delivery_year: str | None = Field(
+        None,
+        description='The PJM delivery year (June to May), such as `"2027/28"`. It selects PJM\'s rules for that '
+        "year.",
+    )
     year: Year | None = Field(
         None,
-        description="For a system outside PJM: the year on whose twelve months `[weather]` lays its years.",
+        description="The study year of a system outside PJM. `[weather]` maps each weather year onto its twelve "
+        "months.",
     )
-    first_month: Month | None = Field(None, description="The month in which `year` begins. Default: 1.")
+    first_month: Month | None = Field(
+        None, description="The month in which `year` begins. The default is 1 (January)."
+    )
     winter_months: list[Month] | None = Field(
         None,
-        description="The others are summer. Default: November to April. PJM's product windows do not follow it.",
+        description="The months that count as winter. All other months are summer. The default is November to "
+        "April. This key does not change the windows of PJM's demand products.",
     )
     timezone: str | None = Field(
         None,
-        description=f"Of days and clock hours. Default: `{PJM_TIMEZONE}` with a delivery year, else the zone that "
-        "the load states, else UTC.",
+        description=f"The time zone that defines days and clock hours. The default is `{PJM_TIMEZONE}` with a "
+        "delivery year. Otherwise it is the zone that the load file states, or else UTC.",
     )
-    draws: Whole = Field(100, ge=1, le=MAX_YEARS, description="Sampled years for each load scenario.")
-    seed: Whole = Field(1, ge=0, lt=2**63, description="The same seed gives the same outages.")
+    draws: Whole = Field(
+        100, ge=1, le=MAX_YEARS, description="The number of years to simulate for each load scenario."
+    )
+    seed: Whole = Field(
+        1, ge=0, lt=2**63, description="The random seed. The same seed gives the same outages."
+    )
     estimator: Annotated[Estimator, AnyCase] | None = Field(
         None,
-        description='`"control-variate"` gives far smaller errors from the same years. Default: `"plain"`.',
+        description='The way that metrics are estimated. `"control-variate"` usually gives much smaller '
+        'standard errors from the same draws. The default is `"plain"`.',
     )
 
     @field_validator("delivery_year")
@@ -122,20 +139,22 @@ class StudySection(Section):
 class PeakSection(SeriesOptions):
     source_peak_mw: PeakMegawatts | None = Field(
         None,
-        description="The 50/50 peak that the file stands for. Default: the median peak of the scenarios that "
-        "have weight, from June to August with a delivery year.",
+        description="The 50/50 peak of the load as it is in the file. The default is the median peak of the "
+        "scenarios whose weight is above 0. With a delivery year, those peaks are taken from June "
+        "to August.",
     )
     peak_mw: PeakMegawatts | None = Field(
         None,
-        description="Scale the load so that the 50/50 peak is this. With `winter_peak_mw`, it is the summer's. "
-        "Default: the file's own, plus `added_mw`.",
+        description="The load is scaled to have this 50/50 peak. If `winter_peak_mw` is set, this is the summer "
+        "peak. The default is the file's own peak plus `added_mw`.",
     )
     winter_peak_mw: PeakMegawatts | None = Field(
-        None, description="Scale the winter's hours on their own, so that their 50/50 peak is this."
+        None, description="The winter hours are scaled separately to have this 50/50 peak."
     )
     added_mw: Megawatts | None = Field(
         None,
-        description="Flat load, such as data centres. It is part of both peaks, and does not follow the weather.",
+        description="Constant load, such as data centres, that does not follow the weather. It is included in "
+        "both `peak_mw` and `winter_peak_mw`.",
     )
 
 
@@ -143,34 +162,47 @@ FirmMegawatts = Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)]
 
 
 class AreaSection(PeakSection):
-    """An area and its load. Its series keys default to those of `[load]`, whose peaks then scale all areas alike."""
+    """Each of these sections defines one area of a multi-area study, and its load.
+
+    An area's series keys default to those of `[load]`. The peaks in `[load]` scale all areas by the same factor.
+    """
 
     firm_mw: FirmMegawatts = Field(
-        0.0, description="Always available in this area. Negative for a firm export."
+        0.0,
+        description="Firm capacity that is always available in this area. Use a negative value for a firm "
+        "export.",
     )
-    imports: SeriesOptions | None = Field(None, description="Hourly net MW from outside the study.")
+    imports: SeriesOptions | None = Field(
+        None, description="This series gives the area's hourly net imports from outside the study, in MW."
+    )
     temperature: SeriesOptions | None = Field(
-        None, description="For the temperature curves of its units. Default: `[temperature]`."
+        None,
+        description="This series gives the air temperature for the temperature curves of the area's units. The "
+        "default is `[temperature]`.",
     )
 
 
 class NetworkSection(Section):
-    lines: TableFile | None = Field(None, description="The lines between the areas.")
+    """This section gives the transfer limits between the areas of a multi-area study."""
+
+    lines: TableFile | None = Field(None, description="The table of tie lines between the areas.")
     interfaces: TableFile | None = Field(
-        None, description="Limits on all the lines between two areas together."
+        None,
+        description="The table of interfaces. Each limits the total flow on all lines between two areas.",
     )
     scale: Annotated[Number, Field(ge=0, le=1e6)] = Field(
-        1.0, description="Multiplies every limit. 0 isolates the areas."
+        1.0, description="A factor that multiplies every transfer limit. Set it to 0 to isolate the areas."
     )
 
 
 class LoadSection(PeakSection):
     uncertainty: Annotated[Fraction, Field(lt=1 / 3)] = Field(
-        0.0, description="Standard deviation of load forecast error, as a fraction."
+        0.0, description="The standard deviation of the load forecast error, as a fraction of load."
     )
     weights: dict[str, Annotated[Number, Field(ge=0, le=1e100)]] = Field(
         default_factory=dict,
-        description="Relative weights by scenario, or by weather year. One not named weighs 1.",
+        description="The relative weight of each scenario or weather year. Any that is not named has a weight "
+        "of 1.",
     )
 
 
@@ -187,22 +219,32 @@ def _all_or_years(value: Any) -> Any:
 
 
 class WeatherSection(Section):
-    """Makes the series long histories, which are cut into years and laid on the study's."""
+    """With this section, each series is a long history that is cut into weather years and mapped to the study year."""
 
     years: Annotated[list[int] | Literal["all"], BeforeValidator(_all_or_years)] = Field(
-        "all", description="The years to use, each by the year in which it begins."
+        "all", description="The weather years to use. Each is named by the calendar year in which it begins."
     )
     rotations: Whole = Field(
-        6, ge=0, le=182, description="Each year is shifted by up to this many days each way."
+        6,
+        ge=0,
+        le=182,
+        description="Each weather year is also shifted by up to this many days, earlier and later. Each shift "
+        "is a scenario.",
     )
-    detrend: bool = Field(True, strict=True, description="Bring each year's load to the level of the latest.")
+    detrend: bool = Field(
+        True,
+        strict=True,
+        description="If true, the load of each weather year is scaled to the level of the latest year.",
+    )
     exclude: list[tuple[Day, Day]] | None = Field(
         None,
-        description='Dates that say nothing of base load, as `[["2020-03-15", "2020-06-30"]]`, ends included.',
+        description='Periods of unusual load to ignore when detrending, such as `[["2020-03-15", '
+        '"2020-06-30"]]`. Both end dates are included.',
     )
     factors: dict[str, Annotated[Number, Field(ge=0.1, le=10)]] | None = Field(
         None,
-        description="Factors on the load of some years or all, as `{ 2019 = 1.02 }`, in place of detrending's.",
+        description="Factors that multiply the load of some or all weather years, such as `{ 2019 = 1.02 }`. "
+        "They replace the factors that detrending estimates.",
     )
 
     @field_validator("exclude")
@@ -219,19 +261,25 @@ class HistorySeries(SeriesOptions):
     classes: list[str] | None = Field(
         None,
         min_length=1,
-        description="The classes that all take its one column. Default: a column for each class.",
+        description="The classes that share the single column of this series. By default, each class has its "
+        "own column.",
     )
     values: Annotated[Literal["availability", "outage"], AnyCase] = Field(
         "availability",
-        description="Whether the values are the share that is available, or the share that is out.",
+        description="Says whether the values are the share of capacity that is available or the share that is "
+        "on outage.",
     )
 
 
 class BinEdges(Section):
     """The inner edges of the bins of historical days, in degrees C. A season that is left out gets its own bins."""
 
-    summer: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(None, description="Of daily maxima.")
-    winter: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(None, description="Of daily minima.")
+    summer: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(
+        None, description="The bin edges for summer, as daily maximum temperatures."
+    )
+    winter: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(
+        None, description="The bin edges for winter, as daily minimum temperatures."
+    )
 
     @field_validator("summer", "winter")
     @classmethod
@@ -244,15 +292,24 @@ class BinEdges(Section):
 class HistorySection(SeriesOptions):
     index: str | SeriesOptions | None = Field(
         None,
-        description="The history's own weather index, a temperature as `[temperature]` is: the name of one of its "
-        "columns (default: `index`, `temperature` or the like), or a series.",
+        description="The weather index of the historical days, which is a temperature comparable to "
+        "`[temperature]`. Give the name of a column in the history, or a separate series. The "
+        "default is a column with a name such as `index` or `temperature`.",
     )
-    least_days: Whole = Field(10, ge=1, description="A bin with fewer historical days joins a neighbour.")
+    least_days: Whole = Field(
+        10,
+        ge=1,
+        description="A temperature bin with fewer historical days than this is merged with a neighbouring bin.",
+    )
     bin_edges: BinEdges | None = Field(
-        None, description="Given bins, as `{ winter = [-15, -12, -9] }` in degrees C. They are never merged."
+        None,
+        description="Your own bin edges in degrees C, such as `{ winter = [-15, -12, -9] }`. These bins are "
+        "never merged.",
     )
     series: list[HistorySeries] | None = Field(
-        None, description="A further history, beside the section's own file or in its place."
+        None,
+        description="Each entry adds a history, in addition to the file of `[outages.history]` or instead of "
+        "it.",
     )
 
     @field_validator("index", mode="before")
@@ -262,37 +319,62 @@ class HistorySection(SeriesOptions):
 
 
 class OutagesSection(Section):
+    """This section makes forced outages depend on the weather, or samples them for resources other than units."""
+
     temperature_curves: TableFile | None = Field(
-        None, description="Outage rates by class and temperature, or a column of them for each class."
+        None,
+        description="A table of forced outage rates by class and temperature. It may instead have one column of "
+        "rates for each class.",
     )
     history: HistorySection | None = Field(
         None,
-        description="Hourly availability per MW, a column for each class of units or variable resources.",
+        description="This series gives historical hourly availability per MW, with a column for each class of "
+        "units or variable resources. Each simulated day draws a historical day of similar "
+        "temperature.",
     )
     sampled: list[Annotated[Literal["storage", "combination", "demand"], AnyCase]] | None = Field(
         None,
-        description="The tables whose rows fail and are repaired as units do, in place of a constant derate: any of "
-        '`"storage"`, `"combination"` and `"demand"`.',
+        description="The resource tables whose forced outages are sampled, as those of units are, instead of "
+        'applied as a constant derate. List any of `"storage"`, `"combination"` and `"demand"`.',
     )
 
 
 class MaintenanceSection(Section):
-    schedule: TableFile | None = Field(None, description="Planned outages, by unit or by class and week.")
+    """This section schedules planned outages. Otherwise, `maintenance_weeks` are placed to level weekly reserves."""
+
+    schedule: TableFile | None = Field(
+        None, description="A table of planned outages, given by unit or by class and week."
+    )
     date_order: Annotated[Literal["mdy", "dmy"], AnyCase] | None = Field(
-        None, description="How to read a date like 01/02/2028, where no row settles it."
+        None,
+        description="The order of month and day in a date such as 01/02/2028. It is needed only if every date "
+        "is ambiguous.",
     )
 
 
 class ResourcesSection(Section):
-    units: TableFile | None = Field(None, description="Generating units, with forced outages.")
-    variable: TableFile | None = Field(
-        None, description="Wind, solar and other output that follows a profile."
+    """This section names the resource tables. At least one table is required."""
+
+    units: TableFile | None = Field(
+        None, description="The table of generating units, which have random forced outages."
     )
-    storage: TableFile | None = Field(None, description="Limited-duration resources.")
-    combination: TableFile | None = Field(None, description="A generator and storage behind one limit.")
-    demand: TableFile | None = Field(None, description="Demand resources.")
+    variable: TableFile | None = Field(
+        None, description="The table of wind, solar and other resources whose output follows a profile."
+    )
+    storage: TableFile | None = Field(
+        None, description="The table of storage and other limited-duration resources."
+    )
+    combination: TableFile | None = Field(
+        None,
+        description="The table of combination (hybrid) resources, in which a generator and storage share one "
+        "output limit.",
+    )
+    demand: TableFile | None = Field(None, description="The table of demand response resources.")
     firm_mw: FirmMegawatts = Field(
-        0.0, description="Always available: imports, or an LDA's CETL. Negative for a firm export."
+        0.0,
+        description="Firm capacity that is always available, such as imports or the Capacity Emergency Transfer "
+        "Limit (CETL) of a Locational Deliverability Area (LDA). Use a negative value for a firm "
+        "export.",
     )
 
     @property
@@ -301,21 +383,37 @@ class ResourcesSection(Section):
 
 
 class DemandResponseSection(Section):
+    """This section sets how much demand response is available in winter."""
+
     winter_factors: list[Annotated[Number, Field(ge=0, le=MAX_WINTER_FACTOR)]] | None = Field(
         None,
         min_length=24,
         max_length=24,
-        description="F in each clock hour of winter, from the hour beginning at midnight.",
+        description="The share of nominated MW that is available in each of the 24 clock hours of a winter day "
+        "(PJM's factor F). The first value is for the hour beginning at midnight.",
     )
     registrations: TableFile | None = Field(
-        None, description="With `metered`, gives the winter factors in place of `winter_factors`."
+        None,
+        description="A table of registrations. The winter factors are computed from it and `metered`, instead "
+        "of being given in `winter_factors`.",
     )
-    metered: SeriesOptions | None = Field(None, description="Metered MW, a column for each registration.")
+    metered: SeriesOptions | None = Field(
+        None, description="This series gives metered load in MW, with a column for each registration."
+    )
 
 
 class WindowSection(Section):
-    months: list[Month] = Field(list(range(1, 13)), min_length=1, description="Months, 1 to 12.")
-    hours: tuple[Whole, Whole] = Field((0, 24), description="`[10, 22]` is the hours beginning 10 to 21.")
+    """Each entry in a product's `windows` is a period in which the product can be called."""
+
+    months: list[Month] = Field(
+        list(range(1, 13)),
+        min_length=1,
+        description="The months in which the window is open, numbered 1 to 12.",
+    )
+    hours: tuple[Whole, Whole] = Field(
+        (0, 24),
+        description="The clock hours at which the window opens and closes. `[10, 22]` is from 10:00 to 22:00.",
+    )
 
     @field_validator("hours")
     @classmethod
@@ -329,31 +427,42 @@ class ProductSection(Section):
     """A key left out keeps the built-in product's value. A new product starts with no window and no limit."""
 
     windows: list[WindowSection] | None = Field(
-        None, description="Such as `[{ months = [6, 7, 8, 9], hours = [12, 20] }]`."
+        None,
+        description="The months and hours in which the product can be called, such as `[{ months = [6, 7, 8, "
+        "9], hours = [12, 20] }]`.",
     )
     days: Annotated[CallDays, AnyCase] | None = Field(
-        None, description="`working-days` are weekdays but NERC holidays."
+        None,
+        description="The days on which the product can be called. `working-days` are weekdays other than NERC "
+        "holidays.",
     )
     calls: Annotated[int | Literal["any"], _count_or("any", least=0)] | None = Field(
         None,
-        description="Calls a year. In a calendar longer than a year, they renew on 1 June, or with "
-        "`study.first_month`.",
+        description="The maximum number of calls in a year. In a calendar longer than a year, the count "
+        "restarts on 1 June, or at the start of `study.first_month`.",
     )
     call_hours: Annotated[int | Literal["any"], _count_or("any", least=1)] | None = Field(
-        None, description="Hours that a call lasts."
+        None, description="The maximum length of a call, in hours."
     )
     factor: Annotated[Factor, AnyCase] | None = Field(
-        None, description="F: load over the 50/50 peak; that in summer and `winter_factors` in winter; or 1."
+        None,
+        description="The rule for the factor F that multiplies the nominated MW. In the order of the choices, F "
+        "is the load divided by the 50/50 peak; that ratio in summer and `winter_factors` in "
+        "winter; or always 1.",
     )
 
 
 class DispatchSection(Section):
+    """This section sets how demand response and storage are dispatched."""
+
     order: list[Annotated[Literal["demand", "storage"], AnyCase]] = Field(
-        ["demand", "storage"], description="Which meets a shortfall first."
+        ["demand", "storage"],
+        description="The order in which demand response and storage are dispatched to meet a shortfall.",
     )
     storage_policy: Annotated[StoragePolicy, AnyCase] = Field(
         "duration",
-        description="Longest duration first, or level the hours of output that each resource has left.",
+        description='The order of discharge among storage resources. `"duration"` uses the longest duration '
+        'first. `"time-to-go"` equalizes the hours of output that each resource has left.',
     )
 
     @field_validator("order")
@@ -365,11 +474,15 @@ class DispatchSection(Section):
 
 
 class OutputSection(Section):
+    """This section sets which hourly results are saved, and the threshold for performance windows."""
+
     hourly: Annotated[int | Literal["all", "none"], _count_or("all", "none", least=0)] = Field(
-        20, description="Keep every hourly state of this many of the worst years."
+        20, description="The number of worst simulated years whose hourly states are saved."
     )
     window_threshold: Annotated[Fraction, Field(gt=0)] = Field(
-        0.01, description="The LOLP from which an hour counts toward performance windows."
+        0.01,
+        description="An hour counts toward a performance window if its loss-of-load probability (LOLP) is at "
+        "least this.",
     )
 
 
@@ -378,15 +491,24 @@ class Settings(Section):
 
     format: Whole = Field(STUDY_FORMAT, description="The version of the file's format.")
     study: StudySection = StudySection()
-    load: LoadSection = Field(LoadSection(), description="A time column, then MW for each load scenario.")
+    load: LoadSection = Field(
+        LoadSection(),
+        description="This section gives the hourly load. Its file has a time column and a column of MW for each "
+        "load scenario.",
+    )
     profiles: dict[str, SeriesOptions] = Field(
         default_factory=dict,
-        description="Output per MW: one column for all scenarios, or one named for each.",
+        description="A profile gives hourly output per installed MW. Its file has one column for all scenarios, "
+        "or a column named for each scenario.",
     )
-    temperature: SeriesOptions | None = Field(None, description="Air temperature, for the outage models.")
+    temperature: SeriesOptions | None = Field(
+        None,
+        description="This series gives the air temperature, which temperature curves and historical days need.",
+    )
     imports: SeriesOptions | None = Field(
         None,
-        description="Hourly net MW, negative for exports. It adds to `firm_mw`, and is not installed capacity.",
+        description="This series gives hourly net imports in MW, with exports negative. They are added to "
+        "`firm_mw`, and do not count as installed capacity.",
     )
     weather: WeatherSection | None = None
     areas: dict[str, AreaSection] | None = None
@@ -395,11 +517,15 @@ class Settings(Section):
     outages: OutagesSection = OutagesSection()
     maintenance: MaintenanceSection = MaintenanceSection()
     scale: dict[str, Annotated[Number, Field(ge=0, le=1e6)]] = Field(
-        default_factory=dict, description="Multiplies the MW and MWh of a class."
+        default_factory=dict,
+        description="Each key is the name of a class, and its value multiplies the MW and MWh of that class, as "
+        "in `coal = 0.8`.",
     )
     demand_response: DemandResponseSection = DemandResponseSection()
     products: dict[str, ProductSection] = Field(
-        default_factory=dict, description="Changes a demand product, or adds one."
+        default_factory=dict,
+        description="This section changes a built-in demand response product, or adds a new one. A key that is "
+        "left out keeps its built-in value. A new product starts with no window and no call limit.",
     )
     dispatch: DispatchSection = DispatchSection()
     output: OutputSection = OutputSection()

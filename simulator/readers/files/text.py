@@ -73,7 +73,7 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, fix: str) ->
     try:
         text = data.decode(stated or "utf-8")
     except LookupError:
-        raise InputError(f"{place}: {stated!r} is no text encoding. Try 'utf-8' or 'cp1252'.") from None
+        raise InputError(f"{place}: {stated!r} is not a text encoding. Try 'utf-8' or 'cp1252'.") from None
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if stated:

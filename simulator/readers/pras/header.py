@@ -67,7 +67,7 @@ def read_header(attributes: Mapping[str, Any], place: str) -> Header:
     if hours > MAX_HOURS:
         refuse("timestep_count", f"is past the limit of {MAX_HOURS:,} hours. Save a shorter span.")
     if (unit := text["timestep_unit"]) not in _STEP_UNITS:
-        refuse("timestep_unit", f"is no unit of time. Give one of {listing(list(_STEP_UNITS))}.")
+        refuse("timestep_unit", f"is not a unit of time. Give one of {listing(list(_STEP_UNITS))}.")
     elif length and (length, unit) not in ((1, "h"), (60, "min")):
         problems.add(
             f"{place}, attributes timestep_length and timestep_unit: the file has {length}-{_STEP_UNITS[unit]} steps, "

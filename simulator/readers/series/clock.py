@@ -119,7 +119,7 @@ def to_utc(
     context.refuse_rows(np.flatnonzero(unreal & ~vacant), problem, place)
     if len(zeros := np.flatnonzero(unreal & ~blank)):
         context.warn(
-            f"{cell(int(zeros[0]))} is an hour that never was; {count(len(zeros), 'such zero')} left out."
+            f"{cell(int(zeros[0]))} is an hour that the clocks skipped; {count(len(zeros), 'such zero')} left out."
         )
     return np.where(stated, by_offset, instants), ~unreal, bool(made_up)
 

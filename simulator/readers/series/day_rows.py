@@ -83,8 +83,8 @@ def hold_for_the_day(daily: Readings, is_energy: list[bool], zone_name: str, con
     context.note("Each value holds for all the hours of its day.")
     if any(is_energy):
         context.warn(
-            f"{daily.origin.place}: values are energy, and each is taken for that of every hour of its day. If they "
-            "are the whole day's, divide them by 24."
+            f"{daily.origin.place}: values are energy, and each is used as the energy of every hour of "
+            "its day. If they are daily totals, divide them by 24."
         )
     day, seconds = _hours_of_days(daily.seconds, zone_name)
     return Placed(

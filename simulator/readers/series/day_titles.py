@@ -47,7 +47,7 @@ def without_day_titles(table: HeadedTable, above: str, context: Context) -> Head
         table = _with_dates(table, {-1: _date_in(above), **titles})
     if not titles:
         return table
-    context.note(f"{table.locate(first)}: a title is no data; {count(len(titles), 'such row')} left out.")
+    context.note(f"{table.locate(first)}: a title is not data; {count(len(titles), 'such row')} left out.")
     return table.take(np.delete(np.arange(len(table.rows)), list(titles)))
 
 

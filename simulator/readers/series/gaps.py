@@ -32,7 +32,7 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dic
         if missing[:, column].all():
             outside = f" within {context.keys.name('valid_range')}" if context.options.valid_range else ""
             context.problems.add(
-                f"{timeline.cell(0, column)} is no number{outside}, nor is any other in the column."
+                f"{timeline.cell(0, column)} is not a number{outside}, nor is any other in the column."
             )
             continue
         found = advise(missing[:, column], timeline.start, context)
@@ -124,4 +124,4 @@ def _problem(gap: Gap, columns: list[int], timeline: Timeline, context: Context)
         return f"{timeline.locate(start - 1)}: is followed by {span}."
     kind = f"number within {context.keys.name('valid_range')}" if context.options.valid_range else "number"
     also = f" (in {count(len(columns), 'column')})" if len(columns) > 1 else ""
-    return f"{timeline.cell(start, columns[0])} is no {kind}, which leaves {span}{also}."
+    return f"{timeline.cell(start, columns[0])} is not a {kind}, which leaves {span}{also}."

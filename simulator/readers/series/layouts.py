@@ -60,7 +60,7 @@ def _a_value_a_day(dated: DatedTable, days: np.ndarray, local: LocalTime, contex
     daily, is_energy = dated.readings(chosen, days * DAY, context)
     if (np.diff(np.sort(days)) == 0).any() and len(np.unique(np.nan_to_num(stamps.seconds))) > 2:
         raise InputError(
-            f"{dated.table.place}: has several times in a day, so it is no daily series. Leave out "
+            f"{dated.table.place}: has several times in a day, so it is not a daily series. Leave out "
             f"{context.keys.name('daily')}."
         )
     daily = in_order(daily, dated, np.arange(len(days)), labels, None, context)

@@ -29,47 +29,55 @@ class SourceOptions(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
     file: str | list[str] | None = Field(
-        None, description="A path, a list of paths or a glob: CSV, TSV, workbook, Parquet or NetCDF."
+        None,
+        description="A path, a list of paths or a glob pattern. The files may be CSV, TSV, workbooks, Parquet "
+        "or NetCDF.",
     )
-    sheet: str | None = Field(None, description="The workbook's sheet. Default: the one that holds times.")
+    sheet: str | None = Field(
+        None, description="The sheet to read from a workbook. The default is the sheet that has timestamps."
+    )
     column: str | list[str] | None = Field(
         None,
-        description="One name or several. Default: every numeric column, in a file that holds only those "
-        "and the time.",
+        description="The column or columns to read. The default is every numeric column, if the file has only "
+        "those and the time.",
     )
     where: dict[str, str | list[str]] = Field(
         default_factory=dict,
-        description='Rows to keep in a long file, such as `{ zone = "RTO" }` or `{ zone = ["AE", "BC"] }`.',
+        description='The rows to keep from a long-format file, such as `{ zone = "RTO" }` or `{ zone = ["AE", '
+        '"BC"] }`.',
     )
     sum: bool | None = Field(
         None,
-        description="Add the chosen columns into one series, and in a long file the rows that `where` keeps. A "
-        "gap in one of them is a gap in the sum.",
+        description="If true, the chosen columns are added into one series, as are the rows that `where` keeps "
+        "in a long-format file. A gap in any of them is a gap in the sum.",
     )
     time_column: str | list[str] | None = Field(
         None,
-        description="The column of times, or the columns of date and hour. Default: found from the headers "
-        "and values, UTC preferred.",
+        description="The column of timestamps, or the columns of date and hour. By default it is detected from "
+        "the headers and values, and a UTC column is preferred.",
     )
     timezone: str | None = Field(
         None,
-        description="The zone of stamps that do not state their own, such as `America/New_York` or "
-        "`UTC-05:00`. Default: the study's.",
+        description="The time zone of timestamps that do not state their own, such as `America/New_York` or "
+        "`UTC-05:00`. The default is the study's time zone.",
     )
     date_order: Literal["mdy", "dmy", "ymd"] | None = Field(
-        None, description="How to read a date like 01/02/2024. Needed only where no row settles it."
+        None,
+        description="The order of the parts of a date such as 01/02/2024. It is needed only if every date is "
+        "ambiguous.",
     )
     unit: Unit | None = Field(
         None,
-        description="The file's unit, converted to MW or to degrees C. Default: the unit that the header "
-        "states, else no conversion.",
+        description="The unit of the values in the file, which are converted to MW or degrees C. The default is "
+        "the unit in the header. If there is none, the values are not converted.",
     )
     decimal: Decimal | None = Field(
-        None, description="The decimal mark. Needed only where no number settles it."
+        None, description="The decimal mark. It is needed only if the numbers in the file are ambiguous."
     )
     encoding: str | None = Field(
         None,
-        description="The text encoding, such as `cp1250`. Default: UTF-8, UTF-16 or UTF-32, else cp1252.",
+        description="The text encoding, such as `cp1250`. By default, UTF-8, UTF-16 and UTF-32 are detected, "
+        "and any other file is read as cp1252.",
     )
 
     @field_validator("file", mode="before")
@@ -128,28 +136,36 @@ class HourlyOptions(SourceOptions):
 
     start: str | None = Field(
         None,
-        description="The first hour, such as `2027-01-01` or `2027-01-01 06:00`, of rows that have no year, are "
-        "numbered 1 to 8760, or have no time at all. The rows are then consecutive hours.",
+        description="The time of the first row, such as `2027-01-01` or `2027-01-01 06:00`. Use it for rows "
+        "that have no year, are numbered 1 to 8760, or have no timestamp. The rows are then read as "
+        "consecutive hours.",
     )
-    daily: bool | None = Field(None, description="One value a day, which holds for all of that day's hours.")
+    daily: bool | None = Field(
+        None, description="If true, the file has one value per day, which is used for every hour of that day."
+    )
     subhourly: Literal["mean", "max"] | None = Field(
-        None, description="How readings shorter than an hour become an hour. Default: their mean."
+        None,
+        description="Chooses how sub-hourly readings are combined into an hour. The default is their mean.",
     )
     stamp: Literal["beginning", "ending"] | None = Field(
         None,
-        description="Whether a time marks its hour's beginning or ending. Default: as the header or the "
-        "values tell, else beginning.",
+        description="Says whether timestamps are hour-beginning or hour-ending. By default this is detected "
+        "from the header or the values, and is otherwise taken to be hour-beginning.",
     )
     fill_gaps_hours: int = Field(
-        0, ge=0, description="Fill gaps up to this long, and list them. With 0, a gap is an error."
+        0,
+        ge=0,
+        description="Gaps of up to this many hours are filled and listed. With 0, any gap is an error.",
     )
     valid_range: tuple[float, float] | None = Field(
-        None, description="Lowest and highest valid value, in the file's unit. Values outside count as gaps."
+        None,
+        description="The lowest and highest valid values, in the file's unit. Values outside this range count "
+        "as gaps.",
     )
     divide_by: float | SourceOptions | None = Field(
         None,
-        description="Installed MW, to turn output into a profile: a number, or a table `{ file, column, "
-        "where }` of MW by date, each holding until the next.",
+        description="The installed MW to divide by, to turn output into a profile. Give a number, or a table `{ "
+        "file, column, where }` of MW by date, in which each value applies until the next date.",
     )
 
     @field_validator("start", mode="before")
@@ -209,9 +225,9 @@ class SeriesOptions(HourlyOptions):
 
     parts: list[PartOptions] | None = Field(
         None,
-        description="In place of `file`, series to add up, each with its own series keys and a `weight` (default "
-        "1; not normalised). Keys beside `parts` hold for each part that does not set them, except that "
-        "`divide_by` divides the sum.",
+        description="A list of series to add up, instead of `file`. Each part has its own series keys and a "
+        "`weight`, which defaults to 1 and is not normalised. Keys set beside `parts` apply to each "
+        "part that does not set them, except that `divide_by` divides the sum.",
     )
 
     @field_validator("parts", mode="before")

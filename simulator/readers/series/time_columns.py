@@ -156,7 +156,8 @@ def read_times(
         stamps.repeat |= pd.Index(texts(table.columns[flag])).str.lower().isin(_YES)
     if unknown := sorted(label for label in stamps.labels if not zone_labelled(label)):
         context.warn(
-            f"{table.place}, column {table.names[used[-1]]!r}: {listing(unknown)} is no known zone, and not used."
+            f"{table.place}, column {table.names[used[-1]]!r}: {listing(unknown)} is not a known time "
+            "zone, and is not used."
         )
     return Times(table, stamps, used, not_data, numbered, kinds)
 
@@ -330,6 +331,7 @@ def _read_zones(stamps: Stamps, table: HeadedTable, at: int, context: Context) -
     }
     if unknown := [name for name, offset in zip(distinct, stated, strict=True) if offset is None and name]:
         context.warn(
-            f"{table.place}, column {table.names[at]!r}: {listing(unknown)} is no known zone, and not used."
+            f"{table.place}, column {table.names[at]!r}: {listing(unknown)} is not a known time zone, and "
+            "is not used."
         )
     stamps.offset = np.where(np.isnan(stamps.offset), np.array(stated, dtype=float)[codes], stamps.offset)

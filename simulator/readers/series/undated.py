@@ -100,7 +100,7 @@ def _without_footer(table: HeadedTable, context: Context) -> HeadedTable:
             break
         last -= 1
         if any(row):
-            context.warn(f"{table.locate(last)}: {table.quote(last)} is no hour, and is left out.")
+            context.warn(f"{table.locate(last)}: {table.quote(last)} is not an hour, and is left out.")
     return table.take(np.arange(last))
 
 

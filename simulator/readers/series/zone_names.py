@@ -107,5 +107,5 @@ def find_zone(name: str) -> tzinfo | None:
 def check_zone(name: str) -> str:
     """`name`, or a ValueError that suggests the nearest zone."""
     if find_zone(name) is None:
-        raise ValueError(f"{name!r} is no time zone. {suggest(name, sorted(_database().values()))}")
+        raise ValueError(f"{name!r} is not a time zone. {suggest(name, sorted(_database().values()))}")
     return name

@@ -100,9 +100,10 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
     warnings += more + _idle_classes(compared["class"], compared[f"{chosen}_output_per_mw"])
     if len(years) < MOST_YEARS:
         warnings.append(
-            f"The variable resources' adjustments rest on {count(len(years), 'year')} of history, where the proposal "
-            f"asks for {MOST_YEARS}: {count(measured[0], 'hour')} in {count(measured[1], 'window')}. They may "
-            "reflect the luck of those days. Extend the series under [accreditation] with a backcast."
+            f"The variable resources' adjustments rest on {count(len(years), 'year')} of history, where "
+            f"PJM's proposal asks for {MOST_YEARS}: {count(measured[0], 'hour')} in {count(measured[1], 'window')}. "
+            "They may reflect chance conditions on those days. Extend the series under [accreditation] "
+            "with a backcast."
         )
     rule = rules[chosen]
     findings = {"windows_used": {"name": chosen, **(asdict(rule) if rule else {}), "years": list(years)}}

@@ -37,7 +37,8 @@ def choose(
     check_step(step_mw)
     if portfolios and method == "marginal":
         raise InputError(
-            "A portfolio is rated as a whole, which a marginal rating is not. Use the method average or efc."
+            "A portfolio is rated as a whole, so it cannot have a marginal rating. Use the method "
+            "average or efc."
         )
     together = _portfolios(study.system.offered, portfolios or {})
     study, scaled_away = _with_first_steps(study, step_mw)

@@ -129,8 +129,9 @@ def lumpy_classes(system: System, parts: Sequence[ClassPart]) -> list[str]:
     if not lumpy:
         return []
     return [
-        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever those units are, so "
-        "it rates below a new, independent unit. To rate one of those, add a row with candidate = true."
+        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever "
+        "those units are, so it rates below a new, independent unit. To rate a new unit, add a row "
+        "with candidate = true."
     ]
 
 
@@ -198,7 +199,7 @@ def whole_class_rating(
     hours = sampled.study.system.calendar.hours
     if METRICS[metric].merges and measure(sampled, held, "lolh_hours")[0].value > hours / 2:
         raise InputError(
-            f"Most hours are short {where}, and there events merge instead of rising with load, so the class "
+            f"Most hours have a shortfall {where}, and there events merge instead of rising with load, so the class "
             "cannot be rated by them. Use the metric eue_mwh."
         )
 

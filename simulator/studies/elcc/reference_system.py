@@ -38,7 +38,8 @@ class ReferenceSystem:
         ratings, problems = {}, Problems()
         if self.sampled.study.uses_control:
             problems.warn(
-                "The control-variate estimator covers marginal ratings alone, so these ratings are plain."
+                "The control-variate estimator applies only to marginal ratings, so these ratings use the "
+                "plain estimator."
             )
         for done, part in enumerate(parts, start=1):
             sampled = self.sampled.without(part)
@@ -93,10 +94,13 @@ def unused_options(
     warnings, usual = [], ReliabilityCriterion()
     if criterion.target != usual.target and not solve:
         warnings.append(
-            "The target is not used: the classes are rated at the study's own peak. To move it, solve."
+            "The target is not used: the classes are rated at the study's own peak. To scale the peak "
+            "to the target, add --solve (solve = true in a batch, or solve=True in Python)."
         )
     elif criterion.metric != usual.metric and not solve and not uses_metric and method == "marginal":
-        warnings.append(f"The metric {criterion.metric} is not used: marginal ratings are by EUE.")
+        warnings.append(
+            f"The metric {criterion.metric} is not used: marginal ratings are always based on EUE."
+        )
     if step_mw != 100 and method != "marginal":
         warnings.append(f"The step is not used: the method {method} rates whole classes.")
     return warnings

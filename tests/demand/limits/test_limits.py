@@ -366,7 +366,7 @@ TWO_YEARS = pd.DataFrame({"a": 500.0}, pd.date_range("2027-06-01", periods=17_00
         ("base_capacity", {"limits": {"cetl_mw": 5}}, "an LDA needs noncoincident_peak_mw and"),
         ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)}}, "Add counted_mw"),
         ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW, week=1)}}, "no row for week '2'"),
-        ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)[:-1]}}, "which there is 1"),
+        ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)[:-1]}}, "which must be 1"),
         (
             "base_capacity",
             {"data": {"limits.weekly_load_model": weekly_model(1, 1)[1:]}},
@@ -401,7 +401,7 @@ CURVES = {
             {"data": {"limits.capacity_table": COARSE}, "limits": {"counted_mw": 960}},
             "LOLE jumps",
         ),
-        ("base_capacity", {"limits": {"irm": 0.9}}, "daily load model, .* times off 0.1"),
+        ("base_capacity", {"limits": {"irm": 0.9}}, "daily load model, .* times higher or lower than 0.1"),
         ("base_capacity", {"data": {"limits.weekly_load_model": weekly_model(1.2, 0.6)}}, "times apart"),
     ],
 )

@@ -151,7 +151,7 @@ def test_what_is_not_used_is_named(compare, overrides, warning):
         (SITE, {"dr.kind": "gld"}, "needs drop_mw"),
         (SITE, {"dr.fls_mw": 1}, "Did you mean 'fsl_mw'"),
         (SITE + event("2018-07-05"), {}, r"events\[0\]: give either metered_mw"),
-        (SITE + event('"5 July"', metered_mw=[1]), {}, "is no date"),
+        (SITE + event('"5 July"', metered_mw=[1]), {}, "is not a date"),
         (SITE + event("2018-07-05", metered_mw=[1, -2]), {}, r"metered_mw\[1\]: -2"),
         (SITE + event("2018-07-05", metered_mw=[1], zone_load_mw=9, prd_load_mw=1), {}, r"Under \[zone\]"),
         (SITE + event("2018-07-05", hours=[1, 2]), {}, r"Add \[metered\]"),

@@ -103,7 +103,7 @@ def test_columns_that_contradict_each_other_are_named(read):
 
 
 def test_an_unknown_zone_after_a_range_is_named(read):
-    assert "'ist' is no known zone" in read(lines("time,mw", f"{U} - {UE} (IST),{{v}}")).warnings[0]
+    assert "'ist' is not a known time zone" in read(lines("time,mw", f"{U} - {UE} (IST),{{v}}")).warnings[0]
 
 
 def test_a_sparse_column_is_not_the_time(read):
