@@ -87,8 +87,16 @@ def with_our_columns(
         used.update(found)
         return pd.Series(text_cells(frame.iloc[:, found[0]]), frame.index, object) if found else None
 
-    for header, wanted in (keys.where or {}).items():
-        frame = frame[_kept(cells_of(header, "where"), header, wanted, place, key)]
+    if keys.where:
+        kept = [
+            _kept(cells_of(header, "where"), header, wanted, place, key)
+            for header, wanted in keys.where.items()
+        ]
+        frame = frame[np.logical_and.reduce(kept)]
+        if frame.empty:
+            raise InputError(
+                f"{place}: no row has all that {key}.where asks for. Take one of its conditions out."
+            )
     ours = pd.DataFrame(index=frame.index)
     for column in columns:
         parts = [cells_of(header, "columns") for header in mapped.get(column.name, ())] or [

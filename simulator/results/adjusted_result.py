@@ -68,10 +68,15 @@ class AdjustedRun:
         few = {label: count for label, count in counts.items() if count is not None and count < FEW_YEARS}
         if not few or not self._system.is_random:
             return []
+        if math.isnan(self.totals["eue_mwh"].unseen_error):
+            return [
+                "No simulated year loses load, so these figures are only those of the control, whose storage never "
+                "runs out and whose calls have no limits. The real risk may be far higher. Use more draws."
+            ]
         least, draws = min(few.values()), self._tally.draws
         return [
-            f"The standard error of {' and '.join(few)} rests on the years in which the system differs from its "
-            f"control, and there are only {least}, so it is rough. About "
+            f"The standard error of {' and '.join(few)} rests on the years in which the system differs "
+            f"from its control variate, and there are only {least}, so it is rough. About "
             f"{math.ceil(2 * FEW_YEARS * draws / max(least, 1)):,} draws would give enough."
         ]
 
@@ -170,9 +175,10 @@ class AdjustedRun:
 
 def estimate_of(adjusted: Adjusted, weights: Floats) -> tuple[float, float | None]:
     error = std_error(adjusted.years, weights)
-    return max(mean(adjusted.years, weights), 0.0), None if error is None else math.hypot(
-        error, adjusted.unseen_error
-    )
+    is_known = error is not None and not math.isnan(adjusted.unseen_error)
+    return max(mean(adjusted.years, weights), 0.0), math.hypot(
+        error or 0.0, adjusted.unseen_error
+    ) if is_known else None
 
 
 def _adding_up(parts: Floats, weights: Floats) -> Floats:

@@ -65,7 +65,10 @@ class Adjusted(NamedTuple):
     coefficients: Floats
     """By draw."""
     unseen_error: float
-    """What that spread cannot show: the grid's error, and an allowance for years unlike any that were drawn."""
+    """What that spread cannot show: the grid's error, and an allowance for years unlike any that were drawn.
+
+    It is NaN where nothing says how large such a year would be.
+    """
     differing_years: int | None
     """Those in which the system and its control differ. None if they cannot."""
 
@@ -78,11 +81,11 @@ def adjust(years: Floats, name: str, log: NDArray[Any], means: ControlMeans) -> 
     adjusted = years - coefficients * (control - means.by_scenario(own)[:, None])
     grid_error = float(coefficients.mean()) * means.grid_errors[own]
     differing = count_differing(years, control, weights)
-    if own == name and not differing and not system.has_memory:
+    if not system.is_random or (own == name and not differing and not system.has_memory):
         return Adjusted(adjusted, coefficients, grid_error, None)
     # One more year that loses load, with a weight that fades as more years show how the two differ.
     drawn = years[weights > 0]
-    usual = drawn[drawn > 0].mean() if drawn.any() else float(name != "eue_mwh")
+    usual = drawn[drawn > 0].mean() if drawn.any() else np.nan if name == "eue_mwh" else 1.0
     one_year = usual * np.sqrt((weights**2).sum() / len(drawn)) / years.shape[1] / (1 + differing)
     return Adjusted(adjusted, coefficients, float(np.hypot(grid_error, one_year)), differing)
 

@@ -92,7 +92,9 @@ def measure(sampled: SampledYears, variant: Variant, metric: str) -> tuple[Paire
     if sampled.study.uses_control and declared.is_mean:
         adjusted = adjust(totals, declared.total, log, sampled.control_means(variant))
         found = PairedEstimate(
-            max(mean(adjusted.years, sampled.weights), 0.0), adjusted.years, adjusted.unseen_error
+            max(mean(adjusted.years, sampled.weights), 0.0),
+            adjusted.years,
+            float(np.nan_to_num(adjusted.unseen_error)),
         )
         return found.times(1e6 / energy_mwh if declared.is_normalised else 1.0), count
     cutoff, years = declared.influence({declared.total: totals}, sampled.weights, energy_mwh)
@@ -110,7 +112,7 @@ def check_enough(years_with_loss: int, sampled: SampledYears, where: str, fix: s
     if years_with_loss >= FEW_YEARS or not random:
         return []
     found = f"Only {years_with_loss} of {total:,} simulated years lose load {where}"
-    advice = f"About {math.ceil(_GOOD_YEARS * sampled.study.draws / years_with_loss):,} draws would do{fix}."
+    advice = f"About {math.ceil(_GOOD_YEARS * sampled.study.draws / years_with_loss):,} draws would be enough{fix}."
     if years_with_loss < LEAST_YEARS:
         raise TooFewDraws(f"{found}, which is too few for an answer. {advice}")
     return [f"{found}, so the answer and its standard error are rough. {advice}"]

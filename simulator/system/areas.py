@@ -45,8 +45,8 @@ class Network:
 
     @property
     def capacity_mw(self) -> Floats:
-        """By (interface, forward or backward), with every line up."""
-        lines, total_mw = self.lines, np.zeros_like(self.limit_mw)
+        """By (interface, forward or backward), with every line up that is in service at the peak."""
+        lines, total_mw = self.lines.select(self.lines["_is_counted"]), np.zeros_like(self.limit_mw)
         for backward, column in enumerate(("mw", "backward_mw")):
             np.add.at(total_mw, (lines["_interface"], lines["_is_reversed"] ^ backward), lines[column])
         return np.minimum(total_mw, self.limit_mw)

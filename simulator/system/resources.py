@@ -91,26 +91,27 @@ class Resources:
         return float(sum(table["icap_mw"][table["_is_counted"]].sum() for table in self.tables.values()))
 
     @cached_property
-    def counted_mw(self) -> dict[ClassPart, float]:
-        """Each part's share of `installed_mw`."""
+    def part_mw(self) -> dict[ClassPart, float]:
+        """What ratings are a share of: the most MW that each part has in service at once."""
         parts = {part for table in self.tables.values() for part in parts_of(table)}
         return {
-            part: float(
-                sum(
-                    table["mw"][part.rows(table) & table["_is_counted"]].sum()
-                    for table in self.tables.values()
-                )
-            )
+            part: self._mw_at(part, self.fullest_hour(part))
             for part in sorted(parts, key=lambda part: (fold(part.name), part.area, part.candidate))
         }
 
-    @cached_property
-    def part_mw(self) -> dict[ClassPart, float]:
-        """What ratings are a share of: the installed MW, or all the MW of a part that has none on that day."""
-        return {
-            part: mw or float(sum(table["mw"][part.rows(table)].sum() for table in self.tables.values()))
-            for part, mw in self.counted_mw.items()
-        }
+    def fullest_hour(self, part: ClassPart) -> int:
+        """The first hour in which the part has its most MW in service."""
+        starts = sorted(
+            {hour for table in self.tables.values() for hour in table["_first_hour"][part.rows(table)]}
+        )
+        return int(max(starts, key=lambda hour: self._mw_at(part, hour)) if len(starts) > 1 else sum(starts))
+
+    def _mw_at(self, part: ClassPart, hour: int) -> float:
+        return float(
+            sum(
+                table["mw"][part.rows(table) & table.in_service(hour)].sum() for table in self.tables.values()
+            )
+        )
 
     def each(self, change: Callable[[Table], Table]) -> "Resources":
         return Resources(**{kind: change(table) for kind, table in self.tables.items()})
@@ -133,13 +134,16 @@ class Resources:
         )
 
     def sized(self, sizes: Mapping[ClassPart, float]) -> "Resources":
-        """What is built, with each named part at that multiple of its size. Other candidates are left out."""
+        """What is built, with each named part at that multiple of its size. Other candidates are left out.
+
+        So are the rows that are not in service in any hour of the calendar.
+        """
         tables = {}
         for kind, table in self.tables.items():
             size = np.where(table["candidate"], 0.0, 1.0)
             for part, multiple in sizes.items():
                 size[part.rows(table)] = multiple
-            tables[kind] = _times(kind, table, size).select(size > 0)
+            tables[kind] = _times(kind, table, size).select((size > 0) & table.is_ever_in_service)
         return Resources(**tables)
 
 

@@ -63,6 +63,13 @@ class Table:
             }
         )
 
+    def in_service(self, hour: int | NDArray[np.int64]) -> NDArray[np.bool_]:
+        return (self["_first_hour"] <= hour) & (hour < self["_end_hour"])
+
+    @property
+    def is_ever_in_service(self) -> NDArray[np.bool_]:
+        return self["_first_hour"] < self["_end_hour"]
+
     def to_frame(self) -> pd.DataFrame:
         """A copy, in which a limit that is not set is NaN, as a blank cell is."""
         shown = {name: values for name, values in self.columns.items() if not name.startswith("_")}
@@ -141,7 +148,9 @@ def _flags(cells: NDArray[Any], column: Column, table: Table, problems: Problems
     is_true = np.isin(words, ["true", "yes", "y", "1"])
     unknown = ~is_true & ~np.isin(words, ["false", "no", "n", "0"])
     table.refuse(
-        problems, unknown, lambda i: f"column {column.name}: {cells[i]!r} is neither. Give true or false."
+        problems,
+        unknown,
+        lambda i: f"column {column.name}: {cells[i]!r} is neither true nor false. Give true or false.",
     )
     return is_true
 

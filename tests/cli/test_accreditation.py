@@ -102,7 +102,7 @@ def test_accredit_with_every_rating_given_simulates_nothing(rasim, study):
     ("command", "words"),
     [
         (["solve", "--target", 2], "out of reach"),
-        (["solve", "--draws", 2], "draws would do"),
+        (["solve", "--draws", 2], "draws would be enough"),
         (["elcc", "--class", "cole"], "'coal'"),
         (["elcc", "--step", 0], "The step is 0"),
         (["accredit", "--draws", 1], "draws"),

@@ -48,6 +48,35 @@ def test_installed_mw_are_those_in_service_at_the_peak():
     assert (found["installed_mw"], found["classes"][0]["off_peak_mw"]) == (75, 100)
 
 
+def test_rows_that_are_never_in_service_change_no_figure():
+    case, absent = (
+        WEEK.but(draws=300),
+        [unit("Old", 300, 0.6, retired="2020"), unit("New", 300, 0.6, in_service="2035")],
+    )
+    before, after = (
+        simulator.accredit(each.study(), step_mw=1).tables
+        for each in (case, case.but(units=case.units + absent))
+    )
+    pd.testing.assert_frame_equal(after["ratings"], before["ratings"])
+    assert after["units"]["accredited_mw"].to_dict() == before["units"]["accredited_mw"].to_dict() | {
+        "Old": 0,
+        "New": 0,
+    }
+
+
+@pytest.mark.parametrize("method", ["marginal", "average"])
+def test_a_rating_is_a_share_of_the_most_mw_in_service_at_once(method):
+    def rating(*rows):
+        study = WEEK.but(units=[*WEEK.units, *(of("firm", row) for row in rows)], draws=300).study()
+        found = simulator.accredit(study, method=method, metric="eue_mwh").tables["ratings"].loc["firm"]
+        return found[["value", "installed_mw", "accredited_mw"]].tolist()
+
+    replaced = rating(unit("Old", 20, retired="2027-07-04"), unit("New", 20, in_service="2027-07-04"))
+    assert replaced == pytest.approx([1, 20, 20], rel=1e-3)
+    value, installed_mw, _ = rating(unit("Small", 1), unit("Late", 19, in_service="2027-07-07"))
+    assert (0.05 < value < 0.5, installed_mw) == (True, 20)
+
+
 def test_levelled_maintenance_falls_within_a_units_service():
     late = unit("Late", 50, in_service="2027-07-29", maintenance_weeks=1)
     study = Case(np.repeat([10, 90, 90, 90, 80, 90], 168), units=[unit("A", 100), late]).study()

@@ -74,6 +74,11 @@ def test_the_keys_serve_a_dataframe_too():
     assert study.tables["units"]["mw"].to_dict() == {"B": 50}
 
 
+def test_the_order_of_the_conditions_does_not_matter(load):
+    assert_is_the_fleet(load(where={"Plant": "Elm", "Technology": ["Coal", "Gas", "Solar"]}))
+    assert "no row has all that" in refusal(load, where={"Plant": "Elm", "Technology": "Solar"})
+
+
 def test_a_missing_column_shows_the_headers_and_the_line_to_write(load):
     said = refusal(load, columns={"class": "Technology"}, defaults={})
     assert "'Generator ID'" in said

@@ -137,7 +137,23 @@ def test_no_coefficient_is_fitted_from_a_handful_of_years():
 def test_storage_that_never_ran_out_still_leaves_an_error_and_a_warning():
     summary = run(week().but(storage=[store("Deep", 30, 3000)])).summary
     assert summary["metrics"]["eue_mwh"]["std_error"] > summary["metrics"]["eue_mwh"]["value"] / 400
-    assert any("differs from its control, and there are only 0" in warning for warning in summary["warnings"])
+    assert any(
+        "differs from its control variate, and there are only 0" in warning for warning in summary["warnings"]
+    )
+
+
+def test_with_no_loss_the_controls_eue_is_not_passed_off_as_exact():
+    summary = run(week(5, **{"load.peak_mw": 500})).summary
+    assert summary["metrics"]["eue_mwh"]["value"] > 0
+    assert summary["metrics"]["eue_mwh"]["std_error"] is None
+    assert any("only those of the control" in warning for warning in summary["warnings"])
+
+
+def test_a_system_with_nothing_random_has_no_error():
+    metrics = run(Case([110, 130, 130], units=[unit("A", 100)], storage=[store("S", 20, 25)])).summary[
+        "metrics"
+    ]
+    assert (metrics["eue_mwh"]["value"], metrics["eue_mwh"]["std_error"]) == (pytest.approx(45), 0)
 
 
 def test_a_wrong_exact_mean_is_noticed(monkeypatch):

@@ -181,6 +181,11 @@ def test_bad_input_names_its_place(keywords, words):
     assert words in refusal(zones, **keywords)
 
 
+def test_a_retired_line_is_no_part_of_a_limit():
+    lines = [LINE, LINE | {"name": "Old", "mw": 500, "retired": "2020"}]
+    assert simulator.check(zones(lines=lines))["areas"]["West"]["import_limit_mw"] == 20
+
+
 def test_what_could_mislead_gets_a_warning():
     assert not zones().warnings
     assert "no tie line reaches 'East', 'West'" in zones(lines=()).warnings[0]

@@ -66,34 +66,37 @@ def _as_dates(cells: NDArray[np.object_]) -> tuple[NDArray[np.datetime64], NDArr
     return dates, is_doubtful
 
 
-def with_service_hours(table: Table, calendar: Calendar) -> Table:
+def with_service_hours(table: Table, calendar: Calendar, load: Load) -> Table:
+    """With each row's hours of service, and whether it counts as installed."""
+    if not any(any(table[column]) for column in _COLUMNS):
+        return table
     days = calendar.date.to_numpy().astype("datetime64[D]")
 
     def hours(column: str, blank: int) -> NDArray[np.int64]:
         dates = table[column].astype("datetime64[D]")
         return np.where(np.isnat(dates), blank, np.searchsorted(days, dates)).astype(np.int64)
 
-    return table.with_columns({"_first_hour": hours("in_service", 0), "_end_hour": hours("retired", NEVER)})
+    first, end = hours("in_service", 0), hours("retired", NEVER)
+    table = table.with_columns(
+        {"_first_hour": first, "_end_hour": np.where(first < calendar.hours, end, first)}
+    )
+    return table.with_columns({"_is_counted": table.in_service(int(load.mean_mw.argmax()))})
 
 
 def in_calendar(resources: Resources, calendar: Calendar, load: Load, notes: list[str]) -> Resources:
-    """With each row's hours of service, and whether it counts as installed."""
-    if not any(any(table[column]) for table in resources.tables.values() for column in _COLUMNS):
-        return resources
-    peak = int(load.mean_mw.argmax())
-
-    def placed(table: Table) -> Table:
-        table = with_service_hours(table, calendar)
-        return table.with_columns(
-            {"_is_counted": (table["_first_hour"] <= peak) & (peak < table["_end_hour"])}
+    resources = resources.each(lambda table: with_service_hours(table, calendar, load))
+    tables = resources.tables.values()
+    if never := [name for table in tables for name in table["name"][~table.is_ever_in_service]]:
+        notes.append(
+            f"resources: {listing(never, 5)} are not in service in any hour of the calendar, and play no part."
         )
-
-    resources = resources.each(placed)
-    absent = [name for table in resources.tables.values() for name in table["name"][~table["_is_counted"]]]
-    notes.append(
-        f"resources: installed MW are those in service on {calendar.date[peak]:%Y-%m-%d}, the day of the mean load's "
-        + (f"peak. That leaves out {listing(absent, 5)}." if absent else "peak.")
-    )
+    if absent := [
+        name for table in tables for name in table["name"][table.is_ever_in_service & ~table["_is_counted"]]
+    ]:
+        notes.append(
+            f"resources: installed MW are those in service on {calendar.date[load.mean_mw.argmax()]:%Y-%m-%d}, the day "
+            f"of the mean load's peak. That leaves out {listing(absent, 5)}."
+        )
     return resources
 
 

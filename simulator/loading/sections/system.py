@@ -50,7 +50,7 @@ def read_system(settings: Settings, inputs: Inputs) -> System:
 
     if sections:
         network = areas.make_network(
-            own, with_service_hours(ties[areas.LINES], calendar), ties[areas.INTERFACES], inputs
+            own, with_service_hours(ties[areas.LINES], calendar, load), ties[areas.INTERFACES], inputs
         )
     resources = in_calendar(resources, calendar, load, inputs.notes)
     profiles = {name: series[f"profiles.{name}"] for name in settings.profiles}

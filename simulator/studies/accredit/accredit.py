@@ -158,6 +158,16 @@ def accredit(
     warnings += more
     classes["installed_mw"] = [part_mw.get(part, 0.0) for part in rated_as.values()]
     is_rated = units["candidate"].to_numpy() == [rated_as[name].candidate for name in units["class"]]
+    # Rows that replace each other within the calendar are each accredited, but count once in their class's total.
+    fullest = {name: offered.fullest_hour(part) for name, part in rated_as.items()}
+    together = [
+        name
+        for table in offered.tables.values()
+        for name in table["name"][
+            table.in_service(np.array([fullest[each] for each in table["class"]], np.int64))
+        ]
+    ]
+    is_rated &= units.index.isin(together)
     classes["accredited_mw"] = (
         units[is_rated].groupby("class")["accredited_mw"].sum().reindex(classes.index).fillna(0)
     )

@@ -148,8 +148,9 @@ def _against_class(output_mw: Floats, variable: Table) -> tuple[Floats, Floats]:
 def reference_mw(table: Table) -> Floats:
     """Each row's weight in its class. A candidate has none, unless nothing of its class is built."""
     classes = np.unique(table["class"], return_inverse=True)[1]
-    has_built = np.bincount(classes, table["mw"] * ~table["candidate"])[classes] > 0
-    return table["mw"] * ~(table["candidate"] & has_built)
+    mw = table["mw"] * table.is_ever_in_service
+    has_built = np.bincount(classes, mw * ~table["candidate"])[classes] > 0
+    return mw * ~(table["candidate"] & has_built)
 
 
 def over_class_mean(values: Floats, table: Table) -> tuple[Floats, Floats]:

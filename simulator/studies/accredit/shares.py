@@ -49,7 +49,9 @@ def accredit_resources(
         if len(table)
     ]
     if len(warnings) > SHOWN_PER_CAUSE:
-        warnings[SHOWN_PER_CAUSE:] = [f"{len(warnings) - SHOWN_PER_CAUSE:,} more resources are cut likewise."]
+        warnings[SHOWN_PER_CAUSE:] = [
+            f"{len(warnings) - SHOWN_PER_CAUSE:,} more resources are cut in the same way."
+        ]
     return pd.concat(tables).dropna(subset="adjustment"), warnings + _partly_classed(system.offered.storage)
 
 
@@ -59,6 +61,7 @@ def _accredit(
     rating, error = (of_class[column].to_numpy(float) for column in ("value", "std_error"))
     mw, (most_mw, limit) = table["mw"], _capability_mw(kind, table, system)
     adjustment = _ADJUSTMENTS[kind](table, system) if kind != "variable" else performance
+    adjustment = np.where(table.is_ever_in_service, adjustment, 0.0)
     if kind == "storage":
         # A simulated rating already holds the class's mean derating, which must not count twice.
         mean = over_class_mean(adjustment, table)[1]

@@ -151,7 +151,7 @@ def elcc(
     findings["method"] = method
     findings |= {"step_mw": step_mw} if method == "marginal" else {"metric": metric}
     findings["ratings"] = by_label(table)
-    if base.solution and ratings.keys() >= set(built):
+    if base.solution and ratings.keys() >= set(built) and study.system.resources.icap_mw:
         pool = _pool(base.sampled, base.solution.mw, {part: ratings[part].estimate for part in built})
     findings |= summary_entries(pool, base.sampled)
     variables = {
@@ -213,7 +213,7 @@ def _pool(
 ) -> dict[str, PairedEstimate]:
     """The pool's accredited MW over its ICAP, and the forecast pool requirement."""
     resources = sampled.study.system.resources
-    shares = np.array([resources.counted_mw[part] for part in ratings]) / resources.icap_mw
+    shares = np.array([sampled.study.system.offered.part_mw[part] for part in ratings]) / resources.icap_mw
     pairs = list(zip(shares, ratings.values(), strict=True))
     pool = PairedEstimate(
         float(sum(share * each.value for share, each in pairs)),
