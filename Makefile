@@ -1,13 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint lowest benchmark
+.PHONY: demo test docs lint lowest benchmark
 
 demo: .venv/installed
-	$(BIN)/rasim run scenarios/synthetic-pjm.toml
+	$(BIN)/rasim elcc --solve scenarios/pjm-method.toml
 
 test: .venv/installed-dev
 	$(BIN)/python -m pytest -n auto --dist loadfile
+
+# Runs the tutorial notebook and builds the manual into site/. A broken link or anchor fails the build.
+docs: .venv/installed-docs
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build --strict
+	@echo "To read and search the manual, run this and open http://localhost:8000"
+	@echo "  $(BIN)/python -m http.server --bind 127.0.0.1 --directory site"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .
@@ -32,6 +38,10 @@ benchmark: .venv-benchmarks/installed
 
 .venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	touch $@ .venv/installed
+
+.venv/installed-docs: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".[docs]"
 	touch $@ .venv/installed
 
 .venv-lowest/installed: pyproject.toml | .venv-lowest/pyvenv.cfg

@@ -7,8 +7,6 @@ import shlex
 import tomllib
 from pathlib import Path
 
-import numpy as np
-import pandas as pd
 import pytest
 
 import simulator
@@ -48,8 +46,8 @@ def commands(text):
     return [shlex.split(line, comments=True)[1:] for line in text.splitlines() if line.startswith("rasim ")]
 
 
-def rasim(arguments):
-    few_draws = ["--draws", "4", "--no-report"] if arguments[0] == "run" else []
+def rasim(arguments, draws):
+    few_draws = ["--draws", str(draws), "--no-report"] if arguments[0] in ("run", "solve", "elcc") else []
     with pytest.raises(SystemExit) as end:
         main([*arguments, *few_draws])
     assert not end.value.code, arguments
@@ -66,62 +64,36 @@ def empty_folder(tmp_path, monkeypatch):
 
 @pytest.mark.usefixtures("empty_folder")
 def test_the_readmes_commands_run():
-    for _, text in blocks("README.md", "sh", "bat"):
+    for language, text in blocks("README.md", "sh", "python"):
+        if language == "python":
+            exec(compile(text.replace("2000", "4"), "README.md", "exec"), {})
         for arguments in commands(text):
-            rasim([str(ROOT / word) if word.startswith("scenarios/") else word for word in arguments])
-    assert summary("outputs/study")["metrics"].keys() == summary("outputs/synthetic-pjm")["metrics"].keys()
+            rasim(arguments, draws=4)
+    assert "lole_days" in summary("outputs/study")["metrics"]
 
 
 @pytest.mark.usefixtures("empty_folder")
-def test_the_readme_shows_the_demos_real_output(capsys):
-    [(_, shown)] = blocks("README.md", "text")
-    with pytest.raises(SystemExit):
-        main(
-            ["run", str(ROOT / "scenarios" / "synthetic-pjm.toml"), "--no-report", "--set", "output.hourly=0"]
-        )
-    printed = [line.split() for line in capsys.readouterr().out.splitlines()]
-    assert [line.split() for line in shown.splitlines()] == printed[: len(shown.splitlines())]
-
-
-def write_exports():
-    """The five files of the first study, with gaps, and with more than four years from June to May."""
-    times = pd.date_range("2021-03-01", "2025-07-01", freq="h", tz="UTC")
-    swing = np.cos((times.day_of_year.to_numpy() - 200) * 2 * np.pi / 365)
-    sun = np.sin((times.hour.to_numpy() - 11) * np.pi / 12)
-    hourly = pd.DataFrame(
-        {"load_mw": 90_000 + 30_000 * swing**2 + 9000 * sun, "wind_mw": 3000, "solar_mw": 4000 * sun.clip(0)},
-        times.rename("hour_beginning_utc"),
+def test_the_readme_and_the_guide_show_the_demos_real_output(capsys):
+    demo = re.search(
+        r"^demo:.*\n\t\$\(BIN\)/(.*)", (ROOT / "Makefile").read_text(encoding="utf-8"), re.MULTILINE
     )
-    hourly.iloc[9000:9025] = np.nan
-    hourly.round().to_csv("hourly.csv")
-    months = pd.date_range("2021-01-01", "2025-07-01", freq="MS")
-    installed = [
-        {"date": month, "tech": tech, "mw": 8000 + 50 * i}
-        for tech in ("solar", "wind")
-        for i, month in enumerate(months)
-    ]
-    pd.DataFrame(installed).to_csv("installed.csv", index=False)
-    daily = {"DATE": times[::24].date, "TMAX": 62 + 36 * swing[::24], "TMIN": 42 + 36 * swing[::24]}
-    pd.DataFrame(daily).round().to_csv("daily.csv", index=False)
-    classes = ["coal", "combined cycle", "combustion turbine", "diesel", "hydro", "nuclear", "steam"]
-    units = {"name": classes, "class": classes, "mw": 25_000, "eford": 0.01, "mttr_hours": 60}
-    pd.DataFrame(units).to_csv("units.csv", index=False)
-    plants = {"name": ["Wind", "Solar"], "class": ["wind", "solar"], "mw": 9000, "profile": ["wind", "solar"]}
-    pd.DataFrame(plants).to_csv("variable.csv", index=False)
+    [arguments] = commands(demo[1])
+    [(_, without_make)] = blocks("README.md", "bat")
+    assert commands(without_make) == [arguments]
+    with pytest.raises(SystemExit) as end:
+        main([*arguments[:-1], str(ROOT / arguments[-1]), "--no-report"])
+    assert not end.value.code
+    printed = " ".join(capsys.readouterr().out.split())
+    for page in ("README.md", "docs/pjm-reserve-margin.md"):
+        shown = " ".join(" ".join(text for _, text in blocks(page, "text")).split())
+        assert shown
+        assert shown in printed, page
 
 
-@pytest.mark.usefixtures("empty_folder")
-def test_the_first_study_runs_as_written():
-    write_exports()
-    for language, text in blocks("docs/first-study.md", "sh", "toml"):
-        if language == "toml":
-            Path("study.toml").write_text(text, encoding="utf-8")
-        for arguments in commands(text):
-            rasim(arguments)
-    plain, curves = summary("outputs/study"), summary("outputs/curves")
-    assert plain["scenarios"] == curves["scenarios"] == 52
-    assert curves["metrics"]["lole_days"]["value"] > 2 * plain["metrics"]["lole_days"]["value"] > 0
-    assert not [warning for warning in curves["warnings"] if "not used" in warning]
+def test_the_readme_lists_every_page():
+    manual = (ROOT / "README.md").read_text(encoding="utf-8").partition("## Manual")[2]
+    pages = [path.name for path in (ROOT / "docs").iterdir() if path.suffix in (".md", ".ipynb")]
+    assert [name for name in pages if f"](docs/{name})" not in manual] == []
 
 
 @pytest.mark.usefixtures("empty_folder")
