@@ -41,17 +41,22 @@ def share_out(steps, positions_mw, ties):
     )
 
     def least(costs, more_rows=(), more_limits=()):
-        # Earlier optima leave almost no room, so the solver's own rounding may call for a little more.
-        for slack_mw in (0, SLACK_MW, 10 * SLACK_MW):
-            loosened = np.add([*limits, *more_limits], slack_mw)
-            found = linprog(costs, np.vstack([rows, *more_rows]), loosened, bounds=bounds)
+        # Earlier optima leave almost no room, and the solver may then call a problem infeasible that is not.
+        for options in ({}, {"presolve": False}):
+            found = linprog(
+                costs, np.vstack([rows, *more_rows]), [*limits, *more_limits], bounds=bounds, options=options
+            )
             if found.success:
-                return found
-        raise AssertionError(found.message)
+                break
+        assert found.success, found.message
+        # The solver meets limits only to its tolerance. Its answer must stay feasible for the next program.
+        found.x[:-1] = np.clip(found.x[:-1], *np.transpose(bounds[:-1]))
+        limits[:] = np.maximum(limits, rows @ found.x)
+        return found
 
     for step in filter(None, steps if min(positions_mw) < 0 else ()):
         total = np.isin(np.arange(size), [place[id(offer)] for offer in step]) * 1.0
-        total_mw = least(total).fun
+        total_mw = total @ least(total).x
         rows, limits = np.vstack([rows, total]), [*limits, total_mw + SLACK_MW]
         left = step if total_mw > NOISE_MW else []
         while left:

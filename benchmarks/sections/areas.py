@@ -20,9 +20,7 @@ _MOST_COST = {4: 2, 20: 4}
 
 def measure(options: Options) -> Iterator[Finding]:
     whole = pjm_study(5 if options.quick else 1000)
-    studies = {1: whole} | {
-        count: in_areas(whole, count) for count in ([4] if options.quick else [4, 10, 20, 100])
-    }
+    studies = {1: whole} | {count: in_areas(whole, count) for count in ([4] if options.quick else [4, 20])}
     row = partial(Row, group="The PJM study in areas, one core")
     for count, study in studies.items():
         summary = simulator.run(study).summary
@@ -34,9 +32,14 @@ def measure(options: Options) -> Iterator[Finding]:
         {count: partial(simulator.run, each, jobs=1) for count, each in studies.items()}, options.repeats
     )
     for count in list(studies)[1:]:
-        target = options.target("at most", _MOST_COST[count]) if count in _MOST_COST else None
+        target = options.target("at most", _MOST_COST[count])
         yield row(f"cost of {count} areas over one", seconds[count] / seconds[1], "times", target)
     if not options.quick:
+        brief = {
+            count: partial(simulator.run, in_areas(pjm_study(100), count), jobs=1) for count in (10, 100)
+        }
+        seconds = best_seconds(brief, 2)
+        yield from (row(f"400 years in {count} areas", taken, "s") for count, taken in seconds.items())
         yield row("cost of 100 areas over 10", seconds[100] / seconds[10], "times")
     yield WHICH
     if REAL.exists() and not options.quick:

@@ -4,18 +4,19 @@ from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from functools import partial
 
+import simulator
 from benchmarks import agreement
 from benchmarks.cases import Case, Floats, large_rts79, rts79
 from benchmarks.contenders import ASSETRA, GEN_ADEQUACY, PEERS, RASIM, Contender, rasim
 from benchmarks.contenders.team import Team
 from benchmarks.measurements import Finding, Options, Row, Target
+from benchmarks.precision import PRECISION, controlled, enough_draws
 from benchmarks.timing import best_seconds
 
 LARGE_TARGETS = {GEN_ADEQUACY: Target("at least", 150), ASSETRA: Target("at least", 1800)}
 """Of rasim's speed over theirs on one core, on the large system with no storage."""
 SMALL_TARGETS = {ASSETRA: Target("at least", 1000)}
 """Likewise on RTS-79 with storage."""
-PRECISION = 0.01
 
 
 def measure(options: Options) -> Iterator[Finding]:
@@ -32,6 +33,7 @@ def measure(options: Options) -> Iterator[Finding]:
         "contender's LOLE, LOLH and EUE are checked against convolution where it applies, else against rasim."
     )
     yield "The time to a 1% error is the years that the spread of EUE calls for, over the measured speed."
+    yield "With the control-variate estimator it is the time of a whole run, the exact means included."
     yield "On several cores rasim runs threads in one process; each other contender runs a process a core."
     yield from (contender.note for contender in contenders)
     for peer in PEERS:
@@ -69,6 +71,11 @@ def _race(
             yield row(f"rasim over {peer.name}, {where}", speeds[RASIM] / speeds[peer], "times", target)
     for each, speed in speeds.items():
         yield row(f"{each.name}, time to a 1% error in EUE, {where}", years_needed[each] / speed, "s")
+    if not options.quick:
+        study = enough_draws(controlled(rasim.study_of(case)), "eue_mwh")
+        taken = best_seconds({case.name: partial(simulator.run, study, jobs=options.cores)}, options.repeats)
+        yield row("rasim with its estimator, years to a 1% error in EUE", study.draws, "years")
+        yield row(f"rasim with its estimator, time to a 1% error in EUE, {where}", taken[case.name], "s")
     for each, peak_mb in peaks_mb.items():
         yield row(f"{each.name}, peak memory of a process", peak_mb, "MB")
 

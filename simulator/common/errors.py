@@ -31,10 +31,10 @@ class InputError(ValueError):
     --------
     >>> import simulator
     >>> try:
-    ...     simulator.init("rts", "rts97")
+    ...     simulator.init("rts", "rts-79")
     ... except simulator.InputError as error:
     ...     print(error.errors)
-    ["There is no example 'rts97'. Did you mean 'rts79'?"]
+    ["There is no example 'rts-79'. Did you mean 'rts79'?"]
     """
 
     def __init__(self, faults: str | Iterable[str]) -> None:

@@ -191,12 +191,12 @@ def _suggest_key(key: Sequence[str | int], model: type[BaseModel]) -> str:
             if get_origin(annotation) is dict:
                 next(parts, None)
     homes = [
-        f"[{name}]"
+        f"[{name}.NAME]" if get_origin(declared.annotation) is dict else f"[{name}]"
         for name, declared in model.model_fields.items()
         if key[-1] in getattr(section_of(declared.annotation), "model_fields", ())
     ]
-    if len(homes) == 1:
-        return f"It belongs under {homes[0]}."
+    if 1 <= len(homes) <= 2:
+        return f"It belongs under {' or '.join(homes)}."
     return suggest(str(key[-1]), list(section.model_fields))
 
 

@@ -110,6 +110,7 @@ def folders(study_file, tmp_path_factory):
         "exact": ["exact", study_file, "--set", "scale.storage=0"],
         "windows": ["windows", root / "run", "--threshold", 0.02],
         "demand-side": ["demand-side", sites],
+        "areas": ["run", simulator.init(root / "rts96", "rts96"), "--draws", 100],
     }
     for kind, arguments in commands.items():
         ending = rasim(*arguments, "--out", root / kind)

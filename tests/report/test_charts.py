@@ -83,6 +83,7 @@ def test_many_weather_years_are_gathered_into_one_row():
 @pytest.mark.parametrize("name", sorted(set(report.__all__) - {"write_report"}))
 def test_every_figure_takes_a_folder_and_labels_its_axes(folders, name):
     kinds = {
+        "network": "areas",
         "search_curve": "solve",
         "limit_curve": "base-capacity",
         "cases_by_key": "batch",

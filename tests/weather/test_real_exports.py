@@ -54,5 +54,5 @@ def test_the_plain_years_equal_those_that_were_laid_separately(study_file, share
         given = marked.mw(scenario) > 1
         assert given.sum() > 8700
         np.testing.assert_array_equal(system.load.mw(scenario)[given], expected[year][given])
-        difference = system.curves.temperature_c[scenario] - temperature_c[year]
+        difference = system.curves.temperature_c[0][scenario] - temperature_c[year]
         assert difference[midwinter].abs().max() < 0.051

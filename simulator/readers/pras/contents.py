@@ -13,7 +13,7 @@ INITIAL_SOC = "initialsoc"
 """The one dataset that is optional, and that has a value for each row and not for each step."""
 
 
-class Layout(NamedTuple):
+class GroupLayout(NamedTuple):
     fields: tuple[str, ...]
     """Of `_core`."""
     datasets: dict[str, Quantity]
@@ -35,14 +35,14 @@ _STORAGE: dict[str, Quantity] = {
 }
 
 LAYOUTS = {
-    "regions": Layout(("name",), {"load": "load"}),
-    "generators": Layout(_RESOURCE, {"capacity": "power", **_OUTAGES}),
-    "storages": Layout(_RESOURCE, _STORAGE),
-    "generatorstorages": Layout(
+    "regions": GroupLayout(("name",), {"load": "load"}),
+    "generators": GroupLayout(_RESOURCE, {"capacity": "power", **_OUTAGES}),
+    "storages": GroupLayout(_RESOURCE, _STORAGE),
+    "generatorstorages": GroupLayout(
         _RESOURCE,
         {**_STORAGE, "inflow": "power", "gridwithdrawalcapacity": "power", "gridinjectioncapacity": "power"},
     ),
-    "demandresponses": Layout(
+    "demandresponses": GroupLayout(
         _RESOURCE,
         {
             "borrowcapacity": "power",
@@ -55,8 +55,8 @@ LAYOUTS = {
             **_OUTAGES,
         },
     ),
-    "interfaces": Layout(_ENDS, _TRANSFER),
-    "lines": Layout(("name", "category", *_ENDS), {**_TRANSFER, **_OUTAGES}),
+    "interfaces": GroupLayout(_ENDS, _TRANSFER),
+    "lines": GroupLayout(("name", "category", *_ENDS), {**_TRANSFER, **_OUTAGES}),
 }
 
 
