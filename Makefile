@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test docs lint lowest benchmark
+.PHONY: demo test docs lint lowest benchmark quick-benchmark
 
 demo: .venv/installed
 	$(BIN)/rasim elcc --solve scenarios/pjm-method.toml
@@ -28,6 +28,10 @@ lowest: .venv-lowest/installed
 # The peers hold xarray back, so they get an environment of their own. Pass options as ARGS="--quick".
 benchmark: .venv-benchmarks/installed
 	.venv-benchmarks/bin/python -m benchmarks $(ARGS)
+
+# Tiny sizes and no targets, to show that the benchmarks still run.
+quick-benchmark: .venv/installed-dev
+	$(BIN)/python -m benchmarks --quick
 
 .venv/pyvenv.cfg .venv-benchmarks/pyvenv.cfg .venv-lowest/pyvenv.cfg:
 	$(PYTHON) -m venv $(@D)

@@ -90,7 +90,7 @@ def calibration(study: simulator.Study, seeds: int, truth_times: int = 200) -> p
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=400)
+    parser.add_argument("--seeds", type=int, default=200)
     parser.add_argument("--only", choices=list(SYSTEMS), action="append")
     given = parser.parse_args()
     for name in given.only or SYSTEMS:

@@ -18,7 +18,8 @@ from simulator.batch.settings import BatchSettings, CaseSection, OptionsSection
 from simulator.common import size_limits
 from simulator.demand.settlement.settings import DemandSideSettings
 from simulator.loading.settings.keys import TableFile
-from simulator.loading.settings.study import Settings, WindowSection
+from simulator.loading.settings.resources import WindowSection
+from simulator.loading.settings.study import Settings
 from simulator.readers.document import section_of
 from simulator.readers.series import SeriesOptions
 from simulator.system.columns import TABLES, Column

@@ -16,7 +16,7 @@ from simulator.analytic.outage_table import (
 from simulator.analytic.spectral import spectral_table
 from simulator.common.arrays import Floats
 from simulator.engine.series import NONE
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 Positions = NDArray[np.int64]
 """Rising, into an array by (scenario, hour) that has been flattened."""

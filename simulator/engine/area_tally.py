@@ -3,7 +3,7 @@
 import numpy as np
 
 from simulator.engine.totals import HOURS, YEAR_TOTALS, Record
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 
 class AreaTally:

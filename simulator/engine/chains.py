@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 from simulator.common.arrays import Floats
 from simulator.engine.kernel import inline, kernel
 from simulator.system.outages import RateSource
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 UP, DOWN = 0, 1
 

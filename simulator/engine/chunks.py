@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from simulator.system.study import System
+from simulator.system.power_system import System
 from simulator.system.units import chain
 
 _CHUNK_STEPS = 20_000_000

@@ -14,9 +14,9 @@ from simulator.engine.kernel import inline
 from simulator.engine.presence import PRESENCE, is_present, restart, set_presence
 from simulator.engine.storage import Zone
 from simulator.engine.streams import Key
+from simulator.system.power_system import System
 from simulator.system.products import call_order
 from simulator.system.resources import working_share
-from simulator.system.study import System
 from simulator.system.table import NEVER
 
 NEGLIGIBLE_MW = 1e-6

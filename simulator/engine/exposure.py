@@ -13,8 +13,8 @@ from simulator.engine.kernel import inline
 from simulator.engine.series import NONE, factor_at
 from simulator.engine.supply import in_quanta, make_plants, plant_lost_mw
 from simulator.engine.weather import Weather, Year, day_of, positions
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart
-from simulator.system.study import System
 
 
 class Exposure(NamedTuple):

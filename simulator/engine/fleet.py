@@ -11,8 +11,8 @@ from simulator.common.arrays import Floats
 from simulator.engine.streams import mean_hours, named_key
 from simulator.engine.weather import positions
 from simulator.system.outages import RateSource
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart, parts_of
-from simulator.system.study import System
 from simulator.system.units import chain
 
 QUANTUM_MW = 2.0**-30

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from simulator.common.arrays import Floats
 from simulator.engine.kernel import inline
 from simulator.engine.streams import Key, named_key, number, substream, uniform
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 _DAYS_KEY = named_key("historical days")
 

@@ -25,8 +25,8 @@ from simulator.engine.thresholds import make_thresholds
 from simulator.engine.totals import Record, joined, make_record
 from simulator.engine.weather import Weather, make_weather
 from simulator.engine.years import RandomInputs, prepare, simulate_years
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart
-from simulator.system.study import System
 
 _LOG_HOURS = 16_384
 _RECORD_VALUES = 1_000_000

@@ -16,7 +16,7 @@ from simulator.engine.presence import PRESENCE, is_present, restart, set_presenc
 from simulator.engine.series import NONE, value_at
 from simulator.engine.weather import Weather, Year, positions
 from simulator.system.areas import Network
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 LINE = np.dtype([("arc", "i8"), ("mw", "f8"), ("backward_mw", "f8"), ("profile", "i8"), *PRESENCE])
 AREA = np.dtype(

@@ -17,8 +17,8 @@ from simulator.engine.series import NONE, factor_at
 from simulator.engine.weather import Weather, Year, output_per_mw, positions
 from simulator.system.calendar import Calendar
 from simulator.system.columns import REFILL_PERIODS
+from simulator.system.power_system import System
 from simulator.system.resources import working_share
-from simulator.system.study import System
 
 STORAGE = np.dtype(
     [

@@ -12,8 +12,8 @@ from simulator.engine.kernel import inline, kernel
 from simulator.engine.series import NONE, copy_values
 from simulator.engine.weather import Weather, positions
 from simulator.system.plants import plants_of
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart
-from simulator.system.study import System
 
 PLANT = np.dtype(
     [

@@ -15,7 +15,7 @@ from simulator.engine.area_tally import AreaTally
 from simulator.engine.kernel import kernel
 from simulator.engine.totals import DAYS, ENERGY, EVENTS, HOURS, LOST_HOUR, YEAR_TOTALS, Record
 from simulator.system.calendar import SEASONS, YEAR_HOURS, Calendar
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 BINNED = YEAR_TOTALS[: ENERGY + 1]
 """The totals that are broken down. A day counts in the clock hour of its first unserved hour."""

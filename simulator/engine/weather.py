@@ -10,7 +10,7 @@ from simulator.engine.history import HistoricalDays, drawn_day, make_days
 from simulator.engine.kernel import inline
 from simulator.engine.series import NONE, SeriesTable, make_table, value_at
 from simulator.engine.streams import Key
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 HOUR = np.dtype([("day", "i4"), ("clock", "i2"), ("season", "i2")])
 

@@ -13,7 +13,7 @@ from simulator.results.estimates import variance_of_mean
 from simulator.results.formats import records
 from simulator.results.metrics import METRICS, metrics
 from simulator.results.result import Result
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 
 def area_sizes(system: System) -> dict[str, dict[str, float]]:

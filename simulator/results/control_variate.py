@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.results.estimates import FEW_YEARS, mean
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 CONTROL_OF = {
     "lole_days": "lole_peak_hour_days",

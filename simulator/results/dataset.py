@@ -12,7 +12,7 @@ from simulator.engine.totals import YEAR_TOTALS
 from simulator.results.estimates import variance_of_mean
 from simulator.results.metrics import METRICS
 from simulator.system.calendar import WINTER_MONTHS, Calendar, season_words
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 BREAKDOWNS = ("season", "month", "clock_hour", "scenario", "year")
 _DIMENSIONS = {"year": "calendar_year"}

@@ -19,7 +19,8 @@ from simulator.results.dataset import labelled, network_coordinates, time_variab
 from simulator.results.formats import write_netcdf
 from simulator.results.netcdf import open_to_write
 from simulator.results.provenance import attributes
-from simulator.system.study import Study, System
+from simulator.system.power_system import System
+from simulator.system.study import Study
 
 HOURLY = "hourly.nc"
 

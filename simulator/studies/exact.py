@@ -16,7 +16,8 @@ from simulator.results.provenance import attributes, heading, input_tables, prov
 from simulator.results.result import Result
 from simulator.results.weather_error import Contributions
 from simulator.studies.steps import check_output, warn_and_save
-from simulator.system.study import Study, System, require_study
+from simulator.system.power_system import System
+from simulator.system.study import Study, require_study
 
 
 def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Progress = silent) -> Result:

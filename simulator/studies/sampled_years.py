@@ -22,8 +22,9 @@ from simulator.results.control_variate import ControlMeans
 from simulator.results.result import Result
 from simulator.results.run_result import run_result
 from simulator.studies.estimator import exact_means
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart, Portfolio
-from simulator.system.study import Study, System
+from simulator.system.study import Study
 
 MEMORY_BYTES = 1e9
 """Tight hours past this are not kept, and their years are sampled again whenever they are needed."""

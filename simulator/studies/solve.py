@@ -25,8 +25,9 @@ from simulator.studies.precision import Attempt, Precision
 from simulator.studies.sampled_years import SampledYears, Variant
 from simulator.studies.search import OutOfReach, SearchAxis, TargetSearch
 from simulator.studies.steps import check_output, warn_and_save
+from simulator.system.power_system import System
 from simulator.system.scenarios import HIGHER_PEAK, higher_peak_warnings
-from simulator.system.study import Study, System, require_study
+from simulator.system.study import Study, require_study
 
 TOLERANCE = 1e-4
 """Of the peak."""

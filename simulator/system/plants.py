@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart, parts_of, working_share
-from simulator.system.study import System
 
 
 class Plant(NamedTuple):

@@ -13,7 +13,7 @@ from simulator.common.errors import SHOWN_PER_CAUSE, InputError, Problems
 from simulator.common.size_limits import MAX_UNIT_PERIODS
 from simulator.system.calendar import Calendar
 from simulator.system.outages import Maintenance
-from simulator.system.study import System
+from simulator.system.power_system import System
 from simulator.system.table import Table
 from simulator.system.units import rating_bounds, seasonal_ratings
 from simulator.weather.net_load import NetLoad

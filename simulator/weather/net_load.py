@@ -4,7 +4,7 @@ import numpy as np
 
 from simulator.common.arrays import Floats
 from simulator.system.plants import plants_of
-from simulator.system.study import System
+from simulator.system.power_system import System
 
 
 class NetLoad:

@@ -12,7 +12,7 @@ import xarray as xr
 import simulator
 from simulator.cli import main
 from simulator.common.formatting import value_and_error
-from simulator.system.study import System
+from simulator.system.power_system import System
 from tests.results.folders import visible
 
 pytestmark = pytest.mark.usefixtures("released_files")

@@ -11,8 +11,8 @@ from simulator.analytic.outage_table import OutageTable, UnitOutages, grid_step_
 from simulator.common.arrays import Floats
 from simulator.common.progress import Progress, silent
 from simulator.system.limits import CapacityDistribution
+from simulator.system.power_system import System
 from simulator.system.resources import Resources
-from simulator.system.study import System
 from simulator.system.units import seasonal_ratings
 
 _MOST_GIVEN_POINTS = 200_000

@@ -20,8 +20,9 @@ from simulator.demand.limits.findings import CurveAxis, Findings, LimitCurve
 from simulator.demand.limits.load_model import DailyPeaks, daily_peaks, peak_at_margin_mw
 from simulator.demand.limits.search import ThresholdSearch
 from simulator.system.calendar import WINTER_MONTHS, YEAR_HOURS
+from simulator.system.power_system import System
 from simulator.system.scenarios import median_peak_mw, peak_hours
-from simulator.system.study import Study, System
+from simulator.system.study import Study
 
 TARGET_LOLE_DAYS = 0.1
 

@@ -13,7 +13,8 @@ from simulator.loading.inputs import Inputs
 from simulator.loading.sections.load import make_load
 from simulator.loading.sections.scenarios import Scenarios
 from simulator.loading.sections.service import with_dates, with_sampled_outages
-from simulator.loading.settings.study import AreaSection, NetworkSection, Settings
+from simulator.loading.settings.load import AreaSection, NetworkSection
+from simulator.loading.settings.study import Settings
 from simulator.readers.series import Series, SeriesOptions
 from simulator.system.areas import Area, Network
 from simulator.system.columns import TABLES

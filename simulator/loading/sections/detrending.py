@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing, suggest
 from simulator.loading.inputs import Inputs
-from simulator.loading.settings.study import WeatherSection
+from simulator.loading.settings.load import WeatherSection
 from simulator.weather.base_load import base_loads_mw, outlying_years
 
 _SUSPECT_STEP = 1.15

@@ -11,7 +11,7 @@ from simulator.common.errors import InputError, Problems, listing, suggest
 from simulator.common.names import find
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.checks import STATION_USE, check_one_column, check_temperature, refuse_values
-from simulator.loading.settings.study import HistorySection, HistorySeries
+from simulator.loading.settings.outages import HistorySection, HistorySeries
 from simulator.readers.series import Series, SeriesOptions
 from simulator.readers.series.columns import names_in
 from simulator.system.calendar import Calendar

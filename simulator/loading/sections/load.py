@@ -11,8 +11,10 @@ from simulator.common.errors import InputError, suggest
 from simulator.common.names import fold
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.scenarios import Scenarios
-from simulator.loading.settings.study import PeakSection, Settings
+from simulator.loading.settings.load import PeakSection
+from simulator.loading.settings.study import Settings
 from simulator.system.calendar import Calendar
+from simulator.system.power_system import System
 from simulator.system.scenarios import (
     Load,
     ScenarioSeries,
@@ -22,7 +24,6 @@ from simulator.system.scenarios import (
     peak_hours,
     scenario_peaks_mw,
 )
-from simulator.system.study import System
 
 _MOST_TOTALS_TRIED, _HOURS_TRIED = 10, 1000
 

@@ -17,7 +17,7 @@ from simulator.readers.series.stamps import parse_dates
 from simulator.system.calendar import Calendar
 from simulator.system.columns import TABLES
 from simulator.system.outages import Maintenance
-from simulator.system.study import System
+from simulator.system.power_system import System
 from simulator.system.table import Table
 from simulator.weather.maintenance import ClassWeek, PlannedOutage, plan_maintenance
 

@@ -14,14 +14,15 @@ from simulator.common.size_limits import MAX_CHAIN_HOURS
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections import history
 from simulator.loading.settings.keys import TableFile
-from simulator.loading.settings.study import HistorySection, Settings
+from simulator.loading.settings.outages import HistorySection
+from simulator.loading.settings.study import Settings
 from simulator.loading.tables import Layout
 from simulator.readers.files.headed import fold as fold_header
 from simulator.system.columns import TABLES
 from simulator.system.outages import RateSource, TemperatureCurve, TemperatureCurves
+from simulator.system.power_system import System
 from simulator.system.resources import Resources
 from simulator.system.scenarios import ScenarioSeries
-from simulator.system.study import System
 from simulator.system.table import Table, text_cells
 from simulator.weather.history import HistoryRecord, bin_history
 

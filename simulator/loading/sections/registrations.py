@@ -9,7 +9,7 @@ from simulator.common.errors import InputError, Problems, listing
 from simulator.common.names import fold
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.checks import check_load
-from simulator.loading.settings.study import DemandResponseSection
+from simulator.loading.settings.resources import DemandResponseSection
 from simulator.readers.series import Series
 from simulator.system.calendar import Calendar, season_words
 from simulator.system.columns import TABLES

@@ -11,7 +11,8 @@ from simulator.loading.sections.areas import load_options, warn_of_shared_column
 from simulator.loading.sections.checks import check_load, check_profile, check_temperature, refuse_values
 from simulator.loading.sections.scenarios import ColumnScenarios, Scenarios
 from simulator.loading.sections.weather import WeatherYears
-from simulator.loading.settings.study import AreaSection, Settings
+from simulator.loading.settings.load import AreaSection
+from simulator.loading.settings.study import Settings
 from simulator.readers.series import Series, SeriesOptions
 from simulator.system.resources import Resources
 from simulator.system.scenarios import ScenarioSeries

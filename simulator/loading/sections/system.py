@@ -14,7 +14,7 @@ from simulator.loading.sections.series import read_scenarios
 from simulator.loading.sections.service import in_calendar, with_service_hours
 from simulator.loading.settings.study import Settings
 from simulator.system.columns import TABLES
-from simulator.system.study import System
+from simulator.system.power_system import System
 from simulator.system.table import empty_table
 
 

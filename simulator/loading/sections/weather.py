@@ -11,7 +11,8 @@ from simulator.loading.inputs import Inputs
 from simulator.loading.sections.detrending import growth_factors, in_area
 from simulator.loading.sections.load import scenario_weights
 from simulator.loading.sections.scenarios import check_size, study_zone
-from simulator.loading.settings.study import Settings, WeatherSection
+from simulator.loading.settings.load import WeatherSection
+from simulator.loading.settings.study import Settings
 from simulator.readers.series import Series
 from simulator.readers.series.gap_advice import MOST_FILLED_SHARE
 from simulator.system.calendar import MONTHS, YEAR_HOURS, year_label

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, field_validator, model_validator
 
-from simulator.common.size_limits import MAX_MW
+from simulator.common.size_limits import MAX_MW, MAX_YEARS
 from simulator.readers.files import Decimal, check_encoding
 
 PJM_TIMEZONE = "America/New_York"
@@ -106,3 +106,20 @@ class TableFile(Section):
     @classmethod
     def _known_encoding(cls, value: str | None) -> str | None:
         return None if value is None else check_encoding(value)
+
+
+Year = Annotated[Whole, Field(ge=1800, le=2200)]
+Month = Annotated[Whole, Field(ge=1, le=12)]
+FirmMegawatts = Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)]
+
+
+def count_or(*words: str, least: int) -> BeforeValidator:
+    """For a key that takes a whole number or a word: one error for a mistake, where a union gives two."""
+
+    def check(value: Any) -> Any:
+        value = whole(lowered(value))
+        if value in words or (type(value) is int and least <= value <= MAX_YEARS):
+            return value
+        raise ValueError(f"must be a whole number from {least}, or {' or '.join(map(repr, words))}")
+
+    return BeforeValidator(check)

@@ -10,7 +10,7 @@ from simulator.common.arrays import Floats
 from simulator.common.errors import SHOWN_PER_CAUSE, listing
 from simulator.common.names import HOUR_WORDS, fold
 from simulator.studies.accredit.performance import over_class_mean, reference_mw
-from simulator.system.study import System
+from simulator.system.power_system import System
 from simulator.system.table import Table
 from simulator.weather.net_load import NetLoad
 

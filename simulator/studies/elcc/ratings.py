@@ -16,8 +16,8 @@ from simulator.results.metrics import METRICS
 from simulator.studies.paired_estimates import PairedEstimate, check_enough, measure, with_weather_of
 from simulator.studies.sampled_years import SampledYears, Variant
 from simulator.studies.search import OutOfReach, SearchAxis, TargetSearch
+from simulator.system.power_system import System
 from simulator.system.resources import ClassPart, Portfolio
-from simulator.system.study import System
 
 _TOLERANCE = 1e-4
 """Of the class's MW."""
