@@ -48,7 +48,10 @@ def assert_replays_agree(case, years):
         )
         for name in ("variable_mw", "demand_response_mw", "unserved_mw"):
             assert_close(year[name], [state[name] for state in states], name)
-        assert sorted(year["resource"].values) == sorted(states[0]["output_mw"])
+        assert set(year["resource"].values) <= set(states[0]["output_mw"])
+        # A row that is never in service is left out, and must do nothing in the reference either.
+        for resource in set(states[0]["output_mw"]) - set(year["resource"].values):
+            assert not any(state["output_mw"][resource] or state["stored_mwh"][resource] for state in states)
         for name in ("output_mw", "stored_mwh"):
             for resource, values in zip(year["resource"].values, year[name].values, strict=True):
                 assert_close(values, [state[name][resource] for state in states], f"{name} of {resource}")

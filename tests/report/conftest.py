@@ -98,6 +98,10 @@ def folders(study_file, tmp_path_factory):
     site = pd.read_csv(sites.with_name("sites.csv"))["name"][0]
     for path in sites.parent.iterdir():
         path.write_text(path.read_text(encoding="utf-8").replace(site, f"={site}"), encoding="utf-8")
+    areas = simulator.init(root / "rts96", "rts96")
+    for path in areas.parent.glob("*.csv"):
+        pd.read_csv(path).replace("A", "=A").to_csv(path, index=False)
+    areas.write_text(areas.read_text(encoding="utf-8").replace("[areas.A]", '[areas."=A"]'), encoding="utf-8")
     commands = {
         "run": ["run", study_file],
         "no-loss": ["run", study_file, "--set", "load.peak_mw=300"],
@@ -110,7 +114,7 @@ def folders(study_file, tmp_path_factory):
         "exact": ["exact", study_file, "--set", "scale.storage=0"],
         "windows": ["windows", root / "run", "--threshold", 0.02],
         "demand-side": ["demand-side", sites],
-        "areas": ["run", simulator.init(root / "rts96", "rts96"), "--draws", 100],
+        "areas": ["run", areas, "--draws", 100],
     }
     for kind, arguments in commands.items():
         ending = rasim(*arguments, "--out", root / kind)

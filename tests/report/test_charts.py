@@ -91,7 +91,7 @@ def test_every_figure_takes_a_folder_and_labels_its_axes(folders, name):
     }
     kinds |= dict.fromkeys(["class_ratings", "accredited_capacity", "adjustments"], "accredit")
     figure = getattr(report, name)(str(folders[kinds.get(name, "run")]))
-    assert any(axes.get_xlabel() for axes in figure.axes)
+    assert any(axes.get_xlabel() for axes in figure.axes) != (name == "network")  # A map has no axes.
     with pytest.raises(simulator.InputError, match="is a result of `demand-side`, and has no"):
         getattr(report, name)(folders["demand-side"])
 

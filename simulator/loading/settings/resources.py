@@ -107,7 +107,7 @@ class ProductSection(Section):
     calls: Annotated[int | Literal["any"], count_or("any", least=0)] | None = Field(
         None,
         description="The maximum number of calls in a year. In a calendar longer than a year, the count "
-        "restarts on 1 June, or at the start of `study.first_month`.",
+        "restarts on 1 June, or at the start of the year that `study.year` or `study.first_month` sets.",
     )
     call_hours: Annotated[int | Literal["any"], count_or("any", least=1)] | None = Field(
         None, description="The maximum length of a call, in hours."
