@@ -17,9 +17,8 @@ def player(folder, own, other):
         for move in range(3):
             (folder / f"{own}{move}").touch()
             wait_until((folder / f"{other}{move}").exists)
-            if (
-                move == 0
-            ):  # The other cannot finish before the next move, so it must now be waiting for its turn.
+            # The other cannot finish before the next move, so it must now be waiting for its turn.
+            if move == 0:
                 waiting = psutil.Process(int((folder / f"{other}.pid").read_text()))
                 wait_until(lambda waiting=waiting: waiting.status() == psutil.STATUS_STOPPED)
 
