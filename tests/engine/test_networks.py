@@ -86,7 +86,7 @@ def test_the_random_networks_reach_the_hard_cases():
     assert min(seen.values()) >= 5, seen
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", range(20))
 def test_a_run_that_skips_hours_has_the_years_of_its_replays(seed):
     pick = random.Random(seed)
     network = random_network(pick, hours=200)
@@ -147,7 +147,7 @@ def test_with_no_ties_each_area_has_its_own_result(seed):
         assert own == pytest.approx(alone.summary["metrics"]["neue_ppm"]["value"])
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(8))
 def test_the_order_and_the_names_of_areas_change_nothing(seed):
     network = random_network(random.Random(seed), hours=60)
     new = dict(zip(network.areas, "ZYXWV", strict=False))

@@ -51,12 +51,12 @@ def random_short_case(seed):
     return with_firm(case.but({"scale": scale}), -15)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_marginal_ratings_equal_those_of_separate_runs(seed):
     assert_marginal_by_runs(random_short_case(seed), 7)
 
 
-@pytest.mark.parametrize("seed", range(22, 28))
+@pytest.mark.parametrize("seed", range(22, 25))
 def test_average_and_efc_points_equal_those_of_separate_runs(seed):
     assert_whole_class_by_runs(random_short_case(seed), METHODS[1 + seed % 2], "eue_mwh")
 

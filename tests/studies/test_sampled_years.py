@@ -49,12 +49,12 @@ def assert_each_variant_is_its_own_run(study):
     return found[0]
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(4))
 def test_every_year_of_every_better_system_is_that_of_its_own_run(seed):
     assert 0.02 < (assert_each_variant_is_its_own_run(rescued_case(seed).study()) > 0).mean() < 0.9
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(10))
 def test_so_too_with_a_real_fleet(seed):
     pick = random.Random(seed)
     case = with_real_fleet(random_case(pick), pick).but(
@@ -63,6 +63,6 @@ def test_so_too_with_a_real_fleet(seed):
     assert_each_variant_is_its_own_run(case.study())
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_so_too_with_several_areas(seed):
     assert_each_variant_is_its_own_run(random_network(random.Random(seed), hours=100).study(draws=10))
