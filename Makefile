@@ -30,9 +30,9 @@ lowest: .venv-lowest/installed
 benchmark: .venv-benchmarks/installed
 	.venv-benchmarks/bin/python -m benchmarks $(ARGS)
 
-# Tiny sizes and no targets, to show that the benchmarks still run.
+# Tiny sizes, one core and no targets, to show that the benchmarks still run.
 quick-benchmark: .venv/installed-dev
-	$(BIN)/python -m benchmarks --quick
+	$(BIN)/python -m benchmarks --quick --jobs 1
 
 .venv/pyvenv.cfg .venv-benchmarks/pyvenv.cfg .venv-lowest/pyvenv.cfg:
 	$(PYTHON) -m venv $(@D)
