@@ -53,7 +53,9 @@ class Document:
                     table[name] = {"file": table[name]}
                 table = table.setdefault(name, {})
                 if not isinstance(table, dict):
-                    raise InputError(f"Override {key}: {name} holds a value, not keys. Set {name} itself.")
+                    raise InputError(
+                        f"Override {key}: {name} is a single value, not a table of keys. Set {name} itself."
+                    )
             table.pop(find(last, table) or last, None)
             if value is not None:
                 table[last] = plain(value)
@@ -78,19 +80,21 @@ class Document:
         key = problem["loc"]
         place = self.locate(*key) if key else self.place
         if problem["type"] == "extra_forbidden":
-            return f"{place}: unknown key. {_suggest_key(key, model)}"
+            return f"{place}: this is an unknown key. {_suggest_key(key, model)}"
         if problem["type"] == "missing":
-            return f"{place}: this is required. Add it."
+            return f"{place}: this key is required. Add it."
         message = problem["msg"].removeprefix("Value error, ")
         message = next((words for start, words in _TOML_WORDS.items() if message.startswith(start)), message)
         message = re.sub(r"^(Input|List|Tuple|String) should", "must", message)
         value = repr(problem["input"])
         value = value if len(value) <= 60 else f"{value[:57]}..."
-        if message.startswith(value) or (
-            isinstance(problem["input"], dict) and problem["type"] == "value_error"
-        ):
-            return f"{place}: {message.rstrip('.')}."
-        return f"{place}: {value} {message.replace(' after validation', '')}."
+        # A check of a whole table may write its own subject. Any other message is about the value.
+        is_of_table = isinstance(problem["input"], dict) and problem["type"] == "value_error"
+        if is_of_table and message.startswith(("must ", "is ", "has ")):
+            message = f"this table {message}"
+        elif not (is_of_table or message.startswith(value)):
+            message = f"{value} {message.replace(' after validation', '')}"
+        return f"{place}: {message}{'' if message.endswith(('.', '?')) else '.'}"
 
 
 def read_document(path: Path) -> Document:
@@ -99,13 +103,14 @@ def read_document(path: Path) -> Document:
         return Document(str(path), tomllib.loads(text), text, warnings)
     except RecursionError:
         raise InputError(
-            f"{path}: brackets are nested too deeply. Check that it is the right file."
+            f"{path}: the brackets are nested too deeply. Check that this is the right file."
         ) from None
     except ValueError as error:
         at = re.search(r"at line (\d+)", str(error))
         line = text.split("\n")[int(at[1]) - 1] if at else text.rstrip().rpartition("\n")[2]
         raise InputError(
-            f"{path}: not valid TOML: {error}: {line.strip()[:80]!r}. {_toml_fix(line)}"
+            f'{path}: the file is not valid TOML. The parser reports "{error}" for {line.strip()[:80]!r}. '
+            f"{_toml_fix(line)}"
         ) from None
 
 
@@ -115,7 +120,7 @@ def _toml_fix(line: str) -> str:
     if re.search("[\u2018\u2019\u201c\u201d]", line):
         return 'Replace the curly quotes with straight ones (").'
     if re.search("[\u00a0\u2007\u202f]", line):
-        return "It has a no-break space, as pasted text often does. Type the spaces again."
+        return "The line contains a no-break space, as pasted text often does. Type the spaces again."
     if re.search(r"=\s*[\d.]*\d,\d", line):
         return "Write numbers with a decimal point and no thousands separator."
     return "Write each key once, as key = value, with text in quotes."
@@ -196,7 +201,7 @@ def _suggest_key(key: Sequence[str | int], model: type[BaseModel]) -> str:
         if key[-1] in getattr(section_of(declared.annotation), "model_fields", ())
     ]
     if 1 <= len(homes) <= 2:
-        return f"It belongs under {' or '.join(homes)}."
+        return f"The key belongs under {' or '.join(homes)}."
     return suggest(str(key[-1]), list(section.model_fields))
 
 

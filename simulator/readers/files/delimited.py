@@ -146,6 +146,6 @@ def _split_carefully(text: str, separator: str, place: str, start: int) -> list[
 def _check_size(columns: int, rows: int, place: str) -> None:
     if columns * rows > MAX_SERIES_VALUES:
         raise InputError(
-            f"{place}: {rows:,} rows of {columns:,} cells pass the limit of {MAX_SERIES_VALUES:,} cells. "
+            f"{place}: {rows:,} rows of {columns:,} cells exceed the limit of {MAX_SERIES_VALUES:,} cells. "
             "Export fewer columns."
         )

@@ -56,14 +56,14 @@ def open_grid(
         grids = text_grids(text, place, warnings, keep_text=keep_text)
         grid = grids[0] if len(grids) == 1 else max(grids, key=lambda grid: fit(grid.head))
     if sheet is not None:
-        unused = f"{place}: not a workbook, so {keys.set('sheet', sheet)} is not used."
+        unused = f"{place}: the file is not a workbook, so {keys.set('sheet', sheet)} is not used."
         grid = replace(grid, warnings=(*grid.warnings, unused))
     return grid
 
 
 def _choose_sheet(grids: dict[str, Grid], fit: Callable[[Head], int], place: str, keys: KeyNames) -> Grid:
     if not grids:
-        raise InputError(f"{place}: the sheet is empty.")
+        raise InputError(f"{place}: the sheet is empty. Check that this is the right workbook and sheet.")
     scores = {name: fit(grid.head) for name, grid in grids.items()}
     best = [name for name, score in scores.items() if score == max(scores.values())]
     if len(best) > 1:
@@ -74,7 +74,8 @@ def _choose_sheet(grids: dict[str, Grid], fit: Callable[[Head], int], place: str
     grid = grids[best[0]]
     if rivals := [name for name, score in scores.items() if score > 0 and name != best[0]]:
         warning = (
-            f"{grid.place} is read, and {listing(rivals)} left out. To choose, set {keys.name('sheet')}."
+            f"{grid.place} is read, although the table could also be on {listing(rivals)}. To read another "
+            f"sheet, set {keys.name('sheet')}."
         )
         return replace(grid, warnings=(warning,))
     return grid
@@ -94,11 +95,14 @@ def _unpacked(data: bytes, place: str, most_bytes: int) -> bytes:
                 if {"[Content_Types].xml", "mimetype"}.isdisjoint(names):
                     if len(names) != 1:
                         raise InputError(
-                            f"{place}: holds {len(names)} files. Unpack it, and name those to read."
+                            f"{place}: the archive contains {len(names)} files, but rasim reads only an "
+                            "archive of one file. Unpack it, and name the files to read."
                         )
                     data = archive.read(names[0])
     except (OSError, EOFError, RuntimeError, zipfile.BadZipFile, zlib.error) as error:
-        raise InputError(f"{place}: damaged or cut short ({error}). Save or download it again.") from None
+        raise InputError(
+            f"{place}: the file is damaged or cut short ({error}). Save or download it again."
+        ) from None
     if len(data) > most_bytes:
         raise too_large(place, most_bytes)
     return data
@@ -110,9 +114,10 @@ def _parquet(data: bytes, place: str) -> Grid:
         import pyarrow.parquet
     except ImportError:
         raise InputError(
-            f"{place}: Parquet needs pyarrow. Run: pip install 'ra-simulator[parquet]'"
+            f"{place}: reading a Parquet file needs pyarrow. Install it with: pip install "
+            "'ra-simulator[parquet]'"
         ) from None
     try:
         return frame_grid(pyarrow.parquet.ParquetFile(io.BytesIO(data)).read().to_pandas(), place)
     except (pyarrow.ArrowException, OSError) as error:
-        raise InputError(f"{place}: cannot be read as Parquet ({error}). Export it again.") from None
+        raise InputError(f"{place}: the file cannot be read as Parquet ({error}). Export it again.") from None

@@ -6,9 +6,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from simulator.common.errors import Problems, listing
+from simulator.common.errors import Problems
 from simulator.readers.files.cells import Cells, Grid, as_text, is_empty, shown, texts, tidy
 from simulator.readers.files.options import Decimal
+from simulator.readers.files.phrases import columns_called, is_or_are
 
 
 @dataclass(frozen=True)
@@ -68,10 +69,13 @@ def without_copies(table: HeadedTable) -> tuple[HeadedTable, list[str]]:
     if not copies:
         return table, []
     kept = [at for at in range(len(table.names)) if at not in copies]
-    names = listing(list(dict.fromkeys(table.names[at] for at in copies)))
+    names = list(dict.fromkeys(table.names[at] for at in copies))
     return (
         replace(table, names=[table.names[at] for at in kept], columns=[table.columns[at] for at in kept]),
-        [f"{table.place}: column {names} comes more than once with the same values, and is read once."],
+        [
+            f"{table.place}: {columns_called(names)} {is_or_are(len(names))} repeated with the same values, "
+            "so only the first copy is read."
+        ],
     )
 
 
@@ -81,7 +85,8 @@ def title_rows(grid: Grid, header: int) -> list[str]:
     if not titles:
         return []
     return [
-        f"{grid.place}: the header is row {header + 1}; what is above it ({shown(titles[0])}) is left out."
+        f"{grid.place}: the header is row {header + 1}, so the text above it, which begins "
+        f"{shown(titles[0])}, is left out."
     ]
 
 
@@ -93,9 +98,9 @@ def check_row_lengths(table: HeadedTable, problems: Problems) -> None:
     long = np.flatnonzero(~np.logical_and.reduce([is_empty(column) for column in table.columns[width:]]))
     problems.add_many(
         (
-            f"{table.locate(at)}: {table.quote(at)} has more cells than the header's {width}. "
-            "If the separator has split a value, put quotes around it. Only if the extra cells are a column "
-            "of their own, give it a header."
+            f"{table.locate(at)}: {table.quote(at)} has more cells than the header's {width}. If the "
+            "separator has split a value, put quotes around it. Add a header only if the extra cells are a "
+            "column of their own."
             for at in long.tolist()
         ),
         len(long),

@@ -127,10 +127,14 @@ def choose_decimal(
     point, comma = showing(columns)
     if given is not None:
         if contrary := comma if given == "." else point:
-            raise InputError(f"{contrary} does not fit {keys.set('decimal', given)}. Correct one of them.")
+            raise InputError(
+                f"{contrary} does not fit {keys.set('decimal', given)}. Correct the number or the setting."
+            )
         return ("." if given == "." else ","), []
     if point and comma:
-        raise InputError(f"{comma} has a decimal comma, but {point} has a point. Use one mark throughout.")
+        raise InputError(
+            f"{comma} has a decimal comma, but {point} has a decimal point. Use one mark throughout the file."
+        )
     either = next(cells(columns, lambda shape: _marks(shape) == ".," and re.search("[.,]", shape)), None)
     if either and not (point or comma):
         point, comma = showing([spelled for spelled in others if spelled.is_numeric()])
@@ -138,9 +142,9 @@ def choose_decimal(
         return ("," if comma else "."), []
     if usual is None or (point and comma):
         raise InputError(
-            f"{either} may have a decimal mark or a thousands separator, and no other number settles it. "
-            f"Set {keys.set('decimal', '.')} or {keys.set('decimal', ',')}."
+            f"{either} may have a decimal mark or a thousands separator, and no other number in the file "
+            f"shows which. Set {keys.set('decimal', '.')} or {keys.set('decimal', ',')}."
         )
     grouped = next(cells(columns, lambda shape: _marks(shape) and "," in shape), None)
-    fix = f"If it is a decimal comma, set {keys.set('decimal', ',')}."
+    fix = f"If the comma is a decimal comma, set {keys.set('decimal', ',')}."
     return usual, [f"{grouped} is read with a thousands separator. {fix}"] if grouped else []

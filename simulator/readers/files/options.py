@@ -56,5 +56,5 @@ def check_encoding(name: str) -> str:
     try:
         "a".encode(name)
     except (LookupError, ValueError):
-        raise ValueError(f"{name!r} is not a text encoding; try 'utf-8', 'cp1252' or 'cp1250'") from None
+        raise ValueError(f"{name!r} is not a text encoding. Try 'utf-8', 'cp1252' or 'cp1250'") from None
     return name

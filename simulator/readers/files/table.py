@@ -72,11 +72,17 @@ def read_table(
     )
     scores = [count + any(row) for count, row in zip(matches(grid.head), grid.head, strict=True)]
     if not any(scores):
-        raise InputError(f"{grid.place}: has no header row. Its columns may be {', '.join(columns)}.")
+        raise InputError(
+            f"{grid.place}: the table has no header row. Add a row that names its columns, which may be "
+            f"{', '.join(columns)}."
+        )
     header = scores.index(max(scores))
     table = under_header(grid, header)
     if len(table.rows) > MAX_TABLE_ROWS:
-        raise InputError(f"{table.place}: {len(table.rows):,} rows pass the limit of {MAX_TABLE_ROWS:,}.")
+        raise InputError(
+            f"{table.place}: {len(table.rows):,} rows exceed the limit of {MAX_TABLE_ROWS:,}. Check that "
+            "this is the right file, or merge some of the rows."
+        )
 
     problems = Problems()
     problems.warnings += [*grid.warnings, *title_rows(grid, header)]
@@ -148,7 +154,9 @@ def _without_repeated_header(table: HeadedTable, problems: Problems) -> HeadedTa
     alike = np.flatnonzero(texts(table.columns[0]) == table.names[0]).tolist()
     repeats = [at for at in alike if list(map(tidy, table.row(at))) == table.names]
     if repeats:
-        problems.warn(f"{table.locate(repeats[0])}: the header is repeated, and left out.")
+        problems.warn(
+            f"{table.locate(repeats[0])}: the header is repeated in this row, so the row is left out."
+        )
     return table.take(np.delete(np.arange(len(table.rows)), repeats))
 
 
@@ -187,8 +195,8 @@ def _mark_percentages(
     bare = np.flatnonzero([is_number(cell) and not cell.endswith("%") for cell in cells])
     if len(bare) and 0 < column.values(mark)[bare].max() <= 1:
         doubt = (
-            f"{place}, column {column.name!r}: the header says percent, yet no value is above 1. "
-            "If they are fractions, take the percent sign out of the header."
+            f"{place}, column {column.name!r}: the header says percent, but no value is above 1. If the "
+            "values are fractions, take the percent sign out of the header."
         )
         # A workbook stores a cell that shows 5% as 0.05, so there the doubt is the likelier reading.
         if isinstance(column.column[bare[0]], float):
@@ -212,7 +220,7 @@ def _ends_with_total(
         problems.warn(f"{table.locate(-1)}: the row of totals is left out.")
     else:
         problems.add(
-            f"{table.locate(-1)}: {shown(label)} looks like a row of totals, but is not the sum of those "
-            "above. If it is a total, delete the row; if it is a resource, give it another name."
+            f"{table.locate(-1)}: {shown(label)} looks like a row of totals, but is not the sum of the rows "
+            "above. If it is a total, delete the row. If it is a resource, give it another name."
         )
     return True

@@ -25,7 +25,10 @@ def read_text(path: Path) -> tuple[str, list[str]]:
 def read_bytes(path: Path, most_bytes: int) -> bytes:
     """The file's content, or an InputError that says why it cannot be had."""
     if "\0" in str(path):
-        raise InputError(f"{str(path)!r} is not a valid file name.")
+        raise InputError(
+            f"{str(path)!r} is not a valid file name, because it contains a NUL character. Type the name "
+            "again."
+        )
     try:
         status = path.stat()
         if stat.S_ISDIR(status.st_mode):
@@ -40,13 +43,14 @@ def read_bytes(path: Path, most_bytes: int) -> bytes:
         raise InputError(no_such_file(path)) from None
     except OSError as error:
         fix = "Check its permissions, and close it in other programs."
-        raise InputError(f"{path}: cannot be read ({error.strerror}). {fix}") from None
+        raise InputError(f"{path}: the file cannot be read ({error.strerror}). {fix}") from None
     raise too_large(str(path), most_bytes)
 
 
 def too_large(place: str, most_bytes: int) -> InputError:
     return InputError(
-        f"{place}: larger than the limit of {most_bytes / 1024**2:,.0f} MB. Check that it is the right file."
+        f"{place}: the file is larger than the limit of {most_bytes / 1024**2:,.0f} MB. Check that it is "
+        "the right file."
     )
 
 
@@ -55,8 +59,10 @@ def no_such_file(path: Path) -> str:
     try:
         names = sorted(entry.name for entry in path.parent.iterdir() if not entry.name.startswith("."))
     except OSError:
-        return f"{path}: no such file; the folder {path.parent} does not exist."
-    return f"{path}: no such file. {suggest(path.name, names) if names else 'Its folder is empty.'}"
+        return (
+            f"{path}: there is no such file, because the folder {path.parent} does not exist. Check the path."
+        )
+    return f"{path}: there is no such file. {suggest(path.name, names) if names else 'Its folder is empty.'}"
 
 
 def decode(data: bytes, place: str, encoding: str | None = None, *, fix: str) -> tuple[str, list[str]]:
@@ -68,7 +74,7 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, fix: str) ->
     stated = stated or _unmarked_wide(data) or encoding
     head = data[:4096].rstrip(b"\0")
     if stated is None and len(head.translate(None, _CONTROL_BYTES)) < 0.98 * len(head):
-        raise _binary(place)
+        raise InputError(f"{place}: this is not a text file, or it is damaged. Save it again as UTF-8 text.")
     warnings = []
     try:
         text = data.decode(stated or "utf-8")
@@ -77,18 +83,23 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, fix: str) ->
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         if stated:
-            raise InputError(f"{place}, line {line}: this is not {stated} text; {fix}.") from None
+            raise InputError(
+                f"{place}, line {line}: this is not {stated} text. To fix this, {fix}."
+            ) from None
         text = _as_windows_text(data)
         shown = text.split("\n", line)[line - 1].strip()[:60]
         warnings.append(
-            f"{place}: not UTF-8, so read as Windows-1252; line {line} reads {shown!r}. "
-            f"If that looks wrong, {fix}."
+            f"{place}: the file is not UTF-8, so it is read as Windows-1252, in which line {line} reads "
+            f"{shown!r}. If that looks wrong, {fix}."
         )
     # Files that were joined keep a mark for each part, and DOS tools end theirs with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\0\x1a")
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
-        raise InputError(f"{place}, line {line}: holds a NUL character, so it is damaged. Export it again.")
+        raise InputError(
+            f"{place}, line {line}: this line contains a NUL character, so the file is damaged. Export it "
+            "again."
+        )
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text, warnings
@@ -99,10 +110,6 @@ def _as_windows_text(data: bytes) -> str:
     # Five bytes are unassigned. Escaping them keeps different names different.
     strays = {0xDC00 + byte: bytes([byte]).decode("cp1252", "backslashreplace") for byte in range(128, 256)}
     return data.decode("utf-8", errors="surrogateescape").translate(strays)
-
-
-def _binary(place: str) -> InputError:
-    return InputError(f"{place}: this is not a text file, or it is damaged. Save it again as UTF-8 text.")
 
 
 def _unmarked_wide(data: bytes) -> str | None:

@@ -29,7 +29,7 @@ def sheet_grids(data: bytes, place: str, sheet: str | None, keys: KeyNames) -> d
             wanted = [name for name in names if name.strip().casefold() == sheet.strip().casefold()]
             if not wanted:
                 raise InputError(
-                    f"{place}: {keys.name('sheet')} {sheet!r} is not in it. {suggest(sheet, names)}"
+                    f"{place}: {keys.name('sheet')} {sheet!r} is not in the workbook. {suggest(sheet, names)}"
                 )
             names = wanted[:1]
         grids = {}
@@ -48,7 +48,7 @@ def sheet_grids(data: bytes, place: str, sheet: str | None, keys: KeyNames) -> d
         if "cell limit" in str(error).lower():
             raise _too_many_cells(place, name) from None
         raise InputError(
-            f"{place}: cannot be read as a workbook ({error}). Open it, and save it again as .xlsx."
+            f"{place}: the file cannot be read as a workbook ({error}). Open it, and save it again as .xlsx."
         ) from None
     return grids
 

@@ -48,7 +48,9 @@ def read_header(attributes: Mapping[str, Any], place: str) -> Header:
     text = {as_text(key): as_text(value).strip() for key, value in attributes.items()}
     _check_version(text.get("pras_dataversion"), place)
     if missing := [key for key in _KEYS if key not in text]:
-        raise InputError(f"{place}, attribute {key}: it is missing. {SAVE_AGAIN}" for key in missing)
+        raise InputError(
+            f"{place}, attribute {key}: the attribute is missing. {SAVE_AGAIN}" for key in missing
+        )
     problems = Problems()
 
     def refuse(key: str, why: str) -> None:
@@ -57,31 +59,32 @@ def read_header(attributes: Mapping[str, Any], place: str) -> Header:
     if _count(text.get("n_slices", "1")) != 1:
         refuse(
             "n_slices",
-            "means that the time axis has gaps, and rasim needs consecutive hours. Save each slice as a system of "
-            "its own.",
+            "means that the time axis has gaps, but rasim needs consecutive hours. Save each slice as a "
+            "system of its own.",
         )
     hours, length = _count(text["timestep_count"]), _count(text["timestep_length"])
     for key, value in (("timestep_count", hours), ("timestep_length", length)):
         if not value:
             refuse(key, f"is not a whole number above 0. {SAVE_AGAIN}")
     if hours > MAX_HOURS:
-        refuse("timestep_count", f"is past the limit of {MAX_HOURS:,} hours. Save a shorter span.")
+        refuse("timestep_count", f"exceeds the limit of {MAX_HOURS:,} hours. Save a shorter period.")
     if (unit := text["timestep_unit"]) not in _STEP_UNITS:
-        refuse("timestep_unit", f"is not a unit of time. Give one of {listing(list(_STEP_UNITS))}.")
+        refuse("timestep_unit", f"is not a unit of time. Use one of {listing(list(_STEP_UNITS))}.")
     elif length and (length, unit) not in ((1, "h"), (60, "min")):
         problems.add(
-            f"{place}, attributes timestep_length and timestep_unit: the file has {length}-{_STEP_UNITS[unit]} steps, "
-            "and rasim simulates steps of one hour. Build the system with hourly steps, and save it again."
+            f"{place}, attributes timestep_length and timestep_unit: the file has "
+            f"{length}-{_STEP_UNITS[unit]} steps, but rasim simulates steps of one hour. Build the system "
+            "with hourly steps, and save it again."
         )
     sizes = {"power_unit": _KILOWATTS, "energy_unit": {f"{name}h": kw for name, kw in _KILOWATTS.items()}}
     for key, known in sizes.items():
         if text[key] not in known:
-            refuse(key, f"is not a unit that PRAS uses. Give one of {listing(list(known))}.")
+            refuse(key, f"is not a unit that PRAS uses. Use one of {listing(list(known))}.")
     if (start := _start(text["start_timestamp"])) is None:
         refuse(
             "start_timestamp",
-            f"is not a time on the hour with an offset from UTC, in a year from {FIRST_YEAR} to {LAST_YEAR}. Write it "
-            "as 2030-01-01T00:00:00-05:00.",
+            f"is not a time on the hour with an offset from UTC, in a year from {FIRST_YEAR} to "
+            f"{LAST_YEAR}. Write it in the form 2030-01-01T00:00:00-05:00.",
         )
     problems.stop_if_any()
     assert start is not None
@@ -93,15 +96,16 @@ def read_header(attributes: Mapping[str, Any], place: str) -> Header:
 def _check_version(version: str | None, place: str) -> None:
     if version is None:
         raise InputError(
-            f"{place}: it has no attribute pras_dataversion, so it is not a PRAS system. Name a file that PRAS's "
-            "savemodel wrote."
+            f"{place}: the file has no attribute pras_dataversion, so it is not a PRAS system. Name a file "
+            "that PRAS's savemodel wrote."
         )
     found = re.fullmatch(r"v?(\d{1,9})\.(\d{1,9})(?:[.+-].*)?", version)
     number = (int(found[1]), int(found[2])) if found else (0, 0)
     if not (0, 5) <= number <= (0, 9):
         raise InputError(
-            f"{place}, attribute pras_dataversion: {version[:60]!r} is not a version that rasim reads. Save the system "
-            f"with a PRAS from 0.5 to 0.9{', or upgrade rasim' if number > (0, 9) else ''}."
+            f"{place}, attribute pras_dataversion: {version[:60]!r} is not a version that rasim reads. Save "
+            "the system with a version of PRAS from 0.5 to "
+            f"0.9{', or upgrade rasim' if number > (0, 9) else ''}."
         )
 
 

@@ -17,12 +17,12 @@ from simulator.readers.pras.header import Header, as_text, read_header
 from simulator.readers.pras.structure import find_datasets, unread_members
 
 _RULES: dict[Quantity, str] = {
-    "load": f"Give a load from 0 to {MAX_MW:g} MW.",
-    "power": "Give a capacity of 0 or more.",
-    "energy": "Give a capacity of 0 or more.",
-    "fraction": "Give a fraction from 0 to 1.",
-    "steps": "Give a whole number of steps, 0 or more.",
-    "interest": "Give a finite number.",
+    "load": f"The load must be from 0 to {MAX_MW:g} MW.",
+    "power": "The capacity must be 0 or more.",
+    "energy": "The capacity must be 0 or more.",
+    "fraction": "The value must be a fraction from 0 to 1.",
+    "steps": "The value must be a whole number of steps, 0 or more.",
+    "interest": "The value must be a finite number.",
 }
 
 
@@ -47,22 +47,25 @@ def _check_file(path: Path) -> None:
     try:
         if not path.is_file():
             raise InputError(
-                f"{path}: {'it is not a' if path.exists() else 'no such'} file. Name a .pras file."
+                f"{path}: {'this is not a' if path.exists() else 'there is no such'} file. Name a .pras file."
             )
         if path.stat().st_size > MAX_FILE_BYTES:
             raise InputError(
-                f"{path}: it is past the limit of {MAX_FILE_BYTES >> 20:,} MB. Save a shorter span."
+                f"{path}: the file is larger than the limit of {MAX_FILE_BYTES >> 20:,} MB. Save a shorter "
+                "period."
             )
         with path.open("rb") as file:
             is_pointer = file.read(24).startswith(b"version https://git-lfs")
         if not h5py.is_hdf5(path):
             fix = (
-                "It is a Git LFS pointer: run git lfs pull." if is_pointer else "Name a file that PRAS saved."
+                "It is a Git LFS pointer. Run git lfs pull to download the real file."
+                if is_pointer
+                else "Name a file that PRAS saved."
             )
-            raise InputError(f"{path}: it is not an HDF5 file, as .pras files are. {fix}")
+            raise InputError(f"{path}: this is not an HDF5 file, so it cannot be a .pras file. {fix}")
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be read ({reason(error)}). Check its path and permissions."
+            f"{path}: the file cannot be read ({reason(error)}). Check its path and permissions."
         ) from None
 
 
@@ -75,7 +78,8 @@ def _naming_damage(place: str) -> Iterator[None]:
     except (OSError, RuntimeError, KeyError, ValueError, TypeError, OverflowError) as error:
         # h5py raises each of these, depending on which part of the file is broken.
         raise InputError(
-            f"{place}: it is truncated or damaged ({reason(error)}). Copy the file again, or save it again from PRAS."
+            f"{place}: the file is truncated or damaged ({reason(error)}). Copy the file again, or save it "
+            "again from PRAS."
         ) from None
 
 
@@ -135,7 +139,7 @@ def _check_regions(groups: dict[str, Group], place: str, problems: Problems) -> 
     for name, times in regions.items():
         if times > 1:
             problems.add(
-                f"{place}, /regions/_core: {times} regions are named {name!r}. Give each its own name."
+                f"{place}, /regions/_core: {times} regions are named {name!r}. Give each region its own name."
             )
     for group in groups.values():
         where = f"{place}, /{group.name}/_core"
@@ -161,11 +165,15 @@ def _check_ties(groups: dict[str, Group], place: str, problems: Problems) -> Non
             pair, here = frozenset((one, other)), f"{where}, row {row}"
             if one == other:
                 errors.append(
-                    f"{here}: it leads from {one!r} to itself. Name another region, or take it out."
+                    f"{here}: this row connects {one!r} to itself. Name two different regions, or remove "
+                    "the row."
                 )
             elif name == "lines" and pair not in joined:
                 errors.append(f"{here}: no interface joins {one!r} and {other!r}. Add one to /interfaces.")
             elif name == "interfaces" and pair in joined:
-                errors.append(f"{here}: {one!r} and {other!r} have an interface already. Keep one.")
+                errors.append(
+                    f"{here}: {one!r} and {other!r} already have an interface. Keep only one interface "
+                    "between them."
+                )
             joined.add(pair)
         problems.add_many(errors, len(errors), where)

@@ -52,12 +52,16 @@ def _member(group: h5py.Group, name: str, kind: type, place: str) -> Any:
     is_link = group.id.links.get_info(name.encode()).type != h5py.h5l.TYPE_HARD
     member = None if is_link else group[name]
     if member is None or (isinstance(member, h5py.Dataset) and (member.is_virtual or member.external)):
-        raise InputError(f"{where}: it links to data elsewhere, and links are not followed. {SAVE_AGAIN}")
+        raise InputError(
+            f"{where}: this entry links to data elsewhere, and links are not followed. {SAVE_AGAIN}"
+        )
     if not isinstance(member, kind):
-        raise InputError(f"{where}: it should be a {kind.__name__.lower()}, and is not. {SAVE_AGAIN}")
+        raise InputError(
+            f"{where}: this entry should be a {kind.__name__.lower()}, but it is not. {SAVE_AGAIN}"
+        )
     if isinstance(member, h5py.Dataset) and math.prod(member.chunks or ()) > MAX_SERIES_VALUES:
         raise InputError(
-            f"{where}: its chunks are past the limit of {MAX_SERIES_VALUES:,} values. {SAVE_AGAIN}"
+            f"{where}: the dataset's chunks exceed the limit of {MAX_SERIES_VALUES:,} values. {SAVE_AGAIN}"
         )
     return member
 
@@ -76,36 +80,40 @@ def _datasets_of(group: h5py.Group, hours: int, place: str, problems: Problems) 
             shapes = [(rows,), (1, rows), (rows, 1)] if name == INITIAL_SOC else [(hours, rows)]
             if dataset.shape not in shapes:
                 raise InputError(
-                    f"{place}, {dataset.name}: its shape is {dataset.shape}, but {hours:,} steps and {rows:,} rows in "
-                    f"_core need {shapes[0]}. {SAVE_AGAIN}"
+                    f"{place}, {dataset.name}: the dataset's shape is {dataset.shape}, but {hours:,} steps "
+                    f"and {rows:,} rows in _core need {shapes[0]}. {SAVE_AGAIN}"
                 )
             if dataset.dtype.kind not in "iuf":
-                raise InputError(f"{place}, {dataset.name}: it does not hold numbers. {SAVE_AGAIN}")
+                raise InputError(
+                    f"{place}, {dataset.name}: the dataset does not contain numbers. {SAVE_AGAIN}"
+                )
     return found
 
 
 def _check_core(core: h5py.Dataset, fields: tuple[str, ...], hours: int, place: str) -> None:
     where = f"{place}, {core.name}"
     if core.ndim != 1:
-        raise InputError(f"{where}: its shape is {core.shape}, and should be one list of rows. {SAVE_AGAIN}")
+        raise InputError(
+            f"{where}: the dataset's shape is {core.shape}, but it should be one list of rows. {SAVE_AGAIN}"
+        )
     for field in fields:
         if field not in (core.dtype.names or ()) or not h5py.check_string_dtype(core.dtype[field]):
-            raise InputError(f"{where}: it has no text field {field!r}. {SAVE_AGAIN}")
+            raise InputError(f"{where}: the dataset has no text field {field!r}. {SAVE_AGAIN}")
     rows = len(core)
     if core.name == "/regions/_core" and rows > MAX_AREAS:
         raise InputError(
-            f"{where}: {rows:,} regions are past the limit of {MAX_AREAS} areas. Merge some of them."
+            f"{where}: {rows:,} regions exceed the limit of {MAX_AREAS} areas. Merge some of them."
         )
     if rows > MAX_TABLE_ROWS:
         raise InputError(
-            f"{where}: {rows:,} rows are past the limit of {MAX_TABLE_ROWS:,}. Merge small resources."
+            f"{where}: {rows:,} rows exceed the limit of {MAX_TABLE_ROWS:,}. Merge small resources."
         )
     if rows * core.dtype.itemsize > MAX_TABLE_FILE_BYTES:
         raise InputError(
-            f"{where}: its names are past the limit of {MAX_TABLE_FILE_BYTES >> 20} MB. Shorten them."
+            f"{where}: the names exceed the limit of {MAX_TABLE_FILE_BYTES >> 20} MB. Shorten them."
         )
     if rows * hours > MAX_SERIES_VALUES:
         raise InputError(
-            f"{where}: {rows:,} rows of {hours:,} steps are past the limit of {MAX_SERIES_VALUES:,} values. Save a "
-            "shorter span, or merge small resources."
+            f"{where}: {rows:,} rows of {hours:,} steps exceed the limit of {MAX_SERIES_VALUES:,} values. "
+            "Save a shorter period, or merge small resources."
         )

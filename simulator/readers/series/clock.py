@@ -2,15 +2,17 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import timedelta, timezone, tzinfo
+from datetime import timedelta, tzinfo
 
 import numpy as np
 import pandas as pd
 
 from simulator.common.formatting import count
+from simulator.readers.files.phrases import is_or_are
 from simulator.readers.series.clock_changes import zone_advice
 from simulator.readers.series.context import DAY, EPOCH, HOUR, Context, local_time, zone_called
 from simulator.readers.series.made_up_hours import made_up_rows
+from simulator.readers.series.zone_names import offset_name
 
 
 @dataclass(frozen=True)
@@ -60,7 +62,7 @@ def standard_time(zone_name: str, seconds: int) -> str:
     """The name, such as UTC-05:00, of the zone's offset without daylight saving at that instant."""
     moment = local_time(seconds, zone_called(zone_name))
     offset = (moment.utcoffset() or timedelta()) - max(moment.dst() or timedelta(), timedelta())
-    return timezone(offset).tzname(None)
+    return offset_name(offset.total_seconds())
 
 
 def to_utc(
@@ -91,17 +93,16 @@ def to_utc(
     unreal &= ~stated
     skipped = np.flatnonzero(unreal & ~vacant)
     made_up = made_up_rows(local, skipped, numbers) if wall.numbered == HOUR and wall.ending else []
+    keys = context.keys
+    all_year = keys.set("timezone", standard_time(wall.zone_name, instants[0]))
     if made_up:
         vacant[made_up] = blank[made_up] = True
         instants, unreal = _place(local, seconds, wall, repeat, blank, vacant, zone)
         context.warn(
-            f"{cell(made_up[0])} stands for an hour that the clocks skipped, and is the mean of its neighbours; "
-            f"{count(len(made_up), 'such made-up hour')} left out. If the file keeps standard time all year, set "
-            f"{context.keys.set('timezone', standard_time(wall.zone_name, instants[0]))}."
+            f"{cell(made_up[0])} stands for an hour that the clocks skipped, and its value is the mean of "
+            f"its neighbours. In all, {count(len(made_up), 'such made-up hour')} {is_or_are(len(made_up))} "
+            f"left out. If the file keeps standard time all year, set {all_year}."
         )
-
-    keys = context.keys
-    all_year = keys.set("timezone", standard_time(wall.zone_name, instants[0]))
 
     def problem(at: int) -> str:
         if seconds[at] > DAY - 3 * HOUR:
@@ -110,16 +111,16 @@ def to_utc(
             return f"{cell(at)} is past the end of that day in {wall.zone_name}. {fix}"
         return (
             f"{cell(at)} is an hour that the clocks skipped in {wall.zone_name}. If the file keeps standard "
-            f"time all year, set {all_year}; if it is in another zone or marks the other end of the "
-            "hour, set "
-            f"{keys.name('timezone')} or {keys.name('stamp')}. Delete the row only if the file follows "
-            "the clock and its value is made up."
+            f"time all year, set {all_year}. If it is in another time zone or marks the other end of the "
+            f"hour, set {keys.name('timezone')} or {keys.name('stamp')}. Delete the row only if the file "
+            "follows daylight saving time and the row's value is made up."
         )
 
     context.refuse_rows(np.flatnonzero(unreal & ~vacant), problem, place)
     if len(zeros := np.flatnonzero(unreal & ~blank)):
         context.warn(
-            f"{cell(int(zeros[0]))} is an hour that the clocks skipped; {count(len(zeros), 'such zero')} left out."
+            f"{cell(int(zeros[0]))} is an hour that the clocks skipped, and its value is zero. In all, "
+            f"{count(len(zeros), 'such zero')} {is_or_are(len(zeros))} left out."
         )
     return np.where(stated, by_offset, instants), ~unreal, bool(made_up)
 

@@ -10,6 +10,7 @@ from simulator.common.errors import InputError, Problems, listing
 from simulator.readers.files.cells import is_empty, shown, texts, tidy
 from simulator.readers.files.headed import HeadedTable, check_distinct, fold
 from simulator.readers.files.numbers import NumberColumn, choose_decimal, is_number
+from simulator.readers.files.phrases import columns_called, is_or_are
 from simulator.readers.series.context import Context
 from simulator.readers.series.quantities import (
     column_advice,
@@ -35,7 +36,7 @@ def find_column(table: HeadedTable, name: str, key: str, context: Context) -> in
     found = found or [at for at, header in enumerate(table.names) if fold(header) == fold(name)]
     if not found:
         offer = nearest(name, list(filter(None, table.names)), context)
-        raise InputError(f"{table.place}: has no column {name!r} for {context.keys.name(key)}. {offer}")
+        raise InputError(f"{table.place}: there is no column {name!r} for {context.keys.name(key)}. {offer}")
     if len(found) > 1:
         raise InputError(f"{table.place}: {len(found)} columns are called {name!r}. Rename all but one.")
     return found[0]
@@ -83,7 +84,10 @@ def data_columns(table: HeadedTable, asked: list[str], free: list[int], context:
                 chosen.append(find_column(table, name, "column", context))
         problems.stop_if_any()
         if times := [table.names[at] for at in chosen if table.columns[at].dtype.kind == "M"]:
-            raise InputError(f"{table.place}: column {listing(times)} holds times. Name a column of numbers.")
+            raise InputError(
+                f"{table.place}: there are times, not numbers, in {columns_called(times)}. Name a column of "
+                "numbers."
+            )
         return list(dict.fromkeys(chosen))
 
     free = [at for at in free if not _is_row_counter(table, at)]
@@ -92,23 +96,31 @@ def data_columns(table: HeadedTable, asked: list[str], free: list[int], context:
     others = [table.names[at] for at in free if at not in blank and at not in numeric]
     names = [table.names[at] for at in numeric]
     if not numeric:
-        cells = [f"{table.names[at]!r} begins with {shown(table.columns[at][0])}" for at in free[:3]]
+        found = "".join(
+            f"Column {table.names[at]!r} begins with {shown(table.columns[at][0])}. " for at in free[:3]
+        )
         raise InputError(
-            f"{table.place}: has no column of numbers beside the time. {'; '.join(cells)}".strip()
+            f"{table.place}: there is no column of numbers beside the time. {found}Add a column of values, "
+            "or check that this is the right file."
         )
     if others and len(numeric) > 1:
         raise InputError(
-            f"{table.place}: holds {listing(others)} beside the numbers in {listing(names)}. "
-            f"Name the columns to read{column_advice(names, context)}."
+            f"{table.place}: the table has text in {columns_called(others)} as well as numbers in "
+            f"{listing(names)}, so it is unclear what to read. Name the columns to "
+            f"read{column_advice(names, context)}."
         )
     if "" in names and len(names) > 1:
         problems.add(
-            f"{table.place}: column {numeric[names.index('')] + 1} has numbers but no header. Name it."
+            f"{table.place}: column {numeric[names.index('')] + 1} has numbers but no header. Add a header "
+            "for it."
         )
     check_distinct(names, table.place, problems)
     problems.stop_if_any()
     if unread := others + [table.names[at] for at in blank if table.names[at]]:
-        context.warn(f"{table.place}: no numbers in column {listing(unread)}, which is left out.")
+        context.warn(
+            f"{table.place}: {columns_called(unread)} {is_or_are(len(unread))} left out, because there are "
+            "no numbers to read there."
+        )
     return numeric
 
 
@@ -175,13 +187,16 @@ def suggest_where(
         distinct = list(pd.unique(cells))
         if cells[first] == cells[second] or 2 * len(distinct) > len(cells) or not may_label(table, at):
             continue
-        fix = f"Column {name!r} holds {listing(distinct)}: keep one with {where_advice(name, distinct, context)}"
+        fix = (
+            f"Column {name!r} contains {listing(distinct)}. Keep one of them with "
+            f"{where_advice(name, distinct, context)}"
+        )
         # Zones add up to a load. Fuels, weather stations, forecasts and a system's own total do not.
         listed = fold(name) in map(fold, context.options.where)
         zones = quantity_read(context) in ("load", None) and not any(
             names_a_total(label) or quantities_in(label) for label in distinct
         )
         if (listed or zones) and not context.options.sum:
-            fix += f", or if they are parts of one whole, add them up with {context.keys.set('sum', True)}"
+            fix += f". If they are parts of one whole, add them up with {context.keys.set('sum', True)}"
         return f"{fix}."
     return None

@@ -44,13 +44,15 @@ def _zone_of_clock(
     given, place, stated = context.options.timezone, times.table.place, stated_zone(times)
     if not stated and any(map(says_standard_time, times.names)):
         standard = standard_time(context.zone_name, days[0] * DAY)
-        context.note(f"Times are local standard time, as the header says: {standard} in {context.zone_name}.")
+        context.note(
+            f"Times are local standard time, as the header says. In {context.zone_name}, that is {standard}."
+        )
         return standard
     if stated and given and not (stated == "UTC" and has_local) and _differ(stated, given, days):
         # Exports with local and UTC columns are read from the UTC one, whatever their local zone.
         wins = stated if stated == "UTC" else given
         context.warn(
-            f"{place}: column {listing(times.names)} says {stated}, and {context.keys.name('timezone')} "
+            f"{place}: column {listing(times.names)} says {stated}, but {context.keys.name('timezone')} "
             f"says {given}. Times are read in {wins}."
         )
         return wins
@@ -81,11 +83,11 @@ def seconds_of_day(times: Times, days: np.ndarray) -> np.ndarray:
 
 def signs_of_stamp(times: Times, seconds: np.ndarray) -> dict[str, str]:
     """The ends of the hour that the stamps seem to mark, each with the reason."""
-    told: dict[str, str] = dict.fromkeys(times.stamps.says, "the values say")
+    told: dict[str, str] = dict.fromkeys(times.stamps.says, "the values say so")
     if (seconds >= DAY).any():
         told["ending"] = "the day's last hour is 24"
     if by_header := next(filter(None, map(stamp_of, reversed(times.names))), None):
-        told[by_header] = "the header says"
+        told[by_header] = "the header says so"
     return told
 
 
@@ -96,24 +98,25 @@ def marks_ending(
     given, place, keys = context.options.stamp, times.table.place, context.keys
     told = signs_of_stamp(times, seconds)
     if not told and beside is not None:
-        told["ending" if beside else "beginning"] = "the other columns of times show"
+        told["ending" if beside else "beginning"] = "the other time columns show this"
     if given:
         if told and given not in told:
             other, reason = told.popitem()
             context.warn(
-                f"{place}: {keys.name('stamp')} is {given}, though the file suggests {other} ({reason})."
+                f"{place}: {keys.name('stamp')} is {given}, but the times seem to mark each hour's {other}, "
+                f"because {reason}. They are read as the setting says, so check that it is right."
             )
         context.note(f"Times mark each hour's {given}, as {keys.name('stamp')} says.")
         return given == "ending"
     if len(told) > 1:
         raise InputError(
-            f"{place}, column {listing(times.names)}: times may mark each hour's beginning "
-            f"({told['beginning']} so) or its ending ({told['ending']}). "
-            f"Set {keys.set('stamp', 'beginning')} or {keys.set('stamp', 'ending')}."
+            f"{place}, column {listing(times.names)}: the times may mark each hour's beginning, because "
+            f"{told['beginning']}, or its ending, because {told['ending']}. Set "
+            f"{keys.set('stamp', 'beginning')} or {keys.set('stamp', 'ending')}."
         )
     if told:
         stamp, reason = told.popitem()
-        context.note(f"Times mark each hour's {stamp}, as {reason}.")
+        context.note(f"Times mark each hour's {stamp}, because {reason}.")
         return stamp == "ending"
 
     wall = days * DAY + seconds
@@ -122,13 +125,16 @@ def marks_ending(
     if last % DAY == 0 and first % DAY == step and 0 < step <= HOUR:
         if step < HOUR:
             context.note(
-                "Times mark each interval's ending, as they run from just after midnight to midnight."
+                "Times mark each interval's ending, because they run from just after midnight to midnight."
             )
             return True
         if np.isnan(times.stamps.offset).all():
             context.warn(
-                f"{place}: times run from 01:00 to midnight, as hour endings do, but are read as beginnings. "
-                f"Set {keys.set('stamp', 'ending')} or {keys.set('stamp', 'beginning')}."
+                f"{place}: the times run from 01:00 to midnight, as hour-ending times do, but they are read "
+                f"as hour-beginning. Set {keys.set('stamp', 'ending')} or {keys.set('stamp', 'beginning')}."
             )
-    context.note(f"Times are taken to mark each hour's beginning. If not, set {keys.set('stamp', 'ending')}.")
+    context.note(
+        "Times are taken to mark each hour's beginning. If they mark its end, set "
+        f"{keys.set('stamp', 'ending')}."
+    )
     return False

@@ -7,12 +7,9 @@ import numpy as np
 from simulator.common.errors import listing
 from simulator.readers.files.cells import Cells, shown
 from simulator.readers.files.headed import HeadedTable
+from simulator.readers.files.phrases import columns_called, is_or_are
 from simulator.readers.series.columns import keep_where, read_numbers
-from simulator.readers.series.context import (
-    Context,
-    Origin,
-    Readings,
-)
+from simulator.readers.series.context import Context, Origin, Readings
 from simulator.readers.series.dates import choose_order, days_of
 from simulator.readers.series.options import FIRST_YEAR, LAST_YEAR
 from simulator.readers.series.sources import SourceTable
@@ -87,12 +84,16 @@ def find_dated(source: SourceTable, context: Context) -> DatedTable:
             f"Times are read from {listing([name or 'the unnamed column' for name in times.names])}."
         )
         if unused := [table.names[at] for at in sorted(times.kinds.keys() - used - set(times.used))]:
-            context.note(f"Column {listing(unused)} describes the time too, and is not data.")
+            context.note(
+                f"The time is also described by {columns_called(unused)}, which {is_or_are(len(unused))} "
+                "not read as data."
+            )
     for at in sorted(times.not_data - used - set(times.used)) if not context.options.column else ():
         if not context.options.start and not _could_be_time(table.names[at], table.columns[at]):
             context.warn(
-                f"{table.place}: column {table.names[at]!r} is named like a part of the time, and is left out, but "
-                f"its values do not look like one. To read it, list the columns in {context.keys.name('column')}."
+                f"{table.place}: column {table.names[at]!r} is named like a part of the time, so it is left "
+                "out. Its values do not look like times, though. To read it, list all the columns to read "
+                f"in {context.keys.name('column')}."
             )
     return DatedTable(
         source, times, [at for at in range(len(table.names)) if at not in used | times.not_data]

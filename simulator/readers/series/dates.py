@@ -64,18 +64,18 @@ def choose_order(
             for name, day in (("mdy", stamps.day), ("dmy", stamps.month))
             if (day[stamps.open] == 1).all()
         ]
-        reason = "makes each the first of a month"
+        reason = "makes every date the first of a month"
     else:
         fitting = [name for name in ("mdy", "dmy") if _consecutive(files, name)]
-        reason = "makes the days follow each other"
+        reason = "makes the days consecutive"
     if len(fitting) != 1:
         raise InputError(
-            f"{example} may be month first or day first, and no row settles it. "
-            f"Set {context.keys.set('date_order', 'mdy')} or {context.keys.set('date_order', 'dmy')}."
+            f"{example} may be month first or day first, and no row shows which. Set "
+            f"{context.keys.set('date_order', 'mdy')} or {context.keys.set('date_order', 'dmy')}."
         )
     context.warn(
-        f"{example} is read {_ORDERS[fitting[0]]}, which alone {reason}. "
-        f"To be sure, set {context.keys.set('date_order', fitting[0])}."
+        f"{example} is read {_ORDERS[fitting[0]]}, because only that order {reason}. To confirm this, set "
+        f"{context.keys.set('date_order', fitting[0])}."
     )
     return fitting[0]
 

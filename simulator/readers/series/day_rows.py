@@ -80,10 +80,10 @@ def _hours_of_days(midnights: np.ndarray, zone_name: str) -> tuple[np.ndarray, n
 
 def hold_for_the_day(daily: Readings, is_energy: list[bool], zone_name: str, context: Context) -> Placed:
     """Each value in all the hours of its day. `daily` is stamped with local midnights."""
-    context.note("Each value holds for all the hours of its day.")
+    context.note("Each value is used for every hour of its day.")
     if any(is_energy):
         context.warn(
-            f"{daily.origin.place}: values are energy, and each is used as the energy of every hour of "
+            f"{daily.origin.place}: the values are energy, and each is used as the energy of every hour of "
             "its day. If they are daily totals, divide them by 24."
         )
     day, seconds = _hours_of_days(daily.seconds, zone_name)
@@ -98,12 +98,13 @@ def spread_extremes(daily: Readings, zone_name: str, context: Context) -> Readin
     context.refuse_rows(
         np.flatnonzero(lowest > highest),
         lambda at: (
-            f"{origin.cell(daily.ids[at], 0)} is above the day's maximum. Correct it, or leave it blank."
+            f"{origin.cell(daily.ids[at], 0)} is above the day's maximum. Correct the value, or leave it "
+            "blank."
         ),
         origin.place,
     )
     if len(hot := np.flatnonzero(highest > _HOTTEST_C)):
-        fix = "Check the value, and the file's unit."
+        fix = "Check the value and the file's unit."
         for unit, name, least, most in () if context.converted else _OTHER_SCALES:
             if not ((daily.values < least) | (daily.values > most)).any():
                 fix = f"If the file is in {name}, set {context.keys.set('unit', unit)}."

@@ -10,6 +10,7 @@ from simulator.common.formatting import count
 from simulator.readers.files.cells import Cells, as_text, is_empty, texts
 from simulator.readers.files.headed import HeadedTable
 from simulator.readers.files.numbers import is_number
+from simulator.readers.files.phrases import is_or_are
 from simulator.readers.series.context import Context
 from simulator.readers.series.headers import role
 from simulator.readers.series.stamps import is_clock, is_date, parse_text
@@ -47,7 +48,10 @@ def without_day_titles(table: HeadedTable, above: str, context: Context) -> Head
         table = _with_dates(table, {-1: _date_in(above), **titles})
     if not titles:
         return table
-    context.note(f"{table.locate(first)}: a title is not data; {count(len(titles), 'such row')} left out.")
+    context.note(
+        f"{table.locate(first)}: this row is a title, not data. In all, {count(len(titles), 'such row')} "
+        f"{is_or_are(len(titles))} left out."
+    )
     return table.take(np.delete(np.arange(len(table.rows)), list(titles)))
 
 

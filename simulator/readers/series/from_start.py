@@ -32,7 +32,8 @@ def read_from_start(dated: DatedTable, context: Context) -> Placed:
         first = int(both_instants(np.array([local]), zone_called(context.zone_name))[0][0])
     if options.stamp:
         context.note(
-            f"{context.keys.name('stamp')} is not used: the first row is the hour that begins at the start."
+            f"{context.keys.name('stamp')} is not used, because the first row is always the hour that "
+            f"begins at {context.keys.name('start')}."
         )
 
     asked, rows = dated.source.asked, np.arange(len(table.rows))
@@ -41,12 +42,14 @@ def read_from_start(dated: DatedTable, context: Context) -> Placed:
     extremes = None if timed or asked or options.daily else extreme_columns(table, dated.free)
     step = _checked_step(dated, start, DAY if wide or extremes or options.daily else None, context)
     context.note(
-        f"Rows follow each other from {when(first, context.zone_name)}, as {context.keys.name('start')} says."
+        f"Rows are read as consecutive from {when(first, context.zone_name)}, as "
+        f"{context.keys.name('start')} says."
     )
     if wide:
         if len(wide.columns) * wide.step != DAY:
             raise InputError(
-                f"{table.place}: has a column for the repeated hour, which needs dates. Add a column of them."
+                f"{table.place}: the table has a column for the hour that repeats when the clocks go back, "
+                "and that hour cannot be placed without dates. Add a column of dates."
             )
         by_day, is_energy = dated.readings(wide.columns, rows, context)
         readings = one_by_one(by_day, table)
@@ -103,10 +106,10 @@ def _checked_step(dated: DatedTable, start: datetime, step: int | None, context:
         interval = {DAY: "day", HOUR: "hour"}.get(step, "interval")
         fix = suggest_where(dated.table, at, at + 1, dated.free, context)
         if steps[at] == DAY and step < DAY and np.median(steps) == DAY:
-            fix = f"If each value holds for the whole of its day, set {keys.set('daily', True)}."
+            fix = f"If each value applies to its whole day, set {keys.set('daily', True)}."
         raise InputError(
-            f"{times.cell(at + 1)} does not follow row {dated.table.rows[at]} by one {interval}, "
-            f"as {keys.name('start')} needs. "
+            f"{times.cell(at + 1)} does not follow row {dated.table.rows[at]} by one {interval}, but "
+            f"{keys.name('start')} needs consecutive rows. "
             + (fix or "Put the rows in order, and add any that are missing with a blank value.")
         )
     if of_year:
@@ -121,17 +124,16 @@ def _refuse_several_series(dated: DatedTable, context: Context) -> None:
         if names_a_label(table.names[at]) and table.columns[at].dtype == object:
             other = int(np.argmax(table.columns[at] != table.columns[at][0]))
             if fix := suggest_where(table, 0, other, [at], context):
-                raise InputError(f"{table.locate(other)}: begins another series. {fix}")
+                raise InputError(f"{table.locate(other)}: another series begins in this row. {fix}")
 
 
 def _steps(times: Times, order: str, of_year: bool) -> tuple[np.ndarray, np.ndarray]:
     """The seconds that the rows tell, from New Year in a leap year if they have dates; and the steps between."""
     stamps = times.stamps
     if not of_year:
-        within_days = np.nanmax(stamps.seconds, initial=0) <= DAY
-        return stamps.seconds, np.diff(stamps.seconds) % DAY if within_days and len(
-            stamps.seconds
-        ) > 2 else np.diff(stamps.seconds)
+        steps = np.diff(stamps.seconds)
+        wraps_daily = np.nanmax(stamps.seconds, initial=0) <= DAY and len(stamps.seconds) > 2
+        return stamps.seconds, steps % DAY if wraps_daily else steps
     in_leap_year = replace(stamps, year=np.full_like(stamps.year, _LEAP_YEAR), dated=stamps.day > 0)
     days, valid = days_of(in_leap_year, order)
     told = np.where(valid, (days - _LEAP_NEW_YEAR) * DAY + np.nan_to_num(stamps.seconds), np.nan)
@@ -150,11 +152,13 @@ def _check_dates(times: Times, told: np.ndarray, start: datetime, step: int, con
     # The first row may be stamped with its end, and a start with an offset may be in another zone.
     if not (0 <= lag(0) <= HOUR or ((start.tzinfo or step == DAY) and abs(lag(0)) < DAY - HOUR)):
         raise InputError(
-            f"{times.cell(0)} is the first row, but {context.keys.name('start')} is {context.options.start}, "
-            "another time of the year. Set it to that row's date and hour, in the year that you want."
+            f"{times.cell(0)} is the first row, but {context.keys.name('start')} is "
+            f"{context.options.start}, which is another time of the year. Set {context.keys.name('start')} "
+            "to that row's date and hour, in the year that you want."
         )
     if abs(lag(len(told) - 1) - lag(0)) >= DAY - HOUR:
         context.warn(
-            f"{times.table.place}: only one of the file and the year of {context.keys.name('start')} has a "
-            "29 February. Rows are consecutive, so those after it fall one day from their own dates."
+            f"{times.table.place}: either the file or the year of {context.keys.name('start')} has a 29 "
+            "February, but not both. The rows are read as consecutive, so those after 28 February fall one "
+            "day away from their own dates."
         )

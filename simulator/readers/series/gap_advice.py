@@ -38,10 +38,11 @@ def advise(missing: np.ndarray, start: int, context: Context) -> dict[Gap, Advic
     recurs_daily = len(rest) > 1 and len(missing) >= 48 and len(np.unique(known % 24)) < 21
     if any(one.is_clock_change for one in advice.values()):
         # A fill that is meant for these gaps would hide the clock change too.
-        same = Advice(f"Settle {keys.name('timezone')} first, since another gap looks like a clock change.")
+        same = Advice(f"Check {keys.name('timezone')} first, because another gap looks like a clock change.")
     elif len(known) > 1 and np.diff(known).min() >= 23:
         same = Advice(
-            f"There is one value a day. If it holds for the whole day, set {keys.set('daily', True)}."
+            "The series has one value a day. If each value applies to its whole day, set "
+            f"{keys.set('daily', True)}."
         )
     elif longest > LONGEST_STRAIGHT_FILL_HOURS and recurs_daily:
         same = Advice(
@@ -63,11 +64,14 @@ def _against_filling(gap: Gap, missing: np.ndarray, start: int, context: Context
     if first + hours == len(missing):
         return Advice("The series ends with this gap. Add the values, or delete those rows.")
     if first == 0:
-        moved = f" and move {context.keys.name('start')} on to match" if context.options.start else ""
+        moved = (
+            f" and set {context.keys.name('start')} to the new first hour" if context.options.start else ""
+        )
         return Advice(f"The series begins with this gap. Add the values, or delete those rows{moved}.")
     if hours > LONGEST_ADVISED_FILL_HOURS:
         return Advice(
-            "That is more than a week, which is too long to fill. Add the values, or leave that period out."
+            "The gap lasts more than a week, which is too long to fill. Add the values, or leave that "
+            "period out."
         )
     return None
 

@@ -32,7 +32,8 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dic
         if missing[:, column].all():
             outside = f" within {context.keys.name('valid_range')}" if context.options.valid_range else ""
             context.problems.add(
-                f"{timeline.cell(0, column)} is not a number{outside}, nor is any other in the column."
+                f"{timeline.cell(0, column)} is not a number{outside}, nor is any other value in the "
+                "column. Add the values, or read another column."
             )
             continue
         found = advise(missing[:, column], timeline.start, context)
@@ -44,11 +45,10 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dic
     filled = {gap: gaps[gap] for gap in sorted(gaps) if gap[1] <= limit}
     left = {gap: gaps[gap] for gap in sorted(gaps) if gap[1] > limit}
     if filled:
-        context.warn(f"{timeline.place}: filled {_listed(filled, timeline, context)}.")
+        context.warn(f"{timeline.place}: rasim filled {_listed(filled, timeline, context)}.")
         context.note(
-            f"Gaps of up to {LONGEST_STRAIGHT_FILL_HOURS} hours are filled by a straight line, "
-            "longer ones from "
-            "the same hours of the days on either side."
+            f"Gaps of up to {LONGEST_STRAIGHT_FILL_HOURS} hours are filled by linear interpolation. Longer "
+            "gaps are interpolated from the same hours of the days on either side."
         )
     _warn_of_doubtful_fills(filled, advice, timeline, context)
     # One setting must serve every column.
@@ -58,7 +58,7 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dic
     changes = [gap for gap in left if advice[gap].is_clock_change]
     if left and keep_gaps:
         fix = f" There is {_span(changes[0], timeline, context)}. {advice[changes[0]].fix}" if changes else ""
-        context.warn(f"{timeline.place}: no values in {_listed(left, timeline, context)}.{fix}")
+        context.warn(f"{timeline.place}: there are no values in {_listed(left, timeline, context)}.{fix}")
     elif left:
         first = sorted(
             left, key=lambda gap: (not advice[gap].is_clock_change, advice[gap].fill_hours is not None)
@@ -75,8 +75,9 @@ def _warn_of_doubtful_fills(
     key = context.keys.name("fill_gaps_hours")
     if long := {gap: columns for gap, columns in filled.items() if gap[1] > LONGEST_ADVISED_FILL_HOURS}:
         context.warn(
-            f"{timeline.place}: {key} makes up more than a week of values in {_listed(long, timeline, context)}. They "
-            "have none of that period's peaks or weather, so results that rest on them cannot be trusted."
+            f"{timeline.place}: {key} fills more than a week at a time in "
+            f"{_listed(long, timeline, context)}. The filled values have none of that period's peaks or "
+            "weather, so results that depend on them cannot be trusted."
         )
     if changes := [gap for gap in filled if advice[gap].is_clock_change]:
         context.warn(
@@ -121,7 +122,7 @@ def _span(gap: Gap, timeline: Timeline, context: Context) -> str:
 def _problem(gap: Gap, columns: list[int], timeline: Timeline, context: Context) -> str:
     start, span = gap[0], _span(gap, timeline, context)
     if timeline.files[start] < 0:
-        return f"{timeline.locate(start - 1)}: is followed by {span}."
+        return f"{timeline.locate(start - 1)}: this reading is followed by {span}."
     kind = f"number within {context.keys.name('valid_range')}" if context.options.valid_range else "number"
     also = f" (in {count(len(columns), 'column')})" if len(columns) > 1 else ""
     return f"{timeline.cell(start, columns[0])} is not a {kind}, which leaves {span}{also}."

@@ -18,6 +18,7 @@ from simulator.readers.files.headed import (
     without_copies,
 )
 from simulator.readers.files.numbers import is_number
+from simulator.readers.files.phrases import is_or_are
 from simulator.readers.series.context import Context
 from simulator.readers.series.day_titles import without_day_titles
 from simulator.readers.series.headers import role
@@ -108,7 +109,9 @@ def series_table(
     context.notes += title_rows(grid, header)
     if header < 0:
         table = replace(table, names=[f"column {at + 1}" for at in range(len(table.names))])
-        context.warn(f"{table.place}: has no header, so its columns are called 'column 1' and so on.")
+        context.warn(
+            f"{table.place}: the table has no header, so its columns are called 'column 1' and so on."
+        )
     units: dict[str, str] = {}
     if grid.first_row and len(table.rows) and not context.options.start:
         above = [" ".join(filter(None, row)) for row in grid.head[: max(header, 0)] if any(row)]
@@ -123,7 +126,10 @@ def series_table(
     table, copies = without_copies(table)
     context.notes += copies
     if not len(table.rows):
-        raise InputError(f"{table.place}: has no rows of data below its header.")
+        raise InputError(
+            f"{table.place}: the table has no rows of data below its header. Add the data, or check that "
+            "this is the right file."
+        )
     problems = Problems()
     # A DataFrame's rows are all of one length, though its last column may have no name.
     if grid.first_row:
@@ -162,8 +168,8 @@ def _trimmed(table: HeadedTable, context: Context) -> tuple[HeadedTable, dict[st
         context.note(f"{table.locate(at)}: {table.quote(at)} is read as part of the header.")
     if below := row_count - last - 1:
         context.warn(
-            f"{table.locate(last + 1)}: {count(below, 'row')} without a time at the end, beginning "
-            f"{table.quote(last + 1)}, left out."
+            f"{table.locate(last + 1)}: {count(below, 'row')} without a time at the end of the table "
+            f"{is_or_are(below)} left out, beginning with {table.quote(last + 1)}."
         )
     kept = np.zeros(row_count, dtype=bool)
     kept[first : last + 1] = True
@@ -171,6 +177,9 @@ def _trimmed(table: HeadedTable, context: Context) -> tuple[HeadedTable, dict[st
         if name and any(column is other for other in timing) and column.dtype == object:
             repeated = kept & (column == name)
             if repeated.any():
-                context.note(f"{table.locate(int(repeated.argmax()))}: the header is repeated, and left out.")
+                context.note(
+                    f"{table.locate(int(repeated.argmax()))}: the header is repeated in this row, so the "
+                    "row is left out."
+                )
                 kept &= ~repeated
     return (table if kept.all() else table.take(kept)), units

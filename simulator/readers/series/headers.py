@@ -69,8 +69,9 @@ _OFFSET = re.compile(r"(?:utc|gmt) ?[+-]\d\d?(?::?\d\d)?")
 _ZONE_NAME = re.compile(r"\b(?:US|[A-Z][a-z]+)/[A-Z][A-Za-z_/]+")
 
 
-def _letters(header: str) -> str:
-    return re.sub(r"[\W_]+", "", _OFFSET.sub("", _BRACKETS.sub("", header.lower())))
+def _plain_words(header: str) -> list[str]:
+    """The words outside brackets, without any offset from UTC."""
+    return re.findall(r"[^\W_]+", _OFFSET.sub("", _BRACKETS.sub("", header.lower())))
 
 
 def _time_words(header: str) -> list[str]:
@@ -78,16 +79,15 @@ def _time_words(header: str) -> list[str]:
 
     "Day-ahead forecast" and "Real time demand" therefore stay data.
     """
-    letters = _letters(header)
-    spaced = re.findall(r"[^\W_]+", _OFFSET.sub("", _BRACKETS.sub("", header.lower())))
+    spaced = _plain_words(header)
     words = [part for word in spaced for part in _WORD.findall(word)]
-    return words if "".join(words) == letters else []
+    return words if "".join(words) == "".join(spaced) else []
 
 
 @lru_cache(maxsize=2048)
 def role(header: str) -> Role | None:
     """What part of a time the column holds, by its header alone."""
-    letters = _letters(header)
+    letters = "".join(_plain_words(header))
     for found, pattern in _WHOLE_HEADERS.items():
         if pattern.fullmatch(letters):
             return found

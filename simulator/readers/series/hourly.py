@@ -26,7 +26,8 @@ def to_hours(placed: Placed, context: Context) -> Readings:
             return replace(readings, seconds=seconds - HOUR * ending)
         past_hour = (seconds[0] - phase) % HOUR
         context.note(
-            f"Each reading, at {past_hour // 60} minutes past, stands for the hour that it falls in."
+            f"Each reading is at {past_hour // 60} minutes past the hour, and is used for the hour that it "
+            "falls in."
         )
         return replace(readings, seconds=seconds - past_hour)
 
@@ -39,18 +40,22 @@ def to_hours(placed: Placed, context: Context) -> Readings:
     else:
         hours, covered, step = _average(replace(readings, seconds=seconds - phase), is_energy, highest)
         hours = replace(hours, seconds=hours.seconds + phase)
-    how = "give each hour their highest" if highest else "are averaged over each hour by time"
+    how = (
+        "Each hour takes the highest of its readings."
+        if highest
+        else "Each hour takes the time-weighted average of its readings."
+    )
     if step > HOUR - _DRIFT_SECONDS:
         odd = readings.ids[np.argmax((seconds - phase) % HOUR != 0)]
-        context.warn(f"{readings.origin.locate(odd)}: not on the hour. Readings {how}.")
+        context.warn(f"{readings.origin.locate(odd)}: this reading is not on the hour. {how}")
     else:
-        context.note(f"Readings about every {step / 60:g} minutes {how}.")
+        context.note(f"Readings are about {step / 60:g} minutes apart. {how}")
     if any(is_energy) and step < HOUR:
         stated = [unit for unit, _ in context.converted.values() if unit.endswith("Wh")]
         context.warn(
-            f"{readings.origin.place}: values are energy, so each hour's readings are "
-            f"{'turned into power' if highest else 'added up'}. "
-            f"If they are power, set {context.keys.set('unit', (stated or ['MWh'])[0].removesuffix('h'))}."
+            f"{readings.origin.place}: the values are energy, so each hour's readings are "
+            f"{'converted to power' if highest else 'added up'}. If they are power, set "
+            f"{context.keys.set('unit', (stated or ['MWh'])[0].removesuffix('h'))}."
         )
     return _without_loose_ends(hours, covered, step, context)
 
@@ -97,13 +102,13 @@ def _without_loose_ends(hours: Readings, covered: np.ndarray, step: float, conte
         if covered[end] <= min(step, HOUR / 2) and step <= HOUR / 2 and covered.max() > HOUR / 2:
             kept[end] = False
             context.warn(
-                f"{hours.origin.locate(hours.ids[end])}: one reading is not a whole hour, and is left out."
+                f"{hours.origin.locate(hours.ids[end])}: one reading does not cover a whole hour, so it is "
+                "left out."
             )
     if len(thin := np.flatnonzero(kept & (covered < HOUR - _DRIFT_SECONDS))):
         context.warn(
-            f"{hours.origin.locate(hours.ids[thin[0]])}: "
-            f"readings are missing within {count(len(thin), 'hour')}, "
-            f"the first beginning {when(hours.seconds[thin[0]], context.zone_name)}. "
-            "Those present are used."
+            f"{hours.origin.locate(hours.ids[thin[0]])}: readings are missing within "
+            f"{count(len(thin), 'hour')}, the first of which begins at "
+            f"{when(hours.seconds[thin[0]], context.zone_name)}. The readings that are present are used."
         )
     return hours.take(kept)

@@ -20,8 +20,8 @@ def read_hours(dated: DatedTable, files: list[Stamps], context: Context) -> tupl
     options = context.options
     if options.start and len(files) > 1:
         raise InputError(
-            f"{context.keys.name('start')} is the first hour of one file, but {len(files)} are named, and nothing "
-            "gives their order. Join them into one."
+            f"{context.keys.name('start')} is the first hour of one file, but {len(files)} files are named, "
+            "and their order is unknown. Join them into one file."
         )
     days, local = np.zeros(len(dated.table.rows), dtype=np.int64), LocalTime()
     if not options.start:
@@ -44,7 +44,8 @@ def read_hours(dated: DatedTable, files: list[Stamps], context: Context) -> tupl
     first = next(iter(series.values()))
     if len(set(first.is_energy)) > 1:
         raise InputError(
-            f"{dated.table.place}: holds both energy and power, which cannot be added. Read them as parts."
+            f"{dated.table.place}: the table contains both energy and power, which cannot be added "
+            "directly. Read each column as one of the series' parts."
         )
     total = add_up({name: one.readings for name, one in series.items()}, context)
     return to_hours(replace(first, readings=total, is_energy=first.is_energy[:1]), context), local

@@ -45,13 +45,14 @@ def divide(values: np.ndarray, start: int, place: str, folder: Path, context: Co
     # A date has no zone, so the first one may begin up to a day after the first hour.
     if hours[0] < starts[0] - DAY:
         raise InputError(
-            f"{paths[0]}: installed MW begin on {when(starts[0], inner.zone_name)}, after the first hour of "
-            f"{place}, {when(hours[0], inner.zone_name)}. Add a row with the MW installed on that date."
+            f"{paths[0]}: the installed MW begin on {when(starts[0], inner.zone_name)}, after the first "
+            f"hour of {place}, {when(hours[0], inner.zone_name)}. Add a row with the MW installed on that "
+            "date."
         )
     values /= installed_mw[np.maximum(np.searchsorted(starts, hours, side="right") - 1, 0), None]
     context.note(
-        f"Values are divided by the installed MW in {listing(paths)}, from {installed_mw[0]:,.10g} to "
-        f"{installed_mw[-1]:,.10g}, each holding from its date until the next."
+        f"Values are divided by the installed MW in {listing(paths)}, which go from {installed_mw[0]:,.10g} "
+        f"to {installed_mw[-1]:,.10g}. Each figure applies from its date until the next one."
     )
     return paths
 
@@ -85,8 +86,8 @@ def _figures(dated: DatedTable, days: np.ndarray, context: Context) -> Readings:
     if len(chosen) > 1 and not context.options.sum:
         names = [table.names[at] for at in chosen]
         raise InputError(
-            f"{table.place}: installed MW could be in any of {listing(names)}. "
-            f"Name one{column_advice(names, context)}."
+            f"{table.place}: the installed MW could be in any of the columns {listing(names)}. Name one of "
+            f"them{column_advice(names, context)}."
         )
     local = days * DAY + np.nan_to_num(stamps.seconds).astype(np.int64)
     by_zone = both_instants(local, zone_called(context.zone_name))[0]
@@ -102,8 +103,8 @@ def _check_above_zero(readings: Readings, context: Context) -> None:
     context.refuse_rows(
         np.flatnonzero(~(readings.values[:, 0] > 0)),
         lambda at: (
-            f"{readings.origin.cell(at, 0)} is not installed MW above 0. Correct it, or delete the row if the "
-            "figure before it still holds."
+            f"{readings.origin.cell(at, 0)} is not valid, because installed MW must be a number above 0. "
+            "Correct it, or delete the row if the previous figure still applies."
         ),
         readings.origin.place,
     )

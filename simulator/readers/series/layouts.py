@@ -4,8 +4,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from simulator.common.errors import InputError, listing
+from simulator.common.errors import InputError
 from simulator.readers.files.headed import HeadedTable, fold
+from simulator.readers.files.phrases import columns_called, is_or_are
 from simulator.readers.series.clock import LocalTimes
 from simulator.readers.series.columns import data_columns
 from simulator.readers.series.context import DAY, HOUR, Context, Origin, Placed, Readings
@@ -39,7 +40,7 @@ def read_dated(dated: DatedTable, days: np.ndarray, local: LocalTime, context: C
     if not timed and days.min() < days.max():
         fix = "Add a column of hours, or give each day 24 columns headed 1 to 24."
         if np.median(np.abs(np.diff(days))) <= 1 and np.median(np.diff(np.unique(days))) == 1:
-            fix += f" If each value holds for the whole of its day, set {context.keys.set('daily', True)}."
+            fix += f" If each value applies to its whole day, set {context.keys.set('daily', True)}."
         raise InputError(f"{dated.times.cell(0)} has no time of day, nor has any other row. {fix}")
     return _a_time_a_row(dated, days, local, context)
 
@@ -60,8 +61,8 @@ def _a_value_a_day(dated: DatedTable, days: np.ndarray, local: LocalTime, contex
     daily, is_energy = dated.readings(chosen, days * DAY, context)
     if (np.diff(np.sort(days)) == 0).any() and len(np.unique(np.nan_to_num(stamps.seconds))) > 2:
         raise InputError(
-            f"{dated.table.place}: has several times in a day, so it is not a daily series. Leave out "
-            f"{context.keys.name('daily')}."
+            f"{dated.table.place}: the table has several times in a day, so it is not a daily series. Leave "
+            f"out {context.keys.name('daily')}."
         )
     daily = in_order(daily, dated, np.arange(len(days)), labels, None, context)
     return hold_for_the_day(daily, is_energy, zone_name, context)
@@ -88,7 +89,9 @@ def _hours_side_by_side(dated: DatedTable, days: np.ndarray, wide: HourColumns, 
     )
     _leave_out(table, labels, context)
     if context.options.stamp:
-        context.note(f"{context.keys.name('stamp')} is not used: the first column is the day's first hour.")
+        context.note(
+            f"{context.keys.name('stamp')} is not used, because the first column is the day's first hour."
+        )
     by_day, is_energy = dated.readings(wide.columns, days, context)
     every = one_by_one(by_day, table)
     ids = np.flatnonzero(~(np.tile(wide.repeat, len(days)) & np.isnan(every.values[:, 0])))
@@ -133,4 +136,7 @@ def _daily_extremes(dated: DatedTable, days: np.ndarray, extremes: list[int], co
 
 def _leave_out(table: HeadedTable, columns: list[int], context: Context) -> None:
     if columns:
-        context.warn(f"{table.place}: column {listing([table.names[at] for at in columns])} is left out.")
+        context.warn(
+            f"{table.place}: {columns_called([table.names[at] for at in columns])} "
+            f"{is_or_are(len(columns))} left out."
+        )

@@ -145,8 +145,9 @@ def _from_local_column(
         settled = own = fitting[0] if fitting else other if len(local.used) == 1 else None
         if own is None:
             context.warn(
-                f"{utc.table.place}: column {listing(utc.names)} does not say which end of the hour it marks. Set "
-                f"{context.keys.name('timezone')} to the zone of {listing(local.names)}, which then settles it."
+                f"{utc.table.place}: column {listing(utc.names)} does not say which end of the hour it "
+                f"marks. Set {context.keys.name('timezone')} to the time zone of {listing(local.names)}, so "
+                "that rasim can work this out by comparing the two."
             )
             return LocalTime(None, True)
     if not named and not offsets(own).any():
@@ -192,7 +193,8 @@ def _from_unlabelled_pair(
     if not offsets.any() or not (fits or (given is None and np.abs(offsets).max() > HOUR)):
         return None
     context.note(
-        f"Column {listing((other if reads_local else read).names)} is taken for UTC, beside the local one."
+        f"Column {listing((other if reads_local else read).names)} is read as UTC, because the column "
+        "beside it is in local time."
     )
     zone = _name(instants[rows], offsets[rows], context.zone_name if fits else None)
     return LocalTime(zone, True, offsets=wall - instants)

@@ -57,8 +57,8 @@ def with_both_repeated_hours(readings: Readings, ending: bool, zone_name: str, c
     if not shared:
         return readings
     context.warn(
-        f"{readings.origin.locate(readings.ids[shared[0]])}: the hour that the clocks repeat has one row, whose "
-        f"value is used for both hours, on {count(len(shared), 'day')}."
+        f"{readings.origin.locate(readings.ids[shared[0]])}: the hour that the clocks repeat has only one "
+        f"row, so its value is used for both hours. This happens on {count(len(shared), 'day')}."
     )
     doubled = readings.take(np.sort(np.r_[np.arange(len(readings.seconds)), shared]))
     return replace(doubled, seconds=doubled.seconds + HOUR * np.r_[False, np.diff(doubled.seconds) == 0])

@@ -37,7 +37,9 @@ def read_netcdf(path: Path, context: Context) -> Flattened:
     except InputError:
         raise
     except (OSError, ValueError, OverflowError, RuntimeError) as error:
-        raise InputError(f"{path}: cannot be read as NetCDF ({error}). Download or write it again.") from None
+        raise InputError(
+            f"{path}: the file cannot be read as NetCDF ({error}). Download or write it again."
+        ) from None
 
 
 def flatten(data: Any, place: str, context: Context) -> Flattened:
@@ -101,12 +103,13 @@ def _check_size(variables: dict[str, Any], along: str, place: str, context: Cont
         if len(across) > 1 or (across and variable.size > MAX_SERIES_VALUES):
             labels = _labels(variable[across[0]][:1000])
             raise InputError(
-                f"{place}: {name!r} runs over {listing(variable.dims)}, which is more than a table holds. "
-                f"Keep one of {listing(labels)} with {where_advice(across[0], labels, context)}."
+                f"{place}: {name!r} has the dimensions {listing(variable.dims)}, which is too many "
+                f"dimensions or values for one table. Keep one of {listing(labels)} with "
+                f"{where_advice(across[0], labels, context)}."
             )
     if (size := sum(variable.size for variable in variables.values())) > MAX_SERIES_VALUES:
         raise InputError(
-            f"{place}: {size:,} values in {count(len(variables), 'variable')} pass the limit of "
+            f"{place}: {size:,} values in {count(len(variables), 'variable')} exceed the limit of "
             f"{MAX_SERIES_VALUES:,}. Name the variables to read with {context.keys.name('column')}."
         )
 
@@ -138,8 +141,10 @@ def _valid_values(variable: Any, place: str, context: Context) -> np.ndarray:
     some = count(int(outside.sum()), "value")
     problem = f"{place}: {variable.name!r} has {some} outside its own {listing(list(limits))}"
     if (outside | np.isnan(values)).all():
-        raise InputError(f"{problem}, and none within. If the values are right, remove that attribute.")
-    context.warn(f"{problem}, read as missing.")
+        raise InputError(
+            f"{problem}, and no values within that range. If the values are right, remove that attribute."
+        )
+    context.warn(f"{problem}. Such values are read as missing.")
     return np.where(outside, np.nan, values)
 
 
@@ -176,8 +181,8 @@ def _time_coordinate(data: Any, place: str, context: Context) -> Any:
         found = [str(dim) for dim in data.sizes if role(str(dim))] or list(data.sizes)
     if not found:
         raise InputError(
-            f"{place}: has no coordinate of times among {listing(lines)}. "
-            f"Name it with {context.keys.name('time_column')}, or if the values are consecutive hours, give the "
-            f"first with {context.keys.name('start')}."
+            f"{place}: there is no coordinate of times among {listing(lines)}. Name the time coordinate "
+            f"with {context.keys.name('time_column')}. If the values are consecutive hours, set the first "
+            f"hour instead with {context.keys.name('start')}."
         )
     return data[max(found, key=lambda name: data[name].size)]

@@ -28,7 +28,7 @@ def open_netcdf(path: Path) -> Iterator[xr.Dataset]:
         eager = [one for name, one in file.variables.items() if name in file.dimensions or one.dtype is str]
         if (size := sum(math.prod(one.shape) for one in eager)) > MAX_SERIES_VALUES:
             raise InputError(
-                f"{path}: its coordinates alone have {size:,} values, which passes the limit of "
+                f"{path}: the file's coordinates alone have {size:,} values, which exceeds the limit of "
                 f"{MAX_SERIES_VALUES:,}. Write a file with only the series to read."
             )
         yield xr.open_dataset(xr.backends.NetCDF4DataStore(file), decode_timedelta=False)
@@ -52,9 +52,11 @@ def _check_whole(file: BinaryIO, size: int, path: Path) -> None:
     try:
         needed = _ClassicHeader(file, size).data_end()
     except (EOFError, LookupError):
-        raise InputError(f"{path}: is damaged, or cut short within its header. {fix}") from None
+        raise InputError(f"{path}: the file is damaged, or is cut short within its header. {fix}") from None
     if size < needed:
-        raise InputError(f"{path}: is cut short (truncated), with {size:,} of its {needed:,} bytes. {fix}")
+        raise InputError(
+            f"{path}: the file is cut short (truncated). It has only {size:,} of its {needed:,} bytes. {fix}"
+        )
 
 
 class _ClassicHeader:

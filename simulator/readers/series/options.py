@@ -96,7 +96,7 @@ class SourceOptions(BaseModel):
     @classmethod
     def _not_empty(cls, value: str | list[str] | None) -> str | list[str] | None:
         if value is not None and not value:
-            raise ValueError("is empty; give a name, or leave the key out")
+            raise ValueError("is empty. Enter a name, or leave the key out")
         return value
 
     @field_validator("where", mode="before")
@@ -107,7 +107,7 @@ class SourceOptions(BaseModel):
         wanted = {str(name): _as_text(one) for name, one in value.items()}
         for name, one in wanted.items():
             if not (isinstance(one, str) or (isinstance(one, list) and one and set(map(type, one)) == {str})):
-                raise ValueError(f"{name} must be a value in quotes, or a list of one or more")
+                raise ValueError(f"{name} must be a value in quotes, or a list of one or more such values")
         return wanted
 
     @field_validator("unit", mode="before")
@@ -145,17 +145,19 @@ class HourlyOptions(SourceOptions):
     )
     subhourly: Literal["mean", "max"] | None = Field(
         None,
-        description="Chooses how sub-hourly readings are combined into an hour. The default is their mean.",
+        description="The way in which sub-hourly readings are combined into an hour. The default is their "
+        "time-weighted mean.",
     )
     stamp: Literal["beginning", "ending"] | None = Field(
         None,
-        description="Says whether timestamps are hour-beginning or hour-ending. By default this is detected "
+        description="The timestamp convention, which is hour-beginning or hour-ending. By default this is detected "
         "from the header or the values, and is otherwise taken to be hour-beginning.",
     )
     fill_gaps_hours: int = Field(
         0,
         ge=0,
-        description="Gaps of up to this many hours are filled and listed. With 0, any gap is an error.",
+        description="Gaps of up to this many hours are filled, and a warning lists them. With 0, any gap is an "
+        "error.",
     )
     valid_range: tuple[float, float] | None = Field(
         None,
@@ -204,7 +206,9 @@ class HourlyOptions(SourceOptions):
         except (TypeError, ValueError):
             installed_mw = math.nan
         if not _LEAST_INSTALLED_MW <= installed_mw < math.inf:
-            raise ValueError('must be installed MW above 0, or a table such as { file = "capacity.csv" }')
+            raise ValueError(
+                'must be a number of installed MW above 0, or a table such as { file = "capacity.csv" }'
+            )
         return installed_mw
 
     @model_validator(mode="after")
@@ -217,7 +221,7 @@ class HourlyOptions(SourceOptions):
 class PartOptions(HourlyOptions):
     """One term of a weighted sum of series."""
 
-    weight: float = Field(1.0, allow_inf_nan=False, description="What the part is multiplied by.")
+    weight: float = Field(1.0, allow_inf_nan=False, description="The factor by which the part is multiplied.")
 
 
 class SeriesOptions(HourlyOptions):
@@ -236,11 +240,13 @@ class SeriesOptions(HourlyOptions):
         if not isinstance(value, list | tuple):
             return value
         if not value:
-            raise ValueError('is empty; give parts such as { file = "east.csv" }, or leave the key out')
+            raise ValueError('is empty. List parts such as { file = "east.csv" }, or leave the key out')
         return [{"file": part} if isinstance(part, str) else part for part in value]
 
     @model_validator(mode="after")
     def _file_or_parts(self) -> Self:
         if self.parts and self.file is not None:
-            raise ValueError("has both file and parts; make the file one of the parts, or leave it out")
+            raise ValueError(
+                "the series has both file and parts. Make the file one of the parts, or leave it out"
+            )
         return self

@@ -38,12 +38,15 @@ def warn_of_outliers(timeline: Timeline, context: Context) -> None:
             fill = context.keys.set("fill_gaps_hours", max(hours, context.options.fill_gaps_hours))
             fix += f", or exclude it with {context.keys.name('valid_range')} and set {fill}"
         context.warn(
-            f"{timeline.cell(position, column)} at "
-            f"{when(timeline.second(position), context.zone_name)} looks "
-            f"like {kind}{lasting}: its neighbours are near {near:,.6g}. If it is wrong, {fix}."
+            f"{timeline.cell(position, column)} at {when(timeline.second(position), context.zone_name)} "
+            f"looks like {kind}{lasting}, because its neighbours are near {near:,.6g}. If the value is "
+            f"wrong, {fix}."
         )
     if len(found) > SHOWN_PER_CAUSE:
-        context.warn(f"{timeline.place}: and {len(found) - SHOWN_PER_CAUSE:,} more spikes or false zeros.")
+        context.warn(
+            f"{timeline.place}: rasim found {len(found) - SHOWN_PER_CAUSE:,} more spikes or false zeros "
+            "than it lists here."
+        )
 
 
 def _false_peaks(values: np.ndarray) -> list[tuple[int, float]]:

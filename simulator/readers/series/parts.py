@@ -56,7 +56,7 @@ def add_parts(
         place,
         tuple(dict.fromkeys(path for one in series for path in one.files)),
         tuple(
-            f"{one.place}, times {part.weight:g}: {' '.join(one.notes)}"
+            f"{one.place} has a weight of {part.weight:g}. {' '.join(one.notes)}"
             for one, part in zip(series, parts, strict=True)
         ),
         tuple(warning for one in series for warning in one.warnings),
@@ -91,8 +91,8 @@ def _common_hours(series: Sequence[Series], context: Context, keep_gaps: bool) -
     first, last = late.frame.index[0], early.frame.index[-1]
     if first > last:
         raise InputError(
-            f"{span(early)}, and {span(late)}, so these parts have no hour in common. To join files in time, list "
-            "them as the files of one series."
+            f"{span(early)}, and {span(late)}, so these parts have no hour in common. To join files that "
+            "cover different periods, list them as the files of one series."
         )
     for one in series:
         if (one.frame.index[0] - first) % _HOUR:
@@ -103,7 +103,7 @@ def _common_hours(series: Sequence[Series], context: Context, keep_gaps: bool) -
     if len((longest := max(series, key=lambda one: len(one.frame))).frame) > len(index):
         spans = "; ".join(dict.fromkeys(map(span, (longest, late, early))))
         (context.note if keep_gaps else context.warn)(
-            f"{spans}. Only the {len(index):,} hours that all parts have are added up."
+            f"{spans}. Only the {len(index):,} hours that all the parts cover are added up."
         )
     return index
 
@@ -117,8 +117,8 @@ def _column_names(series: Sequence[Series], context: Context) -> list[str]:
     if not wide:
         return [SUM]
     raise InputError(
-        f"{one.place}: has the columns {listing(list(one.frame.columns))}, and the other parts do not have the "
-        f"same. Name one with {part_key(context.keys.table, at)}.column."
+        f"{one.place}: this part has the columns {listing(list(one.frame.columns))}, but the other parts "
+        f"have different ones. Name one column with {part_key(context.keys.table, at)}.column."
         for at, one in wide
     )
 

@@ -38,7 +38,9 @@ def place(
 
     instants, kept, is_made_up = to_utc(wall, readings.values, numbers, cell, origin.place, context)
     if not kept.any():
-        raise InputError(f"{origin.place}: has no values.")
+        raise InputError(
+            f"{origin.place}: the table has no values. Add the data, or check that this is the right file."
+        )
     offset = wall.days[0] * DAY + wall.seconds[0] - instants[0]
     in_study = local_time(instants[0], zone_called(context.zone_name)).utcoffset() or timedelta()
     phase = int(-offset % HOUR or -in_study.total_seconds() % HOUR)
@@ -81,9 +83,13 @@ def in_order(
             return f"{repeated(at)} {fix}"
         if np.array_equal(readings.values[at], readings.values[at + 1], equal_nan=True):
             return (
-                f"{repeated(at)} Their values are the same: correct its time, or if it is a copy, delete it."
+                f"{repeated(at)} The two rows have the same values. Correct the time, or delete one row if "
+                "it is a copy."
             )
-        return f"{repeated(at)} Their values differ: correct its time, or delete the one that is superseded."
+        return (
+            f"{repeated(at)} The two rows have different values. Correct the time, or delete the row that "
+            "is superseded."
+        )
 
     context.refuse_rows(repeats[np.unique(rows[repeats + 1], return_index=True)[1]], problem, table.place)
     return readings

@@ -129,4 +129,4 @@ def nearest(word: str, known: Sequence[str], context: Context) -> str:
         )
 
     offer = suggest(word, list(filter(may_be_meant, known)))
-    return offer if offer.startswith("Did") or not known else f"It has {listing(known)}."
+    return offer if offer.startswith("Did") or not known else f"The names in the data are {listing(known)}."

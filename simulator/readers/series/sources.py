@@ -52,7 +52,7 @@ def _matches(name: str, folder: Path) -> list[Path]:
     # Excel keeps a lock file, ~$name.xlsx, beside a workbook that is open.
     found = sorted(path for path in found if path.is_file() and not path.name.startswith("~$"))
     if not found:
-        raise InputError(f"{folder / name}: no file matches. Check the pattern and its folder.")
+        raise InputError(f"{folder / name}: no file matches this pattern. Check the pattern and its folder.")
     return found
 
 
@@ -92,7 +92,7 @@ def from_memory(data: Any, place: str, context: Context) -> SourceTable:
     if isinstance(data, xr.DataArray | xr.Dataset):
         return _from_flattened(flatten(data, place, context), place, context)
     raise InputError(
-        f"{place}: a {type(data).__name__} has no times. Give a pandas Series or DataFrame, or an xarray "
+        f"{place}: a {type(data).__name__} has no times. Pass a pandas Series or DataFrame, or an xarray "
         "DataArray or Dataset."
     )
 

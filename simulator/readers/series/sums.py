@@ -93,7 +93,7 @@ def add_up(series: dict[str, Readings], context: Context) -> Readings:
         for at, column in terms
     ]
     kept = _without_total(values, names, place, context)
-    context.note(f"{listing([names[term] for term in kept])} are added up.")
+    context.note(f"The series is the sum of {listing([names[term] for term in kept])}.")
     _check_same_terms([names[term] for term in kept], place, context)
     missing = np.isnan(values[:, kept])
     shown = np.array(kept)[missing.argmax(axis=1)]
@@ -121,8 +121,8 @@ def _check_same_terms(names: list[str], place: str, context: Context) -> None:
         shared = set(map(fold, names)) & set(map(fold, theirs))
         if only := [name for name in (*names, *theirs) if fold(name) not in shared]:
             raise InputError(
-                f"{place} and {other} do not both have {listing(only)}, so their sums are not alike. Add what is "
-                "missing, or name the same columns and rows in both."
+                f"{place} and {other} do not both have {listing(only)}, so their sums are not comparable. "
+                "Add what is missing, or name the same columns and rows in both."
             )
     context.added[place] = names
 
@@ -132,7 +132,8 @@ def _check_columns(names: list[str], is_long: bool, place: str, context: Context
     keys = context.keys
     if quantity_read(context) == "temperature" and (is_long or len(names) > 1):
         context.warn(
-            f"{place}: {keys.name('sum')} adds temperatures up. For their mean, give parts with weights."
+            f"{place}: {keys.name('sum')} adds up the temperatures. To average them instead, list them as "
+            "parts with weights."
         )
     if context.options.column or len(names) < 2:
         return
@@ -144,8 +145,8 @@ def _check_columns(names: list[str], is_long: bool, place: str, context: Context
         or len(set(map(is_estimate, names))) > 1
     ):
         raise InputError(
-            f"{place}: {keys.name('sum')} would add up {listing(names)}, which may not be of one kind. "
-            f"Name the columns to add{column_advice(names, context)}."
+            f"{place}: {keys.name('sum')} would add up {listing(names)}, which may not all be one kind of "
+            f"quantity. Name the columns to add{column_advice(names, context)}."
         )
 
 
@@ -179,7 +180,8 @@ def _without_total(values: np.ndarray, names: list[str], place: str, context: Co
     totals = [names[at]] if is_total and not by_chance else list(filter(names_a_total, names))
     if totals and len(totals) < len(names):
         context.warn(
-            f"{place}: {listing(totals)} looks like a total, and is added to the others. If it holds them, they count "
-            f"twice: list only the ones to add in {context.keys.name('column')} or {context.keys.name('where')}."
+            f"{place}: {listing(totals)} looks like a total, but is added to the others. If it already "
+            "includes them, they are counted twice. In that case, list only the series to add in "
+            f"{context.keys.name('column')} or {context.keys.name('where')}."
         )
     return every

@@ -9,10 +9,9 @@ from simulator.common.errors import InputError, listing
 from simulator.readers.files.cells import Cells, as_text, is_empty, shown, texts
 from simulator.readers.files.headed import HeadedTable
 from simulator.readers.series.columns import find_column, names_in
-from simulator.readers.series.context import DAY, HOUR, Context
+from simulator.readers.series.context import Context
 from simulator.readers.series.headers import role, stamp_of, zone_of
 from simulator.readers.series.stamps import (
-    MONTHS,
     Stamps,
     as_numbers,
     is_clock,
@@ -28,11 +27,18 @@ from simulator.readers.series.time_evidence import (
     names_the_sky,
     share_filled,
 )
-from simulator.readers.series.zone_names import find_zone, offset_seconds, zone_labelled
+from simulator.readers.series.time_parts import (
+    carry_dates_down,
+    from_parts,
+    read_clock,
+    read_zones,
+    warn_of_unknown_zones,
+    with_hours_for_years,
+)
+from simulator.readers.series.zone_names import zone_labelled
 
 _YES = ("y", "yes", "true", "t", "1", "x", "dst", "*")
 _HIGHEST = {"time": 25, "year": 9999, "month": 12, "day": 366, "hour": 25, "minute": 60, "period": 300}
-_PERIOD_SECONDS = (HOUR, 1800, 900, 600, 300)
 
 
 @dataclass(frozen=True)
@@ -123,42 +129,39 @@ def read_times(
         ):
             dated = None
     if dated is not None:
-        stamps, used = _with_hours_for_years(parse_dates(table.columns[dated])), [dated]
+        stamps, used = with_hours_for_years(parse_dates(table.columns[dated])), [dated]
         if kinds[dated] == "stamp" and clock not in asked:
             clock = None
     elif parts[0] is not None and parts[1] is not None and (parts[2] is not None or clock is None):
         used = [at for at in parts if at is not None]
-        stamps = _from_parts([table.columns[at] for at in used])
+        stamps = from_parts([table.columns[at] for at in used])
     elif (dated := best("yearless")) is not None:
         stamps, used = parse_text(texts(table.columns[dated]), yearless=True), [dated]
         clock = clock if np.isnan(stamps.seconds).all() else None
     elif parts[1] is not None and parts[2] is not None:
         used = [parts[1], parts[2]]
-        stamps = _from_parts([np.zeros(len(table.rows)), *(table.columns[at] for at in used)])
+        stamps = from_parts([np.zeros(len(table.rows)), *(table.columns[at] for at in used)])
         stamps.dated[:] = False
     else:
         return None
     numbered = None
     if clock is not None:
-        _carry_dates_down(stamps, table.columns[used[0]])
+        carry_dates_down(stamps, table.columns[used[0]])
         finer = best("minute", "period") if kinds[clock] == "hour" else None
-        numbered = _read_clock(stamps, table, kinds, clock, finer)
+        numbered = read_clock(stamps, table, kinds, clock, finer)
         used += [clock] if finer is None or kinds[finer] == "period" else [clock, finer]
     if unused := [table.names[at] for at in asked if at not in used]:
         raise InputError(
-            f"{table.place}: {context.keys.name('time_column')} names {listing(unused)}, which holds no "
-            "dates or hours that can be used. The time can be read from "
+            f"{table.place}: {context.keys.name('time_column')} names {listing(unused)}, in which there are "
+            "no usable dates or hours. The time can be read from "
             f"{listing([table.names[at] for at in used])}."
         )
     if (zone := best("zone")) is not None and zone_of(table.names[used[-1]]) != "UTC":
-        _read_zones(stamps, table, zone, context)
+        read_zones(stamps, table, zone, context)
     if (flag := best("repeat")) is not None:
         stamps.repeat |= pd.Index(texts(table.columns[flag])).str.lower().isin(_YES)
     if unknown := sorted(label for label in stamps.labels if not zone_labelled(label)):
-        context.warn(
-            f"{table.place}, column {table.names[used[-1]]!r}: {listing(unknown)} is not a known time "
-            "zone, and is not used."
-        )
+        warn_of_unknown_zones(unknown, table, used[-1], context)
     return Times(table, stamps, used, not_data, numbered, kinds)
 
 
@@ -228,110 +231,3 @@ def _merit(table: HeadedTable, at: int, kind: str) -> tuple[bool, ...]:
         stamp_of(name) == "beginning",
         stamp_of(name) is not None,
     )
-
-
-def _with_hours_for_years(stamps: Stamps) -> Stamps:
-    """In "1 Jan 05", a year that stays below 25 and changes with every row is the hour."""
-    years = stamps.year
-    if (
-        len(years) <= 25
-        or years.max() > 24
-        or (stamps.seconds > 0).any()
-        or (np.diff(years) == 1).mean() < 0.9
-    ):
-        return stamps
-    return replace(stamps, seconds=years * float(HOUR), year=years * 0, dated=np.zeros_like(stamps.dated))
-
-
-def _from_parts(columns: list[Cells]) -> Stamps:
-    stamps = Stamps.blank(len(columns[0]))
-    parts = np.ones((3, len(columns[0])))
-    parts[: len(columns)] = [as_numbers(column) for column in columns]
-    if columns[1].dtype == object:
-        named = pd.Series(texts(columns[1])).str.lower().map(MONTHS).to_numpy(dtype=float)
-        parts[1] = np.where(np.isnan(named), parts[1], named)
-    stamps.dated = ((parts == np.floor(parts)) & (parts >= 0) & (parts < 10_000)).all(axis=0)
-    stamps.year, stamps.month, stamps.day = np.where(stamps.dated, parts, 0).astype(np.int64)
-    return stamps
-
-
-def _carry_dates_down(stamps: Stamps, column: Cells) -> None:
-    """Reports often write the date beside the day's first hour alone."""
-    empty = is_empty(column)
-    if 2 * np.count_nonzero(empty) >= len(empty):
-        above = np.maximum.accumulate(np.where(empty, 0, np.arange(len(empty))))
-        for values in (stamps.year, stamps.month, stamps.day, stamps.open, stamps.dated):
-            values[:] = values[above]
-
-
-def _read_clock(
-    stamps: Stamps, table: HeadedTable, kinds: dict[int, str], at: int, finer: int | None
-) -> int | None:
-    """Set the time of day from its own columns. Gives the length of a period, if they are numbered."""
-    column, numbers = table.columns[at], as_numbers(table.columns[at])
-    highest = np.nanmax(numbers, initial=0)
-    numbered: int | None = None
-    if kinds[at] == "period" and not np.isnan(numbers).all():
-        # Up to an hour's more periods on the day that the clocks go back.
-        numbered = next((step for step in _PERIOD_SECONDS if highest * step <= DAY + HOUR), HOUR)
-        seconds = np.where(numbers == np.floor(numbers), numbers * numbered, np.nan)
-        if np.nanmin(numbers) >= 1 and stamp_of(table.names[at]) is None:
-            stamps.says.add("ending")
-    elif highest <= 1 and (numbers % 1 > 0).any():
-        seconds = np.round(numbers * DAY)
-    elif 100 <= highest <= 2500 and (numbers % 100 < 60).all() and (numbers % 5 == 0).all():
-        seconds = numbers // 100 * HOUR + numbers % 100 * 60
-    else:
-        codes, distinct = pd.factorize(texts(column))
-        clock = parse_text(np.asarray(distinct, dtype=object))
-        seconds = np.where(clock.dated, np.nan, clock.seconds)[codes]
-        seconds = np.where(np.isnan(numbers), seconds, np.round(numbers * HOUR))
-        stamps.repeat |= clock.repeat[codes]
-        stamps.offset = np.where(np.isnan(clock.offset[codes]), stamps.offset, clock.offset[codes])
-        stamps.says |= clock.says
-        stamps.labels |= clock.labels
-        stamps.zone = stamps.zone or clock.zone
-        numbered = HOUR if not (seconds % HOUR > 0).any() else None
-    if finer is not None and kinds[finer] == "minute":
-        minutes = as_numbers(table.columns[finer])
-        # Weather files write hours 1 to 24 with minute 60, meaning the hour's end.
-        if not (minutes == 60).all():
-            seconds = seconds + np.where((minutes >= 0) & (minutes < 60), minutes * 60, np.nan)
-            numbered = None
-    elif finer is not None and numbered:
-        intervals = as_numbers(table.columns[finer])
-        if np.nanmin(intervals, initial=1) == 1 and (count := np.nanmax(intervals, initial=0)) in (
-            2,
-            4,
-            6,
-            12,
-        ):
-            seconds = seconds - (0 if (seconds == 0).any() else HOUR) + intervals * HOUR / count
-            stamps.says.add("ending")
-    stamps.seconds = seconds
-    stamps.dated &= (seconds >= 0) & (seconds <= DAY + HOUR)
-    return numbered
-
-
-def zone_in_cell(cell: str) -> str | None:
-    return zone_labelled(cell) or (cell if cell and find_zone(cell) else None)
-
-
-def _read_zones(stamps: Stamps, table: HeadedTable, at: int, context: Context) -> None:
-    """Take offsets from a column of `EDT` or `-5`, or the zone from a column that repeats its name."""
-    codes, distinct = pd.factorize(texts(table.columns[at]))
-    stated = [offset_seconds(f"+{name}" if name[:1].isdigit() else name) for name in distinct]
-    if len(distinct) == 1 and stated[0] is None and (zone := zone_in_cell(distinct[0])):
-        stamps.zone = zone
-        return
-    stamps.labels |= {
-        name.lower()
-        for name, offset in zip(distinct, stated, strict=True)
-        if offset is not None and name.isalpha()
-    }
-    if unknown := [name for name, offset in zip(distinct, stated, strict=True) if offset is None and name]:
-        context.warn(
-            f"{table.place}, column {table.names[at]!r}: {listing(unknown)} is not a known time zone, and "
-            "is not used."
-        )
-    stamps.offset = np.where(np.isnan(stamps.offset), np.array(stated, dtype=float)[codes], stamps.offset)

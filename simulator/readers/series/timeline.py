@@ -60,10 +60,13 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         agree = (np.isclose(values[again], values[again - 1], rtol=1e-9) | np.isnan(values[again])).all(
             axis=1
         )
-        fix = "If one row replaces the other, delete the older."
+        fix = "If one row replaces the other, delete the older row."
         if 4 * np.count_nonzero(~agree) > len(seconds):
             key = context.keys.name("part" if context.keys.table is None else "parts")
-            fix = f"Files are joined in time. To add up files of the same hours, give them as {key}."
+            fix = (
+                "The files of one series are joined end to end. To add up files that cover the same hours, "
+                f"list them with {key}."
+            )
         context.refuse_rows(
             again[~agree],
             lambda at: f"{locate(at)} repeats the hour of {locate(at - 1)} with another value. {fix}",
@@ -71,7 +74,8 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         )
         if len(again):
             context.warn(
-                f"{locate(again[0])}: the files overlap and agree in {count(len(again), 'hour')}, read once."
+                f"{locate(again[0])}: the files overlap and agree in {count(len(again), 'hour')}. Each of "
+                "those hours is read only once."
             )
             seconds, values, files, ids = (
                 np.delete(array, again, axis=0) for array in (seconds, values, files, ids)
@@ -90,14 +94,14 @@ def lay_out(parts: list[Readings], place: str, context: Context, *, keep_gaps: b
         if seconds[jump + 1] - seconds[jump] > 300 * DAY and (stray or not keep_gaps):
             raise InputError(
                 f"{locate(jump + 1)} comes {(seconds[jump + 1] - seconds[jump]) // DAY:,} days after "
-                f"{locate(jump)}, with nothing between. Correct the date, or add the rows that are missing. If "
-                f"the file is a typical year with months from several years, set {context.keys.name('start')}."
+                f"{locate(jump)}, with no rows in between. Correct the date, or add the rows that are "
+                "missing. If the file is a typical year with months from several years, set "
+                f"{context.keys.name('start')}."
             )
     if hour_count > MAX_HOURS or hour_count * values.shape[1] > MAX_SERIES_VALUES:
         raise InputError(
-            f"{place}: {hour_count:,} hours of {count(values.shape[1], 'column')} pass the limit of "
-            f"{MAX_HOURS:,} "
-            f"hours or {MAX_SERIES_VALUES:,} values. Read fewer years or columns."
+            f"{place}: {hour_count:,} hours of {count(values.shape[1], 'column')} exceed the limit of "
+            f"{MAX_HOURS:,} hours or {MAX_SERIES_VALUES:,} values. Read fewer years or columns."
         )
     if hour_count > len(seconds):
         at = (seconds - seconds[0]) // HOUR
@@ -124,8 +128,9 @@ def _with_columns_of(first: Readings, part: Readings, context: Context) -> Readi
         only = [name for name in part.names if fold(name) not in wanted]
         only += [name for name in first.names if fold(name) not in found]
         raise InputError(
-            f"{part.origin.place} and {first.origin.place} do not both have column {listing(only)}. "
-            f"Give the files the same headers, or name those they share with {context.keys.name('column')}."
+            f"{part.origin.place} and {first.origin.place} do not both have column {listing(only)}. Give "
+            "the files the same headers, or name the columns that they share with "
+            f"{context.keys.name('column')}."
         )
     order = [found.index(name) for name in wanted]
     origin = replace(part.origin, cell=lambda row, column: part.origin.cell(row, order[column]))

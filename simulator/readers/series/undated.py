@@ -25,9 +25,10 @@ def no_dates(table: HeadedTable, times: Times | None, context: Context) -> Input
     keys = context.keys
     if times is None:
         return InputError(
-            f"{table.place}: no column holds dates such as 2027-06-01 00:00. Its columns are "
-            f"{listing(table.names)}. If one does, name it with {keys.name('time_column')}. If the rows are "
-            f"consecutive hours, give the date of the first with {keys.name('start')}."
+            f"{table.place}: no column contains dates such as 2027-06-01 00:00. The columns are "
+            f"{listing(table.names)}. If one of them does contain the dates, name it with "
+            f"{keys.name('time_column')}. If the rows are consecutive hours, set the date of the first row "
+            f"with {keys.name('start')}."
         )
     stamps = times.stamps
     month, day = int(stamps.month[0]), int(stamps.day[0])
@@ -37,7 +38,7 @@ def no_dates(table: HeadedTable, times: Times | None, context: Context) -> Input
         first = f"2027-{month:02}-{day:02}" + (f" {hour:02}:00" if 1 < hour < 24 else "")
         example = f", as in {keys.set('start', first)} for 2027"
     return InputError(
-        f"{times.cell(0)} has no year. Give the first hour's date with {keys.name('start')}{example}."
+        f"{times.cell(0)} has no year. Set the first hour's date with {keys.name('start')}{example}."
     )
 
 
@@ -100,7 +101,9 @@ def _without_footer(table: HeadedTable, context: Context) -> HeadedTable:
             break
         last -= 1
         if any(row):
-            context.warn(f"{table.locate(last)}: {table.quote(last)} is not an hour, and is left out.")
+            context.warn(
+                f"{table.locate(last)}: {table.quote(last)} is not an hour of data, so the row is left out."
+            )
     return table.take(np.arange(last))
 
 
@@ -110,6 +113,6 @@ def _refuse_real_dates(times: Times, context: Context) -> None:
     years = stamps.year[stamps.dated]
     if len(years) and years.max() > 1 and np.isin(np.diff(years), (0, 1)).all():
         raise InputError(
-            f"{times.cell(int(stamps.dated.argmax()))} has its own year, and {context.keys.name('start')} is for rows "
-            "that have none. Leave the key out."
+            f"{times.cell(int(stamps.dated.argmax()))} has its own year, but {context.keys.name('start')} "
+            f"is only for rows that have no year. Leave out {context.keys.name('start')}."
         )

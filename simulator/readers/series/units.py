@@ -70,15 +70,16 @@ def convert(values: np.ndarray, names: list[str], stated: list[str | None], cont
         if unit is None:
             if (amount := _AMOUNT.search(name)) and (word := unit_named(amount[1])) != "%":
                 context.warn(
-                    f"In the column name {name!r}, {word} is taken for part of the name, and the values for MW. If "
-                    f"they are in {word}, set {context.keys.set('unit', word or '')}; if not, "
-                    f"{context.keys.set('unit', 'MW')}."
+                    f"In the column name {name!r}, {word} is read as part of the name, so the values are "
+                    f"taken to be in MW. If they are in {word}, set {context.keys.set('unit', word or '')}. "
+                    f"Otherwise, set {context.keys.set('unit', 'MW')}."
                 )
             continue
         add, divisor, target = _CONVERSIONS[unit]
         if (other := stated[at]) and _CONVERSIONS[other] != _CONVERSIONS[unit]:
             context.warn(
-                f"Column {name!r} says {other}, but is read in {unit}, as {context.keys.name('unit')} says."
+                f"Column {name!r} says {other} in the file, but it is read in {unit} because of "
+                f"{context.keys.name('unit')}. Check which unit is right."
             )
         if (add, divisor) != (0, 1):
             context.converted[name] = unit, target

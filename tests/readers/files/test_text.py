@@ -19,7 +19,7 @@ def test_code_page_is_a_guess_that_is_said(tmp_path):
     (tmp_path / "a.toml").write_bytes(STUDY.encode("cp1252") + "# été".encode())
     content, warnings = read_text(tmp_path / "a.toml")
     assert content == STUDY + "# été"
-    assert "Windows-1252; line 2" in warnings[0]
+    assert "Windows-1252, in which line 2" in warnings[0]
 
 
 @pytest.mark.parametrize(

@@ -14,7 +14,7 @@ START = "time,mw\n2027-07-01 00:00,900\n"
     [
         ("", {}, ["empty"]),
         ("time,mw\n", {}, ["no rows"]),
-        ("a,b\n1,2", {}, ["no column holds dates", "load.time_column"]),
+        ("a,b\n1,2", {}, ["no column contains dates", "load.time_column"]),
         ("time,note\n2027-07-01 00:00,x", {}, ["no column of numbers"]),
         (
             START + "2027-07-01 03:00,900",
@@ -74,7 +74,7 @@ def test_refusal(refusal, text, options, words):
 def test_all_errors_are_listed_once_and_each_cause_is_capped(refusal, hourly):
     problems = refusal(hourly([900, "9 MW", *[900, ""] * 15, 900])).splitlines()
     assert len(problems) == 1 + 10 + 1
-    assert problems[-1].endswith("and 5 more like these.")
+    assert problems[-1].endswith("the list above leaves out 5 more like these.")
 
 
 @pytest.mark.parametrize(("file", "words"), [(None, "load.file"), ("*.csv", "no file matches")])

@@ -40,7 +40,7 @@ def test_expected_summaries():
                 assert found == (expected["value"] if isinstance(expected, dict) else expected), (file, path)
 
 
-def test_raw_demand_has_its_spikes_named_and_can_be_mended():
+def test_raw_demand_has_its_spikes_named_and_can_be_fixed():
     options = {"column": "demand (MW)", "timezone": "UTC", "stamp": "ending", "fill_gaps_hours": 48}
     spikes = [w for w in export("PJM_demand_raw_2015_2020.csv", **options).warnings if "spike" in w]
     assert len(spikes) == 3

@@ -78,6 +78,6 @@ def test_the_limit_is_on_all_variables_together(tmp_path):
         file.createDimension("site", 50_000)
         for at in range(5):
             file.createVariable(f"v{at}", "f8", ("time", "site"), zlib=True)
-    with pytest.raises(InputError, match=r"6 variables pass the limit.*--column"):
+    with pytest.raises(InputError, match=r"6 variables exceed the limit.*--column"):
         read(path)
     assert read(path, column="load") == [5] * 1000

@@ -61,7 +61,7 @@ def test_memory_is_left_as_it_was():
     ("data", "words"),
     [
         ([1, 2], "a list has no times"),
-        (pd.Series([1, 2]), "no column holds dates"),
+        (pd.Series([1, 2]), "no column contains dates"),
         (FRAME.iloc[:0], "no rows"),
         (FRAME.drop(TIMES[1]), "load.fill_gaps_hours = 1"),
         (FRAME.set_axis([*TIMES[:3], pd.NaT]), "row 4"),
