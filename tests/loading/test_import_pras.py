@@ -110,7 +110,7 @@ def test_probabilities_that_are_both_zero_keep_a_unit_out(imported):
 def test_outage_profiles_past_the_limit_become_their_mean(imported, monkeypatch):
     monkeypatch.setattr(outages, "MAX_CHAIN_HOURS", 2)
     found = imported({"A": [9, 9]}, generators=[generator("G", 9, [0, 0.2]), generator("H", 9, [0, 0.4])])
-    assert "'H': an outage_profile would pass the limit" in found.notes
+    assert "'H': an outage_profile would exceed the limit" in found.notes
     assert [(row["eford"], row["outage_profile"]) for row in found.rows("units")][1] == ("0.2", "")
 
 
@@ -142,7 +142,9 @@ def test_dates_shared_profiles_and_rows_with_no_capacity(imported):
     for [row] in (found.rows("units"), found.rows("demand")):
         assert (row["in_service"], row["retired"]) == ("2030-01-02", "2030-01-03")
     assert [row["profile"] for row in found.rows("variable")] == ["P", "P"]
-    assert found.notes == "generators 'Never': left out, as there is no capacity in any hour."
+    assert (
+        found.notes == "generators 'Never': the resource is left out, because it has no capacity in any hour."
+    )
     assert found.notes in found.path.read_text()
     assert found.eue() == pytest.approx((40 - 12 * day - 4 * sun).sum())
 
@@ -214,7 +216,12 @@ def test_demand_response(imported, row, eue, says):
     [
         (interface(), [line("L", 3, 8, ends="BA")], 8 + 8 + 3, ""),
         (interface(2, 5, "BA"), [line("L", 9, 9)], 5 + 5 + 2, ""),
-        (interface(), [line("L", NO_LIMIT, NO_LIMIT), line("l", NO_LIMIT, 1)], 60, "'l': renamed"),
+        (
+            interface(),
+            [line("L", NO_LIMIT, NO_LIMIT), line("l", NO_LIMIT, 1)],
+            60,
+            "'l': the name is already in use",
+        ),
         (interface(), [line("L", [2, 4, 6], [1, 2, 3])], 2 + 4 + 3, ""),
         (interface(), [line("L", [2, 4, 6], [9, 2, 1])], 2 + 4 + 1, "a line of its own"),
         (
@@ -334,7 +341,8 @@ def test_the_command_says_what_was_written_and_what_was_not(file, capsys):
     status, text = rasim("one")
     assert status == 0
     assert all(
-        each in text for each in ("units.csv", "'/generators/cost': not read", "lolh_hours", "rasim run one")
+        each in text
+        for each in ("units.csv", "'/generators/cost': this data is not read", "lolh_hours", "rasim run one")
     )
     printed = json.loads(rasim("two", "--json")[1])
     assert sorted(printed["files"]) == sorted(path.name for path in (file.parent / "two").iterdir())

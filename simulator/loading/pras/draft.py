@@ -59,10 +59,17 @@ class Draft:
         name = names.take(wanted)
         if name.startswith(f"{wanted} ("):
             self.note(
-                group, wanted, 'renamed with a number, as in "name (2)", since another has the same name.'
+                group,
+                wanted,
+                'the name is already in use, so this entry is renamed with a number, as in "name (2)".',
             )
         elif name != wanted:
-            self.note(group, f"{wanted} -> {name}", "renamed, as a table would not read the name as it is.")
+            self.note(
+                group,
+                f"{wanted} -> {name}",
+                "the name would not be read back unchanged from a CSV table, so this entry is renamed as "
+                "shown.",
+            )
         return name
 
     def resource_class(self, category: str, group: str) -> str:
@@ -72,7 +79,8 @@ class Draft:
             self.note(
                 "categories",
                 f"{category} -> {name}",
-                "renamed, as a class needs a plain name, unique whatever its letter case.",
+                "the category is renamed as shown, because a class needs a plain name that differs from the "
+                "others by more than letter case.",
             )
         return name
 
@@ -128,7 +136,7 @@ class Asset:
         for key, most in limits.items():
             if (over := self.hourly[key] > most).any():
                 if np.isfinite(self.hourly[key][over]).any():
-                    self.note(f"{key} is cut to the limit of {most:g}.")
+                    self.note(f"{key} exceeds the limit of {most:g}, so it is capped at that value.")
                 self.hourly[key] = np.minimum(self.hourly[key], most)
 
     def constant(self, key: str) -> float:
@@ -136,5 +144,5 @@ class Asset:
         values = self.hourly[key][self.span]
         if not varies(values):
             return float(values[0])
-        self.note(f"{key} varies in time, which a study cannot describe here. Its mean is used.")
+        self.note(f"{key} varies in time, but a study takes only one value for it, so its mean is used.")
         return float(values.mean())

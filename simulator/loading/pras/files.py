@@ -23,13 +23,13 @@ _SERIES_PER_FILE = 12
 """A file is parsed once for each series in it, so one wide file would load many times more slowly."""
 _FIRST_COLUMNS = ("name", "class", "area")
 _TABLE_COMMENTS = {
-    "units": "generators; eford = failure / (failure + repair), and mttr_hours = 1 / repair",
-    "variable": "generators that never fail, and whose capacity varies",
-    "storage": "mwh is what can be delivered, and efficiency is for the round trip",
-    "combination": "generator-storages; the inflow is generation_mw times the profile",
-    "demand": "rows without payback_hours had an interest of -0.99 or less, and repay nothing",
-    "lines": "between two areas, the limits of the lines that are up are added",
-    "interfaces": "limits on all the lines between two areas together",
+    "units": "These are the generators. eford = failure / (failure + repair), and mttr_hours = 1 / repair.",
+    "variable": "These are the generators that never fail and whose capacity varies.",
+    "storage": "mwh is the energy that can be delivered, and efficiency is the round-trip efficiency.",
+    "combination": "These are the generator-storages. The inflow is generation_mw times the profile.",
+    "demand": "Rows without payback_hours had borrowedenergyinterest of -0.99 or less, so they repay nothing.",
+    "lines": "The transfer limit between two areas is the sum over the lines that are in service.",
+    "interfaces": "Each interface limits the total flow on all the lines between two areas.",
 }
 
 Places = dict[str, tuple[str, str]]
@@ -114,13 +114,15 @@ def _series_keys(file: str, column: str) -> list[str]:
 
 def _heading(draft: Draft) -> Iterator[str]:
     source, not_kept = draft.source, draft.not_kept(1000)
-    yield from _comment(f"Imported by `rasim import` from {Path(source.place).name} (PRAS {source.version}).")
+    yield from _comment(
+        f"This study was imported by `rasim import` from {Path(source.place).name} (PRAS {source.version})."
+    )
     yield from _comment(LOLE_NOTE)
     yield "# PRAS rounds to whole units of power and energy. rasim does not."
     attributes = [f"{key[:100]}: {value[:1000]}" for key, value in source.attributes.items()]
     for title, items in (
-        ("The file's own attributes:", attributes),
-        ("Not kept as it is in the file:", not_kept),
+        ("The PRAS file has these attributes of its own:", attributes),
+        ("The import changed or left out these parts of the PRAS file:", not_kept),
     ):
         if items:
             yield from ("#", f"# {title}", *(line for item in items for line in _comment(item, "- ")))
@@ -132,13 +134,18 @@ def _study_lines(draft: Draft, loads: Places, profiles: Places) -> Iterator[str]
     source, tables = draft.source, draft.tables
     yield from _heading(draft)
     yield from ("", "format = 1", "", "[study]", f"name = {_quoted(Path(source.place).stem)}")
-    yield f'timezone = "{source.start.tzname()}"  # the file\'s fixed offset; days are cut at its midnight'
-    yield from ("draws = 1000  # PRAS's samples", "seed = 1", "")
+    yield (
+        f'timezone = "{source.start.tzname()}"  # This is the PRAS file\'s fixed UTC offset. Days begin at '
+        "midnight in this zone."
+    )
+    yield from ("draws = 1000  # PRAS calls these samples.", "seed = 1", "")
     if not draft.areas:
-        yield from _comment(f"The load of the one region, {source.groups['regions'].core['name'][0]!r}.")
+        yield from _comment(
+            f"This is the load of the only region, {source.groups['regions'].core['name'][0]!r}."
+        )
         yield from ("[load]", *_series_keys(*loads[""]), "")
     else:
-        yield "# Each region is an area. To add or remove firm capacity in one, give it a firm_mw."
+        yield "# Each region is an area. To add or remove firm capacity in an area, set firm_mw in its table."
         for area in draft.areas.values():
             yield from (f"[areas.{_quoted(area)}]", *_series_keys(*loads[area]), "")
     for section, kinds in (("resources", list(RESOURCE_TABLES)), ("network", ["lines", "interfaces"])):
@@ -146,11 +153,22 @@ def _study_lines(draft: Draft, loads: Places, profiles: Places) -> Iterator[str]
             yield from (f"[{section}]", *lines, "")
     limited = [kind for kind in ("storage", "combination", "demand") if kind in tables]
     if sampled := [kind for kind in limited if any(row.get("eford") for row in tables[kind])]:
-        yield from ("[outages]", f"sampled = {json.dumps(sampled)}  # these fail as units do, as in PRAS", "")
-    yield "# PRAS's order: storage before demand response, and the storage with the most hours left first."
+        yield from (
+            "[outages]",
+            f"sampled = {json.dumps(sampled)}  # These resources have random forced outages, as they do in "
+            "PRAS.",
+            "",
+        )
+    yield (
+        "# As in PRAS, storage is dispatched before demand response, and the storage with the most hours "
+        "left goes first."
+    )
     yield from ("[dispatch]", 'order = ["storage", "demand"]', 'storage_policy = "time-to-go"', "")
     if profiles:
-        yield "# Each profile is named for the first row that has it. Rows with the same shape share one."
+        yield (
+            "# Each profile is named after the first row that uses it. Rows with the same hourly shape "
+            "share a profile."
+        )
     for name, place in profiles.items():
         divide_by = draft.profiles[name].divide_by
         yield from (f"[profiles.{name}]", *_series_keys(*place))

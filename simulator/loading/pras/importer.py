@@ -117,17 +117,21 @@ def write_study(file: Path, folder: Path) -> Imported:
 def _convert(source: PrasFile) -> Draft:
     if not source.groups["regions"].values["load"].any():
         raise InputError(
-            f"{source.place}, /regions/load: the load is 0 in every hour. Give the system a load."
+            f"{source.place}, /regions/load: the load is 0 in every hour. Add load to the system, and save "
+            "it again."
         )
     draft = Draft(source)
     add_resources(draft)
     if not draft.tables:
         raise InputError(
-            f"{source.place}, /generators/capacity: no resource has any capacity. Give one some."
+            f"{source.place}, /generators/capacity: no resource has any capacity. Add capacity to the "
+            "system, and save it again."
         )
     add_network(draft)
     for name in source.unread:
-        draft.note("data", name, "not read, as versions 0.5 to 0.9 of the format do not define it.")
+        draft.note(
+            "data", name, "this data is not read, because versions 0.5 to 0.9 of the format do not define it."
+        )
     return draft
 
 
@@ -135,7 +139,7 @@ def _check_folder(folder: Path) -> None:
     if os.path.lexists(folder) and not folder.is_dir():
         raise InputError(f"{folder} is not a folder. Name a new or empty folder.")
     if folder.is_dir() and (taken := sorted(path.name for path in folder.iterdir())):
-        raise InputError(f"{folder} already holds {listing(taken, 5)}. Name a new or empty folder.")
+        raise InputError(f"{folder} already contains {listing(taken, 5)}. Name a new or empty folder.")
 
 
 def _check_study(file: Path, folder: Path) -> None:
@@ -145,7 +149,8 @@ def _check_study(file: Path, folder: Path) -> None:
         load_study(folder / STUDY)
     except InputError as error:
         raise InputError(
-            f"{file}: its study would not load, and was not kept. {each.removeprefix(f'{folder}{os.sep}')}"
+            f"{file}: the imported study failed to load, so it was not kept. "
+            f"{each.removeprefix(f'{folder}{os.sep}')}"
             for each in error.errors
         ) from None
     finally:
@@ -159,7 +164,9 @@ def _naming_folder(folder: Path) -> Iterator[None]:
     except OSError as error:
         if is_disk_full(error):
             raise
-        raise InputError(f"{folder}: cannot be written ({reason(error)}). Name another folder.") from None
+        raise InputError(
+            f"{folder}: the folder cannot be written ({reason(error)}). Name another folder."
+        ) from None
 
 
 def _remove(path: Path) -> None:

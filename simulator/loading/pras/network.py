@@ -33,7 +33,11 @@ def add_network(draft: Draft) -> None:
     for position, ends in enumerate(zip(*interfaces.core.values(), strict=True)):
         label, own, limits = " to ".join(ends), between[frozenset(ends)], interfaces.row(position)
         if not own:
-            draft.note("interfaces", label, "left out, as nothing can flow without a line.")
+            draft.note(
+                "interfaces",
+                label,
+                "the interface is left out, because it has no lines and so can carry no flow.",
+            )
             continue
         mw, backward_mw = (
             _constant_limit(draft, label, own, sender, limits[key])
@@ -47,7 +51,10 @@ def add_network(draft: Draft) -> None:
     if len(categories := dict.fromkeys(group.core["category"])) > 1:
         for category in categories:
             draft.note(
-                "line categories", category, "not kept, as lines have no class. No result depends on them."
+                "line categories",
+                category,
+                "line categories are not kept, because lines have no class in a study. No result "
+                "depends on them.",
             )
 
 
@@ -69,8 +76,9 @@ def _constant_limit(draft: Draft, label: str, lines: list[_Line], sender: str, l
         draft.note(
             "interfaces",
             label,
-            "the limit varies in time, so the lines are derated in proportion to meet it. That is exact while all "
-            "of them are up, and allows less flow than PRAS while one is out.",
+            "the limit varies in time, so the lines are derated in proportion to meet it. This is exact "
+            "while all of the lines are in service, but it allows less flow than PRAS while one is on "
+            "outage.",
         )
     for line in lines:
         mw = line.hourly[key := line.direction(sender)]
@@ -93,8 +101,12 @@ def _line_rows(line: _Line, names: Names) -> list[Row]:
     if np.allclose(forward * backward.max(), backward * forward.max(), rtol=1e-12, atol=0):
         return [row(name, forward, backward)]
     line.note(
-        "the forward and backward capacities vary differently, so each direction is a line of its own. "
-        + ("The two then fail independently." if outages["eford"] else "No result changes.")
+        "the forward and backward capacities vary differently, so each direction becomes a line of its own. "
+        + (
+            "The two lines then fail independently."
+            if outages["eford"]
+            else "This does not change any result."
+        )
     )
     none = np.zeros(len(forward))
     return [row(name, forward, none), row(names.take(f"{name} backward"), none, backward)]

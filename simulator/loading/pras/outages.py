@@ -19,8 +19,8 @@ def outage_probability(asset: Asset) -> Floats:
     if fail[0] + repair[0] == 0:
         # PRAS starts an asset in service if a random number is below 0/0, which it never is.
         asset.note(
-            "the failure and repair probabilities both start at 0, for which PRAS starts an asset on outage, and so "
-            "does the study. For an asset that never fails, set the repair probability to 1."
+            "the failure and repair probabilities both start at 0. PRAS starts such an asset on outage, and "
+            "so does the study. For an asset that never fails, set the repair probability to 1."
         )
     first = float(fail[0] / (fail[0] + repair[0])) if fail[0] + repair[0] else 1.0
     if not (varies(fail) or varies(repair)):
@@ -39,8 +39,8 @@ def constant_outages(asset: Asset, out: Floats) -> Row:
     eford = float(out.mean() if varies(out) else out[0])
     if varies(out) or (0 < eford <= CERTAIN and varies(repair)):
         asset.note(
-            "the failure or repair probability varies in time, which a study cannot describe here. The mean outage "
-            "rate and repair time are used."
+            "the failure or repair probability varies in time, but a study takes only one value for each "
+            "here, so the mean outage rate and the mean repair time are used."
         )
     if eford == 0 or eford > CERTAIN:
         return {"eford": float(eford > 0), "mttr_hours": 1.0}
@@ -53,15 +53,18 @@ def hourly_outages(asset: Asset, out: Floats) -> Row:
         return constant_outages(asset, out)
     draft, before, repair = asset.draft, out[:-1], asset.hourly["repairprobability"][1:]
     if len(draft.chains) >= MAX_CHAIN_HOURS // len(out):
-        asset.note(f"an outage_profile would pass the limit of {MAX_CHAIN_HOURS:,} hours of outage chains.")
+        asset.note(
+            f"an outage_profile would exceed the limit of {MAX_CHAIN_HOURS:,} hours for all outage profiles "
+            "together, so the mean outage rate is used instead."
+        )
         return constant_outages(asset, out)
     mttr_hours = _mean_repair_hours(asset, before, repair) if before.any() else 1.0
     if before.any() and varies(repair[before > 0]):
         # With quicker repairs than this, even certain failure would not reach the next hour's probability.
         mttr_hours = max(mttr_hours, float((before / (1 - out[1:])).max()))
         asset.note(
-            "the repair probability varies in time, and a unit has one mttr_hours. The probability of being out is "
-            "PRAS's in every hour, but the lengths of outages differ."
+            "the repair probability varies in time, but a unit has only one mttr_hours. The probability of "
+            "being on outage matches PRAS's in every hour, but the lengths of outages differ."
         )
     profile = draft.profile(f"{asset.name} outage", out, is_mw=False)
     draft.chains.add((profile, mttr_hours))

@@ -17,7 +17,7 @@ FORGIVEN = -0.99
 _STORAGE_COLUMNS = {column.name: column for column in RESOURCE_TABLES["storage"]}
 _MOST_MWH, _LEAST_EFFICIENCY = _STORAGE_COLUMNS["mwh"].most, _STORAGE_COLUMNS["efficiency"].least
 _OUTPUTS = ("capacity", "dischargecapacity", "inflow", "borrowcapacity")
-_LEFT_OUT = "left out, as there is no capacity in any hour."
+_LEFT_OUT = "the resource is left out, because it has no capacity in any hour."
 
 
 def add_resources(draft: Draft) -> None:
@@ -35,7 +35,8 @@ def add_resources(draft: Draft) -> None:
             for key in filter(asset.hourly.__contains__, _OUTPUTS):
                 if (is_unlimited := np.isinf(asset.hourly[key])).any():
                     asset.note(
-                        f"{key} has no limit, and is set to {ample_mw:g} MW, all that the system can take."
+                        f"{key} has no limit, so it is set to {ample_mw:g} MW, which is the most that the "
+                        "system can use."
                     )
                     asset.hourly[key] = np.where(is_unlimited, ample_mw, asset.hourly[key])
             if converted := convert(asset):
@@ -120,7 +121,8 @@ def _storage_columns(asset: Asset) -> Row:
     charge_mw = asset.constant("chargecapacity")
     if efficiency < _LEAST_EFFICIENCY:
         asset.note(
-            f"the round-trip efficiency is below the limit of {_LEAST_EFFICIENCY:g}, so it never charges."
+            f"the round-trip efficiency is below the limit of {_LEAST_EFFICIENCY:g}, so the storage never "
+            "charges."
         )
         efficiency, charge_mw = _LEAST_EFFICIENCY, 0.0
     initial = 0.0
@@ -157,7 +159,7 @@ def _demand_response(asset: Asset) -> tuple[str, Row] | None:
         hourly["borrowcapacity"] = np.minimum(hourly["borrowcapacity"], hourly["energycapacity"])
         return "demand", row | {"mw": asset.constant("borrowcapacity")}
     if interest.any():
-        asset.note("borrowedenergyinterest is not kept, so exactly what is borrowed is repaid.")
+        asset.note("borrowedenergyinterest is not kept, so the energy repaid equals the energy borrowed.")
     asset.cap({"paybackcapacity": MAX_MW, "energycapacity": _MOST_MWH})
     # With a period of 0, PRAS's countdown never starts, and the debt stands until the last hour.
     period, hours = hourly["allowablepaybackperiod"], len(is_active)
