@@ -110,7 +110,7 @@ class Problems:
         """Add the first few of `count` errors of one cause, and say how many more there are."""
         self.errors.extend(error for _, error in zip(range(SHOWN_PER_CAUSE), errors, strict=False))
         if count > SHOWN_PER_CAUSE:
-            self.add(f"{place}: and {count - SHOWN_PER_CAUSE:,} more like these.")
+            self.add(f"{place}: the list above leaves out {count - SHOWN_PER_CAUSE:,} more like these.")
 
     def warn(self, warning: str) -> None:
         self.warnings.append(warning)
@@ -135,7 +135,7 @@ def suggest(word: str, known: Sequence[str]) -> str:
     if nearest:
         return f"Did you mean {folded[nearest[0]]!r}?"
     if not known:
-        return "There are none."
+        return "There are none to choose from."
     return f"Choose from {listing(known)}."
 
 

@@ -125,7 +125,7 @@ def _has_no_room(folder: Path) -> bool:
 def _disk(folder: Path) -> str:
     place = nearest_existing(folder)
     mount = next((path for path in (place, *place.parents) if os.path.ismount(path)), place.anchor)
-    return f"The disk {mount}, which holds {folder},"
+    return f"The disk {mount}, which contains {folder},"
 
 
 def _full_disk(folder: Path) -> OSError:

@@ -88,11 +88,13 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
     try:
         taken = [name for name in files if os.path.lexists(folder / name)]
         if taken:
-            raise InputError(f"{folder} already holds {listing(taken)}. Name a new or empty folder.")
+            raise InputError(f"{folder} already contains {listing(taken)}. Name a new or empty folder.")
         folder.mkdir(parents=True, exist_ok=True)
         for name, content in files.items():
             with (folder / name).open("xb") as file:
                 file.write(content)
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Name another folder.") from None
+        raise InputError(
+            f"{folder}: the folder cannot be written ({error.strerror}). Name another folder."
+        ) from None
     return folder / written

@@ -64,7 +64,9 @@ class Inputs:
         options = options or SeriesOptions()
         source = key if self.has(key, options) or not default_data else default_data
         if not self.has(source, options):
-            raise InputError(f'{self.locate(key)}: names no file. Under [{source}], add file = "...".')
+            raise InputError(
+                f'{self.locate(key)}: this section names no file. Under [{source}], add file = "...".'
+            )
         if self._in_memory(source, options):
             data = self._memory[source]
             series = series_from_memory(data, options, timezone=self._timezone, key=key, keep_gaps=keep_gaps)
@@ -87,9 +89,8 @@ class Inputs:
         for column, (unit, converted_to) in series.converted.items():
             if converted_to not in units:
                 raise InputError(
-                    f"{series.place}, column {column}: it would be read in {unit}, which is not a "
-                    f"unit of {key}. "
-                    f'If the values are in {units[0]}, set {key}.unit = "{units[0]}".'
+                    f"{series.place}, column {column}: the values would be read in {unit}, which is not a unit of "
+                    f'{key}. If they are in {units[0]}, set {key}.unit = "{units[0]}".'
                 )
         for path in series.files:
             self.record_file(path)
@@ -107,14 +108,16 @@ class Inputs:
         if self._in_memory(key, source):
             frame = self._memory[key]
             if not isinstance(frame, pd.DataFrame):
-                raise InputError(f"{key}: a {type(frame).__name__} is not a table. Give a pandas DataFrame.")
+                raise InputError(
+                    f"{key}: a {type(frame).__name__} is not a table. Pass a pandas DataFrame instead."
+                )
             if frame.index.name is not None and frame.index.name not in frame.columns:
                 frame = frame.reset_index()
             self._record_frame(key, frame.astype(str))
             frame = with_our_columns(layout.reshape(frame, keys), keys, columns, key, key, self.problems)
             return parse_table(frame, columns, key, self.problems)
         if keys.file is None:
-            raise InputError(f'{self.locate(key)}: names no file. Add file = "...".')
+            raise InputError(f'{self.locate(key)}: this key names no file. Add file = "...".')
         path = self._folder / keys.file.replace("\\", "/")
         table, found = self._cache.get(
             (
@@ -137,8 +140,9 @@ class Inputs:
         """The study's days are in `zone`, so a series that was read in another by default is probably misplaced."""
         for key, place in self._assumed_zone.items() if zone != self._timezone else ():
             self.problems.warn(
-                f"{place}: its times state no zone and are read in {self._timezone}, though the load is in {zone}. "
-                f'Set {key}.timezone = "{zone}" if they are local, or to "{self._timezone}" if that is right.'
+                f"{place}: the timestamps state no time zone and are read in {self._timezone}, but the load is in "
+                f'{zone}. If they are in local time, set {key}.timezone = "{zone}". If they really are in '
+                f'{self._timezone}, set that key to "{self._timezone}".'
             )
 
     def refuse_unused_data(self) -> None:
@@ -166,7 +170,7 @@ class Inputs:
     def _in_memory(self, key: str, options: SeriesOptions | TableFile | None) -> bool:
         if key in self._memory and options is not None and _names_a_source(options):
             source = "parts" if options.file is None else f"the file {options.file!r}"
-            raise InputError(f"{key} is given both as data and as {source}. Drop one.")
+            raise InputError(f"{key} is given both as data and as {source}. Remove one of the two.")
         return key in self._memory
 
     def _parts_in_memory(self, key: str, options: SeriesOptions) -> dict[str, Any]:

@@ -191,18 +191,18 @@ def _assemble(
         years = settings.study.draws * len(system.load.names)
         if years > MAX_YEARS:
             raise InputError(
-                f"{inputs.locate('study.draws')}: {years:,} years in all are past the limit of {MAX_YEARS:,}. "
-                f"Give at most {MAX_YEARS // len(system.load.names):,} draws."
+                f"{inputs.locate('study.draws')}: the study would simulate {years:,} years in all, which is past "
+                f"the limit of {MAX_YEARS:,}. Use at most {MAX_YEARS // len(system.load.names):,} draws."
             )
         if years * len(system.areas) > MAX_AREA_YEARS and system.network:
             raise InputError(
-                f"{inputs.locate('study.draws')}: {years:,} years of {len(system.areas):,} areas are past the limit of "
-                f"{MAX_AREA_YEARS:,} in all. Give at most {system.most_draws:,} draws."
+                f"{inputs.locate('study.draws')}: {years:,} simulated years multiplied by {len(system.areas):,} "
+                f"areas is past the limit of {MAX_AREA_YEARS:,}. Use at most {system.most_draws:,} draws."
             )
         if settings.study.estimator == "control-variate" and system.network:
             inputs.problems.warn(
                 f"{inputs.locate('study.estimator')}: the control-variate estimator needs exact means, which "
-                "cannot be computed for a study with areas. The plain estimate is given."
+                "cannot be computed for a study with areas. The plain estimator is used instead."
             )
     inputs.problems.stop_if_any()
 

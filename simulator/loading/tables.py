@@ -53,7 +53,8 @@ def _mapped(keys: TableFile, columns: Sequence[Column], key: str) -> dict[str, l
             mapped[column.name] = [headers] if isinstance(headers, str) else headers
             if len(mapped[column.name]) > 1 and column.kind not in ("text", "date"):
                 problems.add(
-                    f"{key}.columns: only text and dates can be joined from several. Name one for {name}."
+                    f"{key}.columns: only text and dates can be joined from several columns. Name one column for "
+                    f"{name}."
                 )
     problems.stop_if_any()
     return mapped
@@ -78,10 +79,12 @@ def with_our_columns(
     def cells_of(header: str, asked_by: str | None = None) -> pd.Series | None:
         found = [at for at, each in enumerate(headers) if fold_header(each) == fold_header(header)]
         if len(found) > 1:
-            raise InputError(f"{place}: the column {header!r} is there {len(found)} times. Keep one.")
+            raise InputError(
+                f"{place}: the column {header!r} appears {len(found)} times. Keep only one of them."
+            )
         if not found and asked_by:
             raise InputError(
-                f"{place}: has no column {header!r}, which {key}.{asked_by} names. "
+                f"{place}: the table has no column {header!r}, which {key}.{asked_by} names. "
                 f"{suggest(header, headers) if get_close_matches(header, headers) else _the_header(headers)}"
             )
         used.update(found)
@@ -95,7 +98,8 @@ def with_our_columns(
         frame = frame[np.logical_and.reduce(kept)]
         if frame.empty:
             raise InputError(
-                f"{place}: no row has all that {key}.where asks for. Take one of its conditions out."
+                f"{place}: no row meets all the conditions of {key}.where. Correct or remove one of the "
+                "conditions."
             )
     ours = pd.DataFrame(index=frame.index)
     for column in columns:
@@ -108,8 +112,8 @@ def with_our_columns(
             )
         if column.scales and (unit := _OTHER_POWER_UNIT.search(" ".join(mapped.get(column.name, ())))):
             problems.add(
-                f"{place}: the column {mapped[column.name][0]!r} is in {unit[0]}, and {column.name} is in "
-                f"{column.unit}. Convert it in the file."
+                f"{place}: the column {mapped[column.name][0]!r} is in {unit[0]}, but {column.name} must be in "
+                f"{column.unit}. Convert the values in the file."
             )
     ours = _with_defaults(ours, keys, columns, key, problems)
 
@@ -164,7 +168,7 @@ def _with_defaults(
         rows = np.array([fold(each) == fold(name) for each in classes], bool)
         if not rows.any():
             known = sorted(set(classes) - {""})
-            problems.warn(f"{key}.defaults_by_class: no row is of the class {name!r}. {suggest(name, known)}")
+            problems.warn(f"{key}.defaults_by_class: no row has the class {name!r}. {suggest(name, known)}")
         fill(checked(values, f"{key}.defaults_by_class.{name}"), rows)
     fill(defaults, True)
     return ours
@@ -186,15 +190,14 @@ def _missing_columns(
     named = {name: each[0] if len(each) == 1 else each for name, each in mapped.items()}
     named |= {column.name: "..." for column in missing}
     line = ", ".join(f"{name} = {json.dumps(header, ensure_ascii=False)}" for name, header in named.items())
-    which = "; ".join(
-        f"the column {column.name!r} ({column.meaning.lower()}) is missing" for column in missing
-    )
+    which = ", and ".join(f"the column {column.name!r} ({column.gloss}) is missing" for column in missing)
     file = json.dumps(place.partition(", sheet")[0].replace("\\", "/").rpartition("/")[2], ensure_ascii=False)
+    what = "the missing column" if len(missing) == 1 else "each missing column"
+    mapping = f"{key} = {{ file = {file}, columns = {{ {line} }} }}"
     return (
         f"{place}: {which}. {_the_header(headers)} "
-        + f"If the file has it under another name, write {key} = {{ file = {file}, columns = {{ {line} }} }}. "
-        * bool(unused)
-        + f"{'Otherwise add' if unused else 'Add'} it, or give it one value for all rows in {key}.defaults."
+        + f"If the file has {what} under another name, write {mapping}. " * bool(unused)
+        + f"{'Otherwise add' if unused else 'Add'} {what}, or set one value for all rows in {key}.defaults."
     )
 
 
@@ -203,11 +206,9 @@ def _unused_columns(unused: list[str], absent: list[str], place: str) -> str:
         header: found[0] for header in unused if (found := get_close_matches(header.casefold(), absent, 1))
     }
     if len(unused) == 1:
-        hint = (
-            f"Did you mean {guesses[unused[0]]!r}?"
-            if guesses
-            else f"Others that may be given are {listing(absent, 30)}."
-        )
-        return f"{place}: the column {unused[0]!r} is unknown, and is not used. {hint}"
+        warning = f"{place}: the column {unused[0]!r} is unknown, and is not used."
+        if guesses:
+            return f"{warning} Did you mean {guesses[unused[0]]!r}?"
+        return warning + f" The table may also have the columns {listing(absent, 30)}." * bool(absent)
     hints = [f" For {header!r}, did you mean {ours!r}?" for header, ours in guesses.items()]
     return f"{place}: the columns {listing(unused)} are unknown, and are not used.{''.join(hints[:5])}"

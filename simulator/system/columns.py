@@ -29,6 +29,11 @@ class Column:
         return self.default is None and self.default_from is None
 
     @property
+    def gloss(self) -> str:
+        """Its meaning, for the middle of a sentence."""
+        return self.meaning[0].lower() + self.meaning[1:]
+
+    @property
     def scales(self) -> bool:
         """Whether `[scale]` multiplies it."""
         return self.unit in ("MW", "MWh")
@@ -57,8 +62,18 @@ def _identity(table: str) -> tuple[Column, ...]:
 
 REFILL_PERIODS = ("day", "week", "month", "year")
 _SERVICE = (
-    Column("in_service", "The first date on which it is in service, from 00:00", "date", default=""),
-    Column("retired", "The first date on which it is no longer in service, from 00:00", "date", default=""),
+    Column(
+        "in_service",
+        "The first date on which the resource or line is in service, from 00:00",
+        "date",
+        default="",
+    ),
+    Column(
+        "retired",
+        "The first date on which the resource or line is no longer in service, from 00:00",
+        "date",
+        default="",
+    ),
 )
 _SAMPLED = Column(
     "mttr_hours", "Mean time to repair, which is used with `outages.sampled`", unit="h", default=nan
@@ -67,7 +82,7 @@ _SAMPLED = Column(
 
 def _storage(power: str) -> tuple[Column, ...]:
     return (
-        Column("mwh", "Energy that it can deliver when full", unit="MWh", most=1e4 * MAX_MW),
+        Column("mwh", "Energy that the storage can deliver when full", unit="MWh", most=1e4 * MAX_MW),
         _rate(
             "eford",
             "Forced outage rate, which derates hourly output and charging unless outages are sampled",
@@ -81,7 +96,7 @@ def _storage(power: str) -> tuple[Column, ...]:
     )
 
 
-_PROFILE = Column("profile", "The `[profiles.NAME]` that gives its hourly output per MW", "text")
+_PROFILE = Column("profile", "The `[profiles.NAME]` that gives the resource's hourly output per MW", "text")
 
 RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
     "units": (
@@ -104,10 +119,15 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
             default=0.0,
             most=52,
         ),
-        Column("profile", "A `[profiles.NAME]` that multiplies its rating in each hour", "text", default=""),
+        Column(
+            "profile",
+            "A `[profiles.NAME]` that multiplies the unit's rating in each hour",
+            "text",
+            default="",
+        ),
         Column(
             "outage_profile",
-            "A `[profiles.NAME]` that gives its outage probability in each hour",
+            "A `[profiles.NAME]` that gives the unit's outage probability in each hour",
             "text",
             default="",
         ),
@@ -132,8 +152,8 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
         *_storage("mw"),
         Column(
             "class_hours",
-            "The duration of its class, for `accredit`. By default it is read from a class name such as "
-            '"6-hour storage"',
+            "The duration of the resource's class, for `accredit`. By default it is read from a class name such "
+            'as "6-hour storage"',
             unit="h",
             default=nan,
             least=0.01,
@@ -155,12 +175,15 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
     "combination": (
         *_identity("combination"),
         Column("mw", "The facility's limit on output", unit="MW"),
-        Column("generation_mw", "Installed capacity of its generator", unit="MW"),
-        replace(_PROFILE, meaning=f"{_PROFILE.meaning}, or else a class that takes historical days"),
-        Column("storage_mw", "Maximum discharging power of its storage", unit="MW"),
+        Column("generation_mw", "Installed capacity of the facility's generator", unit="MW"),
+        replace(
+            _PROFILE,
+            meaning=f"{_PROFILE.meaning}, or else a class whose output is drawn from historical days",
+        ),
+        Column("storage_mw", "Maximum discharging power of the facility's storage", unit="MW"),
         Column(
             "loop",
-            "Whether its storage can charge from the grid, which only an open loop can",
+            "Whether the facility's storage can charge from the grid, which only an open loop can",
             "text",
             choices=("open", "closed"),
         ),
@@ -178,7 +201,7 @@ RESOURCE_TABLES: dict[str, tuple[Column, ...]] = {
             "text",
             default="capacity-performance",
         ),
-        _rate("eford", "Forced outage rate, which derates it unless outages are sampled", 0.0),
+        _rate("eford", "Forced outage rate, which derates the resource unless outages are sampled", 0.0),
         _SAMPLED,
         Column(
             "payback_hours",
@@ -215,7 +238,7 @@ _COUNT = Column(
     most=MAX_TABLE_ROWS,
     is_whole=True,
 )
-_AREA = Column("area", "The area that it is in, if the study has `[areas]`", "text", default="")
+_AREA = Column("area", "The area that the resource is in, if the study has `[areas]`", "text", default="")
 RESOURCE_TABLES = {
     kind: (*columns, _ICAP, _COUNT, *_SERVICE, _AREA) for kind, columns in RESOURCE_TABLES.items()
 }
@@ -250,12 +273,18 @@ TABLES = {
     ),
     "maintenance": (
         Column(
-            "unit", "The name of a unit. A row that gives it also needs `start` and `end`", "text", default=""
+            "unit",
+            "The name of a unit. A row that names a unit also needs `start` and `end`",
+            "text",
+            default="",
         ),
         Column("start", "The first day of the outage, or the time at which it begins", "date", default=""),
         Column("end", "The last day of the outage, or the time at which it ends", "date", default=""),
         Column(
-            "class", "A class of units. A row that gives it also needs `week` and `mw`", "text", default=""
+            "class",
+            "A class of units. A row that names a class and no unit also needs `week` and `mw`",
+            "text",
+            default="",
         ),
         Column(
             "week",
@@ -273,7 +302,7 @@ TABLES = {
         ),
     ),
     "demand_response.registrations": (
-        Column("name", "The name of its column in `[demand_response.metered]`", "text"),
+        Column("name", "The name of the registration's column in `[demand_response.metered]`", "text"),
         Column("nominated_mw", "Nominated value", unit="MW"),
         Column("winter_fsl_mw", "Winter Firm Service Level", unit="MW"),
     ),

@@ -182,8 +182,8 @@ def _with_copies(table: Table) -> Table:
     counts = np.where(is_copied, table["count"], 1).astype(np.int64)
     if counts.sum() > MAX_TABLE_ROWS:
         raise InputError(
-            f"{table.place}, column count: {counts.sum():,} rows in all are past the limit of {MAX_TABLE_ROWS:,}. "
-            "Merge small resources."
+            f"{table.place}, column count: the counts add up to {counts.sum():,} rows, which is past the limit of "
+            f"{MAX_TABLE_ROWS:,}. Merge small resources into larger ones."
         )
     names = [
         f"{name} #{number + 1}" if copied else name
@@ -201,8 +201,9 @@ def _warn_of_near_classes(tables: Sequence[Table], problems: Problems) -> None:
         rare, usual = sorted(pair, key=rows.__getitem__)
         table = next(table for table in tables if rare in table["class"])
         problems.warn(
-            f"{table.locate(list(table['class']).index(rare))}, column class: {rare!r} is nearly the class {usual!r}, "
-            "but is scaled and rated apart from it. If they are one class, spell them alike."
+            f"{table.locate(list(table['class']).index(rare))}, column class: {rare!r} is spelled almost like the "
+            f"class {usual!r}, but is scaled and rated as a separate class. If they are one class, spell them the "
+            "same way."
         )
 
 

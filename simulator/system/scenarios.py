@@ -160,8 +160,13 @@ def median_peak_mw(load: ScenarioSeries, hours: NDArray[np.bool_], weights: Floa
     return float(np.median(scenario_peaks_mw(load, hours)[weights > 0])) if hours.any() else None
 
 
-def higher_peak_warnings(load: Load, calendar: Calendar, most_ratio: float = 1.05) -> list[str]:
-    """For whatever scales the load: a warning if the year's peak is well above the peak that is scaled."""
+def higher_peak_warnings(
+    load: Load, calendar: Calendar, most_ratio: float = 1.05, key: str = "load"
+) -> list[str]:
+    """For whatever scales the load: a warning if the year's peak is well above the peak that is scaled.
+
+    `key` is the section of the study file that sets the load's peaks.
+    """
     annual_mw = median_peak_mw(load.source, peak_hours(calendar, None), load.weights) or 0.0
     if load.winter or annual_mw <= most_ratio * load.source_peak_mw:
         return []
@@ -169,9 +174,9 @@ def higher_peak_warnings(load: Load, calendar: Calendar, most_ratio: float = 1.0
     in_winter = np.mean([calendar.winter[load.source[scenario].argmax()] for scenario in counted]) >= 0.5
     scaled_mw = load.added_mw + annual_mw * (load.peak_mw - load.added_mw) / load.source_peak_mw
     return [
-        f"{HIGHER_PEAK}{', in winter,' * bool(in_winter)} is {annual_mw / load.source_peak_mw - 1:.0%} above the 50/50 "
-        f"peak that is scaled, so a peak of {load.peak_mw:,.0f} MW means an annual one of {scaled_mw:,.0f} MW. To "
-        f"scale by the annual peak, set load.source_peak_mw = {annual_mw:.10g}."
-        + " Or give the winter its own peak, with load.winter_peak_mw."
+        f"{HIGHER_PEAK}{', in winter,' * bool(in_winter)} is {annual_mw / load.source_peak_mw - 1:.0%} above the "
+        f"50/50 peak that is scaled, so a peak of {load.peak_mw:,.0f} MW means an annual peak of {scaled_mw:,.0f} "
+        f"MW. To scale by the annual peak, set {key}.source_peak_mw = {annual_mw:.10g}."
+        + f" To scale the winter to its own peak instead, set {key}.winter_peak_mw."
         * bool(in_winter)
     ]

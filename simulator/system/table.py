@@ -105,7 +105,8 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, prob
     """
     if len(frame) > MAX_TABLE_ROWS:
         raise InputError(
-            f"{place}: {len(frame):,} rows are past the limit of {MAX_TABLE_ROWS:,}. Merge small resources."
+            f"{place}: the table has {len(frame):,} rows, which is past the limit of {MAX_TABLE_ROWS:,}. If the "
+            "rows are resources, merge small ones into larger ones."
         )
     table = Table(place, frame.index.to_numpy(), {})
     for column in columns:
@@ -123,7 +124,7 @@ def parse_table(frame: pd.DataFrame, columns: Sequence[Column], place: str, prob
             values = _flags(values, column, table, problems)
         table = table.with_columns({column.name: values})
         if column.choices:
-            table = table.respelled(column.name, column.choices, "a choice", problems)
+            table = table.respelled(column.name, column.choices, "a valid choice", problems)
     return table
 
 
@@ -140,7 +141,7 @@ def empty_table(columns: tuple[Column, ...]) -> Table:
 
 
 def blank_cell(column: Column) -> Callable[[int], str]:
-    return lambda _: f"column {column.name}: the cell is empty or NaN. Fill it in ({column.meaning.lower()})."
+    return lambda _: f"column {column.name}: the cell is empty or NaN. Fill in a value ({column.gloss})."
 
 
 def _flags(cells: NDArray[Any], column: Column, table: Table, problems: Problems) -> NDArray[np.bool_]:
@@ -150,7 +151,7 @@ def _flags(cells: NDArray[Any], column: Column, table: Table, problems: Problems
     table.refuse(
         problems,
         unknown,
-        lambda i: f"column {column.name}: {cells[i]!r} is neither true nor false. Give true or false.",
+        lambda i: f"column {column.name}: {cells[i]!r} is neither true nor false. Enter true or false.",
     )
     return is_true
 
@@ -168,18 +169,20 @@ def _numbers(cells: NDArray[Any], column: Column, table: Table, problems: Proble
     def too_high(i: int) -> str:
         if column.kind == "rate" and values[i] <= 100 and not cells[i].endswith("%"):
             return (
-                f"{cell(i)} is above 1. Rates are fractions, or carry a percent sign: "
-                f"write {values[i] / 100:g} or {values[i]:g}%."
+                f"{cell(i)} is above 1. A rate must be a fraction or have a percent sign, so write "
+                f"{values[i] / 100:g} or {values[i]:g}%."
             )
-        return f"{cell(i)} is above the limit. Give at most {column.most:g} ({column.unit})."
+        return f"{cell(i)} is above the limit. Enter at most {column.most:g} ({column.unit})."
 
-    table.refuse(problems, unreadable, lambda i: f"{cell(i)} is not a number. Give one ({column.unit}).")
-    table.refuse(problems, low, lambda i: f"{cell(i)} is too low. Give {column.least:g} or more.")
+    table.refuse(
+        problems, unreadable, lambda i: f"{cell(i)} is not a number. Enter a number ({column.unit})."
+    )
+    table.refuse(problems, low, lambda i: f"{cell(i)} is too low. Enter {column.least:g} or more.")
     table.refuse(problems, high, too_high)
     broken = (
         ~(unreadable | low | high) & (np.nan_to_num(values, posinf=0, neginf=0) % 1 > 0) & column.is_whole
     )
-    table.refuse(problems, broken, lambda i: f"{cell(i)} is not a whole number. Give one.")
+    table.refuse(problems, broken, lambda i: f"{cell(i)} is not a whole number. Enter a whole number.")
     return np.where(unreadable | low | high | broken, np.nan, values)
 
 

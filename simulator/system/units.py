@@ -1,5 +1,6 @@
 """A generating unit as a Markov chain with hourly steps."""
 
+from decimal import ROUND_CEILING, Context
 from typing import NamedTuple
 
 import numpy as np
@@ -73,32 +74,41 @@ def check_units(units: Table, problems: Problems) -> None:
     units.refuse(
         problems,
         (derate_mw > 0) & np.isnan(derate_rate),
-        lambda i: f"column derate_rate: derate_mw is {derate_mw[i]:g} but has no rate. Give both or neither.",
+        lambda i: (
+            f"column derate_rate: the cell is empty, but derate_mw is {derate_mw[i]:g}. Fill in both columns or "
+            "neither."
+        ),
     )
     units.refuse(
         problems,
         (derate_rate > 0) & ~(derate_mw > 0),
-        lambda i: f"column derate_mw: derate_rate is {derate_rate[i]:g} but has no MW. Give both or neither.",
+        lambda i: (
+            f"column derate_mw: the cell is empty or 0, but derate_rate is {derate_rate[i]:g}. Fill in both "
+            "columns or neither."
+        ),
     )
     units.refuse(
         problems,
         derate_mw > mw,
-        lambda i: f"column derate_mw: {derate_mw[i]:g} is more than the unit has. Give at most {mw[i]:g}.",
+        lambda i: (
+            f"column derate_mw: {derate_mw[i]:g} is more than the unit's capacity. Enter at most {mw[i]:g}."
+        ),
     )
     units.refuse(
         problems,
         (full < -ROUNDING) & (derate_mw <= mw),
         lambda i: (
-            f"column eford: {eford[i]:g} is less than the derated state alone accounts for. It is the "
-            f"equivalent rate, derates included: give at least {eford[i] - full[i]:.6g}."
+            f"column eford: {eford[i]:g} is less than the derated state alone accounts for. The equivalent forced "
+            f"outage rate includes derates, so enter at least {_rounded_up(eford[i] - full[i]):g}."
         ),
     )
     units.refuse(
         problems,
         full + derated > 1 + ROUNDING,
         lambda i: (
-            f"column derate_rate: {derate_rate[i]:g} and an eford of {eford[i]:g} leave the unit out with "
-            f"probability {full[i] + derated[i]:.4g}. Lower either."
+            f"column derate_rate: {derate_rate[i]:g} and an eford of {eford[i]:g} would put the unit on a full or "
+            f"partial outage with probability {full[i] + derated[i]:.4g}, which is above 1. Lower derate_rate or "
+            "eford."
         ),
     )
     check_chain(units, chain(units), problems)
@@ -109,7 +119,13 @@ def check_chain(table: Table, rates: MarkovChain, problems: Problems) -> None:
         problems,
         np.maximum(rates.fail, rates.repair) > 1 + ROUNDING,
         lambda i: (
-            f"column mttr_hours: {table['mttr_hours'][i]:g} with an eford of {table['eford'][i]:g} needs an hourly "
-            f"probability above 1. Give at least {max(1.0, rates.out[i] / (1 - rates.out[i])):.6g}."
+            f"column mttr_hours: {table['mttr_hours'][i]:g} is too short. With an eford of {table['eford'][i]:g}, "
+            "it would need an hourly probability of failure or repair above 1. Enter at least "
+            f"{_rounded_up(max(1.0, rates.out[i] / (1 - rates.out[i]))):g}."
         ),
     )
+
+
+def _rounded_up(least: float) -> float:
+    """To six digits, so that a user who enters the advised value is not refused again."""
+    return float(Context(6, ROUND_CEILING).create_decimal(least * (1 - ROUNDING / 10)))

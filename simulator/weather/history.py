@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, Problems
+from simulator.common.formatting import count
 from simulator.system.calendar import SEASONS, Calendar
 from simulator.system.outages import OutageHistory
 from simulator.system.scenarios import ScenarioSeries
@@ -79,7 +80,7 @@ def bin_history(
             "day with a gap is" if has_gap.sum() == 1 else "days with gaps are",
         )
         problems.warn(
-            f"{record.place}: {has_gap.sum():,} {days_are} left out, the first on {first:%Y-%m-%d}."
+            f"{record.place}: {has_gap.sum():,} {days_are} left out of the history, the first on {first:%Y-%m-%d}."
         )
 
     wanted = np.array([daily_index(simulated[scenario], calendar) for scenario in range(len(simulated))])
@@ -92,7 +93,8 @@ def bin_history(
             continue
         if not past_days.any():
             raise InputError(
-                f"{record.place}: has no whole {season} day, and the study needs them. Add such days."
+                f"{record.place}: the history has no whole {season} day, but the study has {season} days to "
+                f"simulate. Add complete {season} days to the history."
             )
         known = index[past_days]
         edges = (
@@ -111,9 +113,10 @@ def bin_history(
         # Rotations carry a few mild days over the turn of a season, and those hold no risk.
         if (colder if season == "winter" else hotter).any() or beyond.mean() > _FEW_DAYS:
             problems.warn(
-                f"{record.place}: {beyond.sum():,} of {beyond.size:,} simulated {season} days have an index beyond "
-                f"its {known.min():g} to {known.max():g}, and draw from the nearest bin. If they are many, "
-                "check that it and [temperature] have the same unit."
+                f"{record.place}: {beyond.sum():,} of {beyond.size:,} simulated {season} days have a weather "
+                f"index beyond the history's range of {known.min():g} to {known.max():g} C, so they draw from the "
+                "nearest bin. If there are many such days, check that the history's index and [temperature] have "
+                "the same unit."
             )
 
     kept = np.flatnonzero(past_bin >= 0)
@@ -126,9 +129,9 @@ def bin_history(
     )
     if empty := table[(table["historical_days"] == 0) & (table["simulated_days"] > 0)].to_dict("records"):
         raise InputError(
-            f"outages.history.bin_edges: {row['simulated_days']:,} simulated days need the {row['season']} bin from "
-            f"{row['index_from']:g} to {row['index_to']:g} C, and {record.place} has no day in it. Take out one of its "
-            "edges, or add history."
+            f"outages.history.bin_edges: the {row['season']} bin from {row['index_from']:g} to "
+            f"{row['index_to']:g} C is needed for {count(row['simulated_days'], 'simulated day')}, but "
+            f"{record.place} has no day in that bin. Remove one of the bin's edges, or add more history."
             for row in empty
         )
     availability = {name: values[by_clock[kept]] for name, values in record.availability.items()}

@@ -85,8 +85,8 @@ def _in_service(
     bounds = np.union1d(rating_bounds(units, calendar), np.array(edges, np.int64))
     if len(units) * len(bounds) > MAX_UNIT_PERIODS:
         raise InputError(
-            f"{units.place}: {len(units):,} units times {len(bounds):,} changes of maintenance are past the limit "
-            f"of {MAX_UNIT_PERIODS:,}. Give the schedule in whole days or weeks."
+            f"{units.place}: {len(units):,} units multiplied by {len(bounds):,} changes in the capacity on "
+            f"maintenance is past the limit of {MAX_UNIT_PERIODS:,}. Round the schedule to whole days or weeks."
         )
     in_service = np.ones((len(units), len(bounds) - 1))
     seasonal_mw = seasonal_ratings(units, calendar, bounds)
@@ -105,8 +105,8 @@ def _in_service(
         class_mw = (ratings[members, periods] * in_service[members, periods]).sum(axis=0)
         if week.mw > class_mw.min() + 1e-6:
             problems.add(
-                f"{week.place}, column mw: {week.given_mw:g} is more than the class {week.name!r} has in service in "
-                f"week {week.week + 1}. Give at most {class_mw.min() * week.given_mw / week.mw:g}."
+                f"{week.place}, column mw: {week.given_mw:g} is more than the class {week.name!r} has in service "
+                f"in week {week.week + 1}. Enter at most {class_mw.min() * week.given_mw / week.mw:g}."
             )
         elif week.mw > 0:
             in_service[members, periods] *= np.maximum(1 - week.mw / np.maximum(class_mw, week.mw), 0)
@@ -131,13 +131,13 @@ def _warn_of_less(
             short.insert(0, (f"the class {name!r}", given, wanted))
     if short:
         shown = [
-            f"{who} {given:.2g} weeks for {wanted:.3g}" for who, given, wanted in short[:SHOWN_PER_CAUSE]
+            f"{who} has {given:.2g} instead of {wanted:.3g}" for who, given, wanted in short[:SHOWN_PER_CAUSE]
         ]
-        more = f", and {len(short) - len(shown):,} more are short too" * (len(short) > len(shown))
+        more = f"; and the same is true of {len(short) - len(shown):,} more" * (len(short) > len(shown))
         problems.warn(
-            f"{units.place}: a row in the maintenance schedule takes the place of all of its unit's or its class's "
-            f"maintenance_weeks, and the schedule gives less: {'; '.join(shown)}{more}. Add the rest to the schedule, "
-            "or lower maintenance_weeks if that is what you mean."
+            f"{units.place}: a row in the maintenance schedule replaces all the maintenance_weeks of its unit or "
+            f"class, and the schedule has fewer weeks than that column: {'; '.join(shown)}{more}. Add the "
+            "remaining weeks to the schedule, or lower maintenance_weeks if the schedule is right."
         )
 
 
@@ -161,8 +161,8 @@ def _level(
     week_bounds, day_bounds = calendar.week_bounds, calendar.day_bounds
     if not calendar.is_a_year:
         problems.warn(
-            f"{units.place}: each unit's maintenance_weeks are placed once within the calendar's "
-            f"{len(day_bounds) - 1:,} days, which are not a year."
+            f"{units.place}: the calendar has {len(day_bounds) - 1:,} days, which is not a year. Each unit's "
+            "maintenance_weeks are still placed once, in full, within those days."
         )
     is_winter = np.logical_or.reduceat(calendar.winter, week_bounds[:-1])
     outages = []
@@ -173,8 +173,9 @@ def _level(
         if spare_days < 0:
             most_weeks = (len(day_bounds) - 1) * 100 // 7 / 100
             problems.add(
-                f"{units.locate(unit)}, column maintenance_weeks: {units['maintenance_weeks'][unit]:g} is longer "
-                f"than the calendar. Give at most {most_weeks:g}, or a [maintenance] schedule."
+                f"{units.locate(unit)}, column maintenance_weeks: {units['maintenance_weeks'][unit]:g} weeks is "
+                f"longer than the calendar. Enter at most {most_weeks:g}, or list the unit's outages in a "
+                "[maintenance] schedule."
             )
             continue
         left_mw = reserve_mw - np.where(is_winter, units["winter_mw"][unit], units["mw"][unit])

@@ -75,7 +75,7 @@ def test_a_bad_file_is_named_and_harms_nothing(rasim, study, problem):
         (["--set", 'dispatch.order=["storage"]'], ['["demand", "storage"]']),
         (["--set", "output.hourly=some"], ["'all' or 'none'"]),
         (["--set", "demand_response.winter_factors=[1,1]"], ["24"]),
-        (["--set", "study.draws.many=1"], ["holds a value"]),
+        (["--set", "study.draws.many=1"], ["is a single value, not a table of keys"]),
         (["--set", "draws"], ["dotted.key=value"]),
         (["--draws", "0"], ["study.draws", "1"]),
         (["--draws", "60000000"], ["limit of 100,000,000", "50,000,000 draws"]),
@@ -84,7 +84,7 @@ def test_a_bad_file_is_named_and_harms_nothing(rasim, study, problem):
         (["--jobs", "0"], ["jobs is 0"]),
         (["--out", "units.csv"], ["is a file"]),
         (["--out", "units.csv/results"], ["cannot be written"]),
-        (["--out", "."], ["folder within it"]),
+        (["--out", "."], ["Name a new or empty folder, either inside it"]),
         (
             ["--draws", "50000000", "--set", "output.hourly=all", "--out", "units.csv/a"],
             ["cannot be written"],

@@ -143,19 +143,19 @@ def test_a_sampled_battery_is_accredited_with_its_outages():
 @pytest.mark.parametrize(
     ("changes", "words"),
     [
-        ({"units": [unit("A", 1, in_service="soon")]}, "row 0, column in_service: 'soon' is no date"),
+        ({"units": [unit("A", 1, in_service="soon")]}, "row 0, column in_service: 'soon' is not a date"),
         ({"units": [unit("A", 1, retired="03/04/2028")]}, "may be month first or day first"),
-        ({"units": [unit("A", 1, retired="2027-07-02 15:00")]}, "is no date"),
+        ({"units": [unit("A", 1, retired="2027-07-02 15:00")]}, "is not a date"),
         ({"units": [unit("A", 1, in_service="2028", retired="2027-12")]}, "is not after in_service"),
         ({"units": [unit("A", 1, count=2), unit("a #2", 1)]}, "is also the name"),
         ({"units": [unit("A", 1, profile="q")]}, "is not among the study's [profiles]"),
         ({"units": [unit("A", 1, outage_profile="p")], "profiles": {"p": [1] * 168}}, "must be below 1"),
         (
             {"units": [unit("A", 1, 0, 1, outage_profile="p")], "profiles": {"p": [0.6] * 168}},
-            "Give at least 1.5",
+            "Enter at least 1.5",
         ),
         ({"storage": [store("S", 1, 1, refill="daily")]}, "Did you mean 'day'?"),
-        ({"storage": [store("S", 1, 1, refill_profile="p")]}, "has a refill_profile but no period"),
+        ({"storage": [store("S", 1, 1, refill_profile="p")]}, "has a refill_profile but no refill period"),
         ({"demand": [{"name": "D", "mw": 1, "product": "firm", "payback_hours": 1.5}]}, "not a whole number"),
         ({"settings": {"outages.sampled": ["units"]}}, "outages.sampled"),
         (
@@ -166,7 +166,7 @@ def test_a_sampled_battery_is_accredited_with_its_outages():
                     )
                 }
             },
-            "is more than the unit has",
+            "is more than the unit's capacity",
         ),
     ],
 )
@@ -185,10 +185,10 @@ def test_bad_input_names_its_place_and_the_fix(changes, words):
         ({"storage": [store("S", 1, 1, eford=0.1, mttr_hours=5)]}, 'add "storage" to outages.sampled'),
         (
             {"storage": [store("S", 1, 1, eford=0.1)], "settings": {"outages.sampled": ["storage"]}},
-            "have no mttr_hours",
+            "mttr_hours is blank for 'S'",
         ),
         ({"storage": [store("S", 1, 1, refill="day", initial_charge=0)]}, "initial_charge is not used"),
-        ({"demand": [{"name": "D", "mw": 1, "product": "firm", "mwh": 3}]}, "have no payback_hours"),
+        ({"demand": [{"name": "D", "mw": 1, "product": "firm", "mwh": 3}]}, "payback_hours is blank"),
     ],
 )
 def test_a_column_that_could_mislead_gets_a_warning(changes, words):
@@ -202,7 +202,7 @@ def test_a_column_that_could_mislead_gets_a_warning(changes, words):
         (
             simulator.exact,
             {"demand": [{"name": "D", "mw": 1, "product": "firm", "payback_hours": 2}]},
-            "pay back",
+            "are paid back later",
         ),
         (
             simulator.exact,

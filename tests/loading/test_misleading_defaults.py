@@ -148,9 +148,9 @@ def with_schedule(rows):
 @pytest.mark.parametrize(
     ("rows", "words"),
     [
-        ([{"unit": "A", "start": "2027-03-01", "end": "2027-03-07"}], "'A' 1 weeks for 4"),
-        ([{"unit": "A", "start": "2027-12-25", "end": "2099-01-01"}], "'A' 1 weeks for 4"),
-        ([{"class": "units", "week": 3, "mw": 100}], "the class 'units' 0.5 weeks for 4"),
+        ([{"unit": "A", "start": "2027-03-01", "end": "2027-03-07"}], "'A' has 1 instead of 4"),
+        ([{"unit": "A", "start": "2027-12-25", "end": "2099-01-01"}], "'A' has 1 instead of 4"),
+        ([{"class": "units", "week": 3, "mw": 100}], "the class 'units' has 0.5 instead of 4"),
         ([{"unit": "A", "start": "2027-03-01", "end": "2027-03-28"}], None),
         ([{"class": "units", "week": week, "mw": 100} for week in range(1, 9)], None),
     ],
@@ -285,4 +285,6 @@ def test_real_classes_are_not_taken_for_slips():
 def test_the_row_of_the_rarer_spelling_is_named():
     units = [unit(name, 50, **{"class": "nuclear" if name != "B" else "nuclaer"}) for name in "ABC"]
     study = make_study([90], units=units, storage=[store("S", 1, 1)])
-    assert warned(study, "resources.units, row 1, column class: 'nuclaer' is nearly the class 'nuclear'")
+    assert warned(
+        study, "resources.units, row 1, column class: 'nuclaer' is spelled almost like the class 'nuclear'"
+    )

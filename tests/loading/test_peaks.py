@@ -55,7 +55,7 @@ def test_a_solve_keeps_the_ratios_and_its_three_figures_repeat_it():
     ("settings", "words"),
     [
         (PEAKS | {"load.added_mw": 950}, "is part of load.winter_peak_mw"),
-        (PEAKS | {"study.winter_months": [6, 7, 8]}, "give study.year instead"),
+        (PEAKS | {"study.winter_months": [6, 7, 8]}, "set study.year instead"),
         ({"study.year": 2027}, "delivery_year"),
         ({"study.winter_months": [13]}, "winter_months"),
     ],

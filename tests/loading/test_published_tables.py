@@ -76,7 +76,7 @@ def test_the_keys_serve_a_dataframe_too():
 
 def test_the_order_of_the_conditions_does_not_matter(load):
     assert_is_the_fleet(load(where={"Plant": "Elm", "Technology": ["Coal", "Gas", "Solar"]}))
-    assert "no row has all that" in refusal(load, where={"Plant": "Elm", "Technology": "Solar"})
+    assert "no row meets all the conditions" in refusal(load, where={"Plant": "Elm", "Technology": "Solar"})
 
 
 def test_a_missing_column_shows_the_headers_and_the_line_to_write(load):
@@ -104,7 +104,7 @@ def test_unused_columns_get_one_warning_in_all(load, tmp_path):
         ),
         ({"defaults": {"mttr_hours": -1}}, "resources.units.defaults.mttr_hours: '-1' is too low"),
         ({"defaults": {"mttr_hours": 5, "count": 2.5}}, "not a whole number"),
-        ({"defaults": {"mttr_hours": 5, "count": 90_000}}, "180,000 rows in all are past the limit"),
+        ({"defaults": {"mttr_hours": 5, "count": 90_000}}, "180,000 rows, which is past the limit"),
         ({"file": None}, "names no file"),
     ],
 )

@@ -79,7 +79,7 @@ def test_the_median_peak_is_of_the_summer_with_a_delivery_year():
 
 def test_profiles_are_matched_to_scenarios_by_name():
     wind = pd.DataFrame({"c": 0.3, "spare": 0.9, "A": 0.1, "b": 0.2}, HOURS)
-    with pytest.warns(StudyWarning, match="'spare' name no scenario"):
+    with pytest.warns(StudyWarning, match="'spare' do not match any scenario"):
         study = simulator.build_study(LOAD, variable=WIND, profiles={"wind": wind})
     assert [float(simulator.replay(study, name, 0)["variable_mw"][0]) for name in "abc"] == [1, 2, 3]
     with pytest.raises(InputError, match="scenario 'b'"):
@@ -96,11 +96,11 @@ def test_a_longer_profile_is_cut_by_its_times():
 @pytest.mark.parametrize(
     ("columns", "words"),
     [
-        ({"derate_mw": 40}, "has no rate"),
-        ({"derate_rate": 0.05}, "has no MW"),
+        ({"derate_mw": 40}, "derate_rate: the cell is empty"),
+        ({"derate_rate": 0.05}, "derate_mw: the cell is empty or 0"),
         ({"derate_mw": 85, "derate_rate": 0.01}, "at most 80"),
         ({"derate_mw": 40, "derate_rate": 0.3}, "at least 0.15"),
-        ({"derate_mw": 1, "derate_rate": 0.99}, "Lower either"),
+        ({"derate_mw": 1, "derate_rate": 0.99}, "Lower derate_rate or eford"),
     ],
 )
 def test_an_impossible_derated_state_is_refused(columns, words):
@@ -150,3 +150,16 @@ def test_two_spellings_of_one_weight_are_refused():
 def test_a_path_in_place_of_a_study_is_told_how_to_load_it(name):
     with pytest.raises(TypeError, match=r"not a str.*load_study"):
         getattr(simulator, name)("study.toml")
+
+
+def test_the_meaning_of_a_missing_column_keeps_its_capitals():
+    with pytest.raises(InputError, match=r"\(the `\[profiles.NAME]` that .* per MW\) is missing"):
+        simulator.build_study(LOAD, units=UNITS, variable=WIND.drop(columns="profile"))
+
+
+def test_no_other_columns_are_offered_for_a_table_that_has_them_all():
+    years = pd.DataFrame(
+        {"year": [2020], "forecast_peak_mw": 1, "weather_normalized_peak_mw": 1, "note": "x"}
+    )
+    with pytest.warns(StudyWarning, match="'note' is unknown, and is not used.$"):
+        simulator.build_study(LOAD, units=UNITS, data={"limits.years": years})

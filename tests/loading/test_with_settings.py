@@ -59,10 +59,10 @@ def test_a_key_can_be_taken_out(path):
 def test_it_gets_every_check(path):
     study = simulator.load_study(path)
     with pytest.raises(
-        simulator.InputError, match=r"override load\.peak: unknown key\. Did you mean 'peak_mw'"
+        simulator.InputError, match=r"override load\.peak: this is an unknown key\. Did you mean 'peak_mw'"
     ):
         study.with_settings({"load.peak": 3000})
-    with pytest.raises(simulator.InputError, match="no resource is of the class 'wind'"):
+    with pytest.raises(simulator.InputError, match="no resource has the class 'wind'"):
         study.with_settings({"scale.wind": 2})
     with pytest.warns(simulator.StudyWarning, match="no demand resource has this product"):
         study.with_settings({"products.limited.calls": 3})

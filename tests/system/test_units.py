@@ -50,3 +50,17 @@ def test_a_unit_at_the_edge_of_what_is_legal_loses_its_eford(row):
 def test_a_unit_that_needs_a_probability_outside_zero_to_one_is_refused(row, column):
     with pytest.raises(simulator.InputError, match=f"column {column}"):
         make_study([1], units=[row])
+
+
+@pytest.mark.parametrize(
+    ("row", "column", "least"),
+    [
+        (unit("A", 100, 0.7, 2), "mttr_hours", 2.33334),
+        (unit("A", 100, 0.9, 2), "mttr_hours", 9),
+        (unit("A", 300, 0.01, 5, derate_mw=100, derate_rate=0.1), "eford", 0.0333334),
+    ],
+)
+def test_the_least_value_that_an_error_advises_is_accepted(row, column, least):
+    with pytest.raises(simulator.InputError, match=f"at least {least}.$"):
+        make_study([1], units=[row])
+    make_study([1], units=[row | {column: least}])

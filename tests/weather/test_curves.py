@@ -232,12 +232,12 @@ def test_a_file_of_fahrenheit_is_converted_before_the_curve_is_read():
         (curve("gas", (0, 15)), 24, "15%"),
         (curve("gas", (0, -0.1)), 24, "too low"),
         (curve("gas", (95, 0.1)), 24, "temperature_c"),
-        (curve("gas", (0, 0.1), (0, 0.2)), 24, "has 0 in row 0 too"),
+        (curve("gas", (0, 0.1), (0, 0.2)), 24, "also has a rate for 0 in row 0"),
         (curve("oil", (0, 0.1)), 24, "none of its classes ('oil')"),
         ([{"class": "gas", "eford": 0.1}], 24, "'temperature_c' (air temperature) is missing"),
         (pd.DataFrame(columns=["class", "temperature_c", "eford"]), 24, "no rows"),
         (curve("gas", (0, 0.1)), 0.5, "mttr_hours"),
-        (curve("gas", (0, 0.8)), 3.9, "needs a failure probability above 1"),
+        (curve("gas", (0, 0.8)), 3.9, "would need a failure probability above 1"),
     ],
 )
 def test_refusals(curves, mttr_hours, words):

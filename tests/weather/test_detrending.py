@@ -62,8 +62,8 @@ def test_a_given_factor_is_used_as_it_is():
     [
         ({"exclude": [["2020-06-30", "2020-03-15"]]}, "[first day, last day]"),
         ({"exclude": [["March", "2020-03-15"]]}, "is not a date"),
-        ({"exclude": [["2019-01-01", "2019-12-31"]]}, "give it a factor"),
-        ({"factors": {"last": 1.0}}, "name a year"),
+        ({"exclude": [["2019-01-01", "2019-12-31"]]}, "set a factor for that year"),
+        ({"factors": {"last": 1.0}}, "Name each weather year"),
         ({"factors": {"2020": 0}}, "weather.factors"),
     ],
 )

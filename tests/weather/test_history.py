@@ -254,10 +254,10 @@ def test_an_index_may_be_a_file_of_daily_minima_and_maxima(tmp_path):
     ("history", "data", "words"),
     [
         (IN_PERCENT, {}, "is not a valid availability per MW"),
-        (IN_FAHRENHEIT, {}, 'For Fahrenheit, set unit = "F"'),
+        (IN_FAHRENHEIT, {}, 'in Fahrenheit, set unit = "F"'),
         (PLAIN[["coal", "wind"]], {}, "has no weather index"),
         (PLAIN[["temperature"]], {}, "no column is named for a class"),
-        (PLAIN.assign(Coal=0.5), {}, "name one class"),
+        (PLAIN.assign(Coal=0.5), {}, "name the same class"),
         (past([20] * 5, "2021-01-01"), {}, "has no whole summer day"),
         (PLAIN, {CURVES: curve("coal", (0, 0.1))}, "both a temperature curve and historical days"),
         (

@@ -111,7 +111,7 @@ def test_a_classs_mw_are_on_top_of_its_units_own_rows():
 def test_a_years_last_days_join_week_52():
     study = planned([weekly("gas", 52, 20)], times=YEAR)
     np.testing.assert_allclose(state(study, "maintenance_mw"), 20 * (YEAR >= "2028-05-23"), atol=1e-6)
-    assert "Give 1 to 52" in refusal(planned, [weekly("gas", 53, 20)], times=YEAR)
+    assert "whole number from 1 to 52" in refusal(planned, [weekly("gas", 53, 20)], times=YEAR)
 
 
 @pytest.mark.parametrize("factor", [0, 0.5, 2])
@@ -135,12 +135,12 @@ def test_scale_scales_a_classs_maintenance(factor):
         ([{"class": "coal", "mw": 5}], "or class, week and mw"),
         ([weekly("oil", 1, 5)], "'oil' is not a class of units"),
         ([weekly("gas", 0, 5)], "too low"),
-        ([weekly("gas", 5, 5)], "Give 1 to 4"),
+        ([weekly("gas", 5, 5)], "whole number from 1 to 4"),
         ([weekly("gas", 1.5, 5)], "1.5 is not a valid week"),
         ([weekly("gas", 1, -5)], "too low"),
-        ([weekly("gas", 1, 51)], "Give at most 50"),
-        ([weekly("coal", 1, 101), out("B", "2027-10-26", "2027-10-26")], "Give at most 100"),
-        ([weekly("gas", 1, 5), weekly("GAS", 1, 6)], "Add them up"),
+        ([weekly("gas", 1, 51)], "Enter at most 50"),
+        ([weekly("coal", 1, 101), out("B", "2027-10-26", "2027-10-26")], "Enter at most 100"),
+        ([weekly("gas", 1, 5), weekly("GAS", 1, 6)], "one that has their total MW"),
     ],
 )
 def test_refusals(rows, words):
@@ -150,7 +150,7 @@ def test_refusals(rows, words):
 def test_a_row_outside_the_calendar_is_named():
     study = planned([out("A", "2026-11-01", "2026-11-05")])
     assert not state(study, "maintenance_mw").any()
-    assert "row 0: is outside the calendar" in study.warnings[0]
+    assert "row 0: this outage is outside the calendar" in study.warnings[0]
 
 
 def wants(name, mw, weeks, **columns):
@@ -214,7 +214,7 @@ def test_a_short_last_week_does_not_shorten_an_outage():
     times = hours("2027-07-01", "2027-07-16")
     load = np.where(times.day == 15, 10, 100)
     assert state(build(times, load, [wants("A", 50, 1)]), "maintenance_mw").sum() == 50 * 168
-    assert "Give at most 2.14" in refusal(build, times, load, [wants("A", 50, 3)])
+    assert "Enter at most 2.14" in refusal(build, times, load, [wants("A", 50, 3)])
 
 
 FLEET = [
@@ -235,7 +235,7 @@ def test_the_written_schedule_reproduces_the_run(tmp_path, settings):
     )
     assert_same_years(first, simulator.run(again))
     np.testing.assert_array_equal(state(again, "maintenance_mw"), state(other, "maintenance_mw"))
-    assert [each for each in again.warnings if "the schedule gives less" not in each] == []
+    assert [each for each in again.warnings if "the schedule has fewer weeks" not in each] == []
 
 
 def test_a_written_schedule_with_no_rows_can_be_given_back(tmp_path):

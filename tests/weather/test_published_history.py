@@ -80,12 +80,12 @@ def test_one_large_unit_is_no_cause_for_a_warning(path):
 @pytest.mark.parametrize(
     ("old", "new", "words"),
     [
-        ("[-10]", "[-13, -10]", "has no day in it"),
-        ("[-10]", "[-10, -10]", "an edge twice"),
+        ("[-10]", "[-13, -10]", "has no day in that bin"),
+        ("[-10]", "[-10, -10]", "the same edge twice"),
         ("divide_by = 1000", "", "set divide_by"),
         ('"coal", "gas"', '"coal", "gass"', "'gas'"),
         ('"coal", "gas"', '"coal"', "column eford"),
-        ('"coal", "gas"', '"coal", "gas", "wind"', "has a history already"),
+        ('"coal", "gas"', '"coal", "gas", "wind"', "already has a history"),
     ],
 )
 def test_bad_input_names_the_fix(path, old, new, words):

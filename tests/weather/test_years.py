@@ -164,10 +164,10 @@ def test_hours_that_straddle_the_studys_own_are_named_as_the_cause():
         (100, {"weather.years": "2021/22"}, "years such as"),
         (100, {"weather.rotations": -1}, "rotations"),
         (100, {"weather.rotations": 183}, "182"),
-        (100, {"study.delivery_year": None}, "add delivery_year"),
+        (100, {"study.delivery_year": None}, "add a key such as delivery_year"),
         ({"east": 100, "west": 90}, {}, "Set load.column"),
         (np.where(FOUR_YEARS.day == 1, np.nan, 100), {}, "no year from June to May is complete"),
-        (np.where(FOUR_YEARS.year == 2021, 0, 100), {}, "from 2021 is zero for weeks"),
+        (np.where(FOUR_YEARS.year == 2021, 0, 100), {}, "weather year 2021 is zero for weeks"),
         (100, {"load.weights": {"2019": 2}}, "no scenario '2019'"),
     ],
 )

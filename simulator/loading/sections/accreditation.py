@@ -3,9 +3,9 @@
 import pandas as pd
 
 from simulator.common.errors import suggest
-from simulator.common.names import find, fold
+from simulator.common.names import fold
 from simulator.loading.inputs import Inputs
-from simulator.loading.sections.checks import check_one_column
+from simulator.loading.sections.checks import by_known_class, check_one_column
 from simulator.loading.settings.accreditation import WindowRuleSection
 from simulator.loading.settings.study import Settings
 from simulator.readers.series import SeriesOptions
@@ -16,27 +16,21 @@ _MOST_PER_MW = 1.5
 
 
 def read_accreditation(settings: Settings, resources: Resources, inputs: Inputs) -> Accreditation:
-    section, classes, ratings = settings.accreditation, resources.classes, dict[str, float]()
-    for given, rating in section.class_ratings.items():
-        name, place = find(given, classes), inputs.document.locate("accreditation", "class_ratings", given)
-        if name in ratings:
-            inputs.problems.add(f"{place}: the class {name!r} is rated twice. Keep one rating.")
-        elif name:
-            ratings[name] = rating
-        else:
-            inputs.problems.add(f"{place}: no resource is of the class {given!r}. {suggest(given, classes)}")
+    section = settings.accreditation
+    ratings = by_known_class(
+        section.class_ratings, resources.classes, "accreditation.class_ratings", "rated", inputs
+    )
 
     histories: dict[str, HourlyHistory] = {}
     for key in ("output", "backcast", "load"):
         options = getattr(section, key)
         if inputs.has(f"accreditation.{key}", options) or options is not None:
             with inputs.problems.caught():
-                read = (
+                histories[key] = (
                     _load(options, inputs)
                     if key == "load"
                     else _output(key, options, settings, resources, inputs)
                 )
-                histories[key] = read
     windows = section.windows
     return Accreditation(
         cbot=section.cbot,
@@ -72,12 +66,12 @@ def _output(
         values = columns[variable["name"][i]] = values * settings.scale_of(variable["class"][i])
         if values.max() > _MOST_PER_MW * variable["mw"][i]:
             inputs.problems.warn(
-                f"{series.locate(int(values.argmax()))}, column {header}: {series.frame[header].max():g} "
-                "MW is far above "
-                "the resource's size. Check its unit, or leave spikes out with valid_range."
+                f"{series.locate(int(values.argmax()))}, column {header}: {series.frame[header].max():g} MW is "
+                "far above the resource's size. Check the unit of the series, or exclude spikes with valid_range."
             )
         elif variable["mw"][i] > 10 and 0 < values.max() <= 1:
             inputs.problems.warn(
-                f"{series.place}: {header!r} never passes 1. This series must be in MW, not per MW."
+                f"{series.place}: the column {header!r} never exceeds 1. This series must be in MW, not per MW, "
+                "so check its unit."
             )
     return HourlyHistory(series.place, pd.DataFrame(columns, series.frame.index))

@@ -31,15 +31,18 @@ def area_sections(settings: Settings, inputs: Inputs) -> dict[str, AreaSection]:
     problems, sections = Problems(), settings.areas or {}
     if len(sections) > MAX_AREAS:
         raise InputError(
-            f"{inputs.locate('areas')}: {len(sections):,} areas are past the limit of {MAX_AREAS}. Merge some of them."
+            f"{inputs.locate('areas')}: the study has {len(sections):,} areas, which is past the limit of "
+            f"{MAX_AREAS}. Merge some of them."
         )
     if len({fold(name) for name in sections} - {""}) < len(sections):
         problems.add(
-            f"{inputs.locate('areas')}: each area needs a name of its own, whatever the letter case."
+            f"{inputs.locate('areas')}: each area needs a name of its own, which is not blank and which differs "
+            "from the others in more than letter case or spacing. Rename the areas that do not have one."
         )
     if not sections and (settings.network or inputs.has(LINES, None)):
         problems.add(
-            f"{inputs.locate('network')}: the study has no areas to join. Add an [areas.NAME] for each."
+            f"{inputs.locate('network')}: the study has a network but no areas to join. Add an [areas.NAME] "
+            "section for each area."
         )
     of_one_area = {
         "resources.firm_mw": settings.resources.firm_mw,
@@ -48,7 +51,7 @@ def area_sections(settings: Settings, inputs: Inputs) -> dict[str, AreaSection]:
     }
     for key in (key for key, given in of_one_area.items() if sections and given):
         problems.add(
-            f"{inputs.locate(key)}: in a study with areas, this belongs to one of them. Move it to "
+            f"{inputs.locate(key)}: in a study with areas, this key must be set for a particular area. Move it to "
             f"areas.NAME.{key.rpartition('.')[2]}."
         )
     problems.stop_if_any()
@@ -76,9 +79,10 @@ def with_shared_scenarios(loads: Mapping[str, Series]) -> dict[str, Series]:
     for key, series in others:
         if {fold(name) for name in series.frame} != {fold(name) for name in first.frame}:
             raise InputError(
-                f"{series.place}: the scenarios of {key} are {listing(list(series.frame))}, and those of {first_key} "
-                f"are {listing(list(first.frame))}. Areas share their scenarios by name. If the columns are zones, set "
-                "each area's column, and sum = true where it has several."
+                f"{series.place}: the scenarios of {key} are {listing(list(series.frame))}, but those of "
+                f"{first_key} are {listing(list(first.frame))}. All areas must have the same scenario names. If "
+                "the columns are zones, set column for each area, and set sum = true for an area that has several "
+                "zones."
             )
     return dict(loads)
 
@@ -92,8 +96,8 @@ def warn_of_shared_columns(
     plain = [name for name in plain if not inputs.has(f"areas.{name}", None) and f"areas.{name}" in loads]
     if plain and len(sections) > 1:
         inputs.problems.warn(
-            f"{inputs.locate('areas')}: {listing(plain)} name no load of their own, so each takes all of [load]. Give "
-            "each area its column, or its file."
+            f"{inputs.locate('areas')}: an area that names no load of its own takes all of [load]. This applies "
+            f"to {listing(plain)}. Set column or file for each area."
         )
 
 
@@ -120,13 +124,13 @@ def in_areas(resources: Resources, names: list[str], problems: Problems) -> Reso
         if len(table) and not any(table["area"]):
             problems.add(
                 f"{table.place}: in a study with areas, every row needs an area. Add the column area, with one of "
-                f'{listing(names)}, or give the table defaults = {{ area = "..." }}.'
+                f'{listing(names)} in each row, or set defaults = {{ area = "..." }} for the table.'
             )
             return table
         table.refuse(
             problems,
             table["area"] == "",
-            lambda _: f"column area: the cell is empty. Give one of {listing(names)}.",
+            lambda _: f"column area: the cell is empty. Enter one of {listing(names)}.",
         )
         table = table.respelled("area", names, "among the study's [areas]", problems)
         return table.with_columns({"_area": _positions(table["area"], names)})
@@ -150,7 +154,7 @@ def read_ties(key: str, names: list[str], settings: Settings, inputs: Inputs) ->
         problems,
         (table["from"] == table["to"]) & (table["to"] != ""),
         lambda i: (
-            f"column to: it leads from {table['to'][i]!r} to itself. Name another area, or take the row out."
+            f"column to: the row connects {table['to'][i]!r} to itself. Name another area, or remove the row."
         ),
     )
     table = table.with_columns({column: table[column] * section.scale for column in ("mw", "backward_mw")})
@@ -160,7 +164,10 @@ def read_ties(key: str, names: list[str], settings: Settings, inputs: Inputs) ->
     table.refuse(
         problems,
         (table["eford"] > 0) & (table["eford"] < 1) & np.isnan(table["mttr_hours"]),
-        lambda i: f"column mttr_hours: a line with an eford of {table['eford'][i]:g} needs one. Fill it in.",
+        lambda i: (
+            f"column mttr_hours: a line with an eford of {table['eford'][i]:g} needs a mean time to repair. Enter "
+            "one, in hours."
+        ),
     )
     table = table.with_columns({"mttr_hours": np.where(table["eford"] == 1, np.inf, table["mttr_hours"])})
     table = with_sampled_outages(with_dates(table, problems).with_placing(), problems)
@@ -181,11 +188,13 @@ def make_network(areas: tuple[Area, ...], lines: Table, interfaces: Table, input
         between = f"between {names[pair[0]]!r} and {names[pair[1]]!r}"
         if frozenset(pair) in limits:
             problems.add(
-                f"{interfaces.locate(i)}: the interface {between} has a row already. Keep one, with backward_mw."
+                f"{interfaces.locate(i)}: the interface {between} already has a row. Keep one row, and use "
+                "backward_mw for the limit in the opposite direction."
             )
         elif frozenset(pair) not in ends:
             problems.warn(
-                f"{interfaces.locate(i)}: there is no line {between}, so nothing flows there. Add one to {LINES}."
+                f"{interfaces.locate(i)}: there is no line {between}, so no power flows across this interface. "
+                f"Add a line to {LINES}."
             )
         else:
             ends[frozenset(pair)], limits[frozenset(pair)] = (
@@ -200,8 +209,8 @@ def make_network(areas: tuple[Area, ...], lines: Table, interfaces: Table, input
     joined = {area for pair in ends for area in pair}
     if len(areas) > 1 and (alone := [name for i, name in enumerate(names) if i not in joined]):
         problems.warn(
-            f"{inputs.locate('areas')}: no tie line reaches {listing(alone)}, so each must serve its own load. If that "
-            f"is not meant, add a row to {LINES}."
+            f"{inputs.locate('areas')}: no tie line reaches {listing(alone)}. An area with no tie line must serve "
+            f"its own load. If you did not intend that, add a row to {LINES}."
         )
     peaks_mw = np.array([area.load.peak_mw for area in areas])
     return Network(

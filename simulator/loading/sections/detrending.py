@@ -34,7 +34,8 @@ def growth_factors(
     if not weather.detrend or given.keys() == load_mw.keys():
         if weather.exclude:
             inputs.problems.warn(
-                f"{inputs.locate('weather.exclude')}: not used, as no year's factor is estimated."
+                f"{inputs.locate('weather.exclude')}: this key is not used, because no year's detrending factor "
+                "is estimated."
             )
         return {year: given.get(year, 1.0) for year in load_mw}
     if key != "load" and not any(mw.any() for mw in load_mw.values()):
@@ -45,19 +46,21 @@ def growth_factors(
             why = (
                 "is zero for weeks"
                 if level == 0
-                else "has under two months outside weather.exclude to compare"
+                else "has less than two months of data outside weather.exclude"
             )
-            fix = "give every year a factor" if year == latest else "give it a factor"
+            fix = "set a factor for every year" if year == latest else "set a factor for that year"
             raise InputError(
-                f"{inputs.locate('weather')}: the load{in_area(key)} of the year from {year} {why}, so its "
-                f"growth cannot be estimated. Leave the year out of weather.years, {fix} in weather.factors, "
-                "or set weather.detrend = false."
+                f"{inputs.locate('weather')}: the load{in_area(key)} of the weather year {year} {why}, so its "
+                f"growth cannot be estimated. Leave the year out of weather.years, {fix} in weather.factors, or "
+                "set weather.detrend = false."
             )
     factors = {year: given.get(year) or levels[latest] / level for year, level in levels.items()}
     shown = ", ".join(
         f"{year} by {factor:.3f}{' (given)' * (year in given)}" for year, factor in factors.items()
     )
-    inputs.notes.append(f"weather: load{in_area(key)} is brought to the level of {latest}: {shown}.")
+    inputs.notes.append(
+        f"weather: the load{in_area(key)} is scaled to the level of {latest}, by multiplying {shown}."
+    )
     _warn_of_odd_years(factors, given, latest, key, inputs)
     return factors
 
@@ -69,10 +72,13 @@ def _given_factors(weather: WeatherSection, years: list[int], inputs: Inputs) ->
         if name.strip() in known:
             given[known[name.strip()]] = factor
         elif name.strip().isdigit():
-            inputs.problems.warn(f"{place}: not used, as the weather years are {listing(years, 40)}.")
+            inputs.problems.warn(
+                f"{place}: this factor is not used, because the weather years are {listing(years, 40)}."
+            )
         else:
             inputs.problems.add(
-                f"{place}: name a year by the one in which it begins. {suggest(name, list(known))}"
+                f"{place}: {name!r} is not a weather year. Name each weather year by the calendar year in which "
+                f"it begins. {suggest(name, list(known))}"
             )
     return given
 
@@ -90,7 +96,8 @@ def _excluded_hours(
             is_used |= within.any()
         if not is_used:
             inputs.problems.warn(
-                f"{inputs.locate('weather.exclude')}: {first} to {last} is in no weather year."
+                f"{inputs.locate('weather.exclude')}: the period from {first} to {last} is in no weather year, so "
+                "it has no effect. Check its dates."
             )
     return excluded
 
@@ -101,18 +108,21 @@ def _warn_of_odd_years(
     place, years = inputs.locate("weather") + in_area(key), list(factors)
     for year, suggested in outlying_years(factors, given).items():
         effect = (
-            "That year sets the level of all the others" if year == latest else "Its peaks move by as much"
+            "That year sets the level of all the others"
+            if year == latest
+            else "That year's peaks are multiplied by the same factor"
         )
         inputs.problems.warn(
-            f"{place}: detrending multiplies the load of {year} by {factors[year]:.3f}, where its neighbours suggest "
-            f"{suggested:.3f}. {effect}. If some of its weeks were unusual, as in a lockdown, list their dates in "
-            "weather.exclude. Or give the factor that you mean in weather.factors."
+            f"{place}: detrending multiplies the load of {year} by {factors[year]:.3f}, but the neighbouring "
+            f"years suggest {suggested:.3f}. {effect}. If some of its weeks were unusual, as in a lockdown, list "
+            "their dates in weather.exclude. You can also set the factor yourself in weather.factors."
         )
     steps = np.diff(np.log(list(factors.values()))) / np.diff(years)
     for step in np.flatnonzero(np.abs(steps) > np.log(_SUSPECT_STEP)).tolist():
         before, after = years[step : step + 2]
         if before not in given and after not in given:
             inputs.problems.warn(
-                f"{place}: base load changes by {factors[before] / factors[after] - 1:+.0%} from {before} to {after}. "
-                "If the area changed within a year, leave that year out of weather.years."
+                f"{place}: base load changes by {factors[before] / factors[after] - 1:+.0%} from {before} to "
+                f"{after}. If the territory that the load covers changed during a year, leave that year out of "
+                "weather.years."
             )

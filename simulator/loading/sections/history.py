@@ -52,8 +52,13 @@ def read_history(
     for series, options in sources:
         for name, values in _availability(series, options, classes, inputs.problems).items():
             if by_class.setdefault(name, values) is not values:
-                inputs.problems.add(f"{series.place}: the class {name!r} has a history already. Keep one.")
-    inputs.notes.append(f"outages: {listing(sorted(by_class))} take their availability from historical days.")
+                inputs.problems.add(
+                    f"{series.place}: the class {name!r} already has a history. Keep only one history for each "
+                    "class."
+                )
+    inputs.notes.append(
+        f"outages: the availability of {listing(sorted(by_class))} is drawn from historical days."
+    )
 
     place = sources[0][0].place if len(sources) == 1 else inputs.locate(HISTORY_KEY)
     hours = sources[0][0].frame.index
@@ -62,7 +67,8 @@ def read_history(
     weather = index.frame.iloc[:, 0].reindex(hours)
     if weather.isna().all():
         raise InputError(
-            f"{index.place}: the index has no value in any hour of {place}. Give it and every history the same dates."
+            f"{index.place}: the weather index has no value in any hour of {place}. Make sure that the index and "
+            "every history cover the same dates."
         )
     availability = {name: by_class[name].reindex(hours).to_numpy() for name in sorted(by_class)}
     return HistoryRecord(place, Calendar(hours[0], len(hours), timezone), availability, weather.to_numpy())
@@ -76,22 +82,24 @@ def _availability(
         columns = _classes_of(series, classes, problems)
     elif frame.shape[1] > 1:
         raise InputError(
-            f"{series.place}: its classes all take one column, and it has {listing(list(frame))}. Name it with column."
+            f"{series.place}: a series that sets classes must have one column, but this one has "
+            f"{listing(list(frame))}. Set column to the one that the classes share."
         )
     else:
         columns = {known: frame.columns[0] for name in options.classes if (known := find(name, classes))}
         for name in options.classes:
             if not find(name, classes):
                 problems.add(
-                    f"{series.place}: classes names {name!r}, which is not a class of units or of variable "
-                    f"resources. {suggest(name, classes)}"
+                    f"{series.place}: the key classes names {name!r}, which is not a class of units or of "
+                    f"variable resources. {suggest(name, classes)}"
                 )
     values = frame.to_numpy()
     wrong = frame.columns.isin(columns.values()) & ((values < -STATION_USE) | (values > 1 + STATION_USE))
     refuse_values(
         series,
         wrong,
-        f"is not a valid {options.values} per MW. Give fractions from 0 to 1, or set divide_by to the installed MW.",
+        f"is not a valid {options.values} per MW. Use fractions from 0 to 1. If the values are in MW, set "
+        "divide_by to the installed MW.",
     )
     shares = {name: frame[column].clip(0, 1) for name, column in columns.items()}
     return {name: 1 - share if options.values == "outage" else share for name, share in shares.items()}
@@ -126,8 +134,9 @@ def _availability_and_index(section: HistorySection, inputs: Inputs) -> tuple[Se
     column = next(filter(None, (find(name, columns) for name in names)), None)
     if column is None:
         raise InputError(
-            f"{series.place}: has no weather index called {listing(names)}; it has {listing(columns)}. Set "
-            f"{_INDEX_KEY} to its column, or give it as the series [{_INDEX_KEY}]."
+            f"{series.place}: the history has no weather index column with any of the names {listing(names)}. Its "
+            f"columns are {listing(columns)}. Set {_INDEX_KEY} to the column that contains the index, or add the "
+            f"index as the series [{_INDEX_KEY}]."
         )
     columns.remove(column)
     in_degrees = section.unit in ("C", "F", "K")
@@ -144,7 +153,10 @@ def _classes_of(series: Series, classes: list[str], problems: Problems) -> Mappi
     for column in series.frame.columns:
         if name := find(column, classes):
             if by_class.setdefault(name, column) != column:
-                problems.add(f"{series.place}: {by_class[name]!r} and {column!r} name one class. Keep one.")
+                problems.add(
+                    f"{series.place}: the columns {by_class[name]!r} and {column!r} name the same class. Keep "
+                    "only one of them."
+                )
         else:
             problems.warn(
                 f"{series.place}: the column {column!r} is not a class of units or of variable resources, and is not "
@@ -152,7 +164,7 @@ def _classes_of(series: Series, classes: list[str], problems: Problems) -> Mappi
             )
     if not by_class:
         raise InputError(
-            f"{series.place}: no column is named for a class. Name them from {listing(classes)}."
+            f"{series.place}: no column is named for a class. Name each column for one of {listing(classes)}."
         )
     return dict(sorted(by_class.items()))
 
@@ -171,8 +183,9 @@ def with_historical_rates(units: Table, history: OutageHistory, problems: Proble
     for name in sorted(set(units["class"]) & set(rates)):
         if rates[name] > _SUSPECT_RATE:
             problems.warn(
-                f"{HISTORY_KEY}: the units of {name!r} are out {rates[name]:.0%} of the time. If the values are "
-                f'outages and not availability, give them under [[{HISTORY_KEY}.series]] with values = "outage".'
+                f"{HISTORY_KEY}: the units of {name!r} are on outage {rates[name]:.0%} of the time. If the values "
+                f"are outages and not availability, move the series to [[{HISTORY_KEY}.series]] and set values = "
+                '"outage".'
             )
     means = np.array([rates.get(name, np.nan) for name in units["class"]], float)
     eford, mttr_hours = units["eford"], units["mttr_hours"]

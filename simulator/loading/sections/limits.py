@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.common.errors import InputError, Problems, listing
+from simulator.common.errors import Problems, listing
 from simulator.loading.inputs import Inputs
-from simulator.loading.sections.checks import check_load, check_one_column, of_the_calendar
+from simulator.loading.sections.checks import check_load, check_one_column, of_the_calendar, require_rows
 from simulator.loading.settings.limits import LimitsSection
 from simulator.readers.series import SeriesOptions
 from simulator.system.accreditation import HourlyHistory
@@ -34,8 +34,7 @@ def read_limits(section: LimitsSection, calendar: Calendar, inputs: Inputs) -> L
         if inputs.has(key, source):
             with problems.caught():
                 table = inputs.table(key, source, TABLES[key])
-                if not len(table):
-                    raise InputError(f"{table.place}: no rows below the header. Add them.")
+                require_rows(table)
                 if len(problems.errors) == before:
                     read[name] = reader(table, calendar, problems)
     if inputs.has("limits.history", section.history) or section.history:
@@ -47,8 +46,8 @@ def read_limits(section: LimitsSection, calendar: Calendar, inputs: Inputs) -> L
         lda = Lda(section.cetl_mw, section.noncoincident_peak_mw, section.coincident_peak_mw)
         if lda.coincident_peak_mw > lda.noncoincident_peak_mw:
             problems.warn(
-                f"{inputs.locate('limits.coincident_peak_mw')}: it is above noncoincident_peak_mw, which is the "
-                "LDA's own highest load. Check that the two are not swapped."
+                f"{inputs.locate('limits.coincident_peak_mw')}: the coincident peak is above "
+                "noncoincident_peak_mw, which is the LDA's own highest load. Check that the two are not swapped."
             )
     return Limits(
         place=inputs.locate("limits"),
@@ -80,14 +79,20 @@ def _refuse_repeats(table: Table, column: str, problems: Problems) -> None:
     repeated = np.ones(len(table), bool)
     repeated[np.unique(values, return_index=True)[1]] = False
     table.refuse(
-        problems, repeated, lambda i: f"column {column}: {values[i]:g} has an earlier row. Keep one."
+        problems,
+        repeated,
+        lambda i: (
+            f"column {column}: {values[i]:g} also appears in an earlier row. Keep only one of the rows."
+        ),
     )
 
 
 def _years(table: Table, calendar: Calendar, problems: Problems) -> Table:
     year = table["year"]
     table.refuse(
-        problems, year % 1 != 0, lambda i: f"column year: {year[i]:g} is not a year. Write it as 2019."
+        problems,
+        year % 1 != 0,
+        lambda i: f"column year: {year[i]:g} is not a year. Enter a whole year, such as 2019.",
     )
     _refuse_repeats(table, "year", problems)
     return table.select(np.argsort(year))
@@ -95,7 +100,9 @@ def _years(table: Table, calendar: Calendar, problems: Problems) -> Table:
 
 def _refuse_missing(place: str, missing: NDArray[np.bool_], fix: str, problems: Problems) -> None:
     if missing.any():
-        problems.add(f"{place}: has no row for week {listing((np.flatnonzero(missing) + 1).tolist())}. {fix}")
+        problems.add(
+            f"{place}: the table has no row for week {listing((np.flatnonzero(missing) + 1).tolist())}. {fix}"
+        )
 
 
 def _weekly_loads(table: Table, calendar: Calendar, problems: Problems) -> WeeklyLoads:
@@ -105,7 +112,9 @@ def _weekly_loads(table: Table, calendar: Calendar, problems: Problems) -> Weekl
     weeks = table["week"].astype(int) - 1
     model.mean_pu[weeks], model.sd_pu[weeks] = table["mean_pu"], table["sd_pu"]
     has_weekday = np.logical_or.reduceat(calendar.weekday < 5, calendar.week_bounds[:-1])
-    _refuse_missing(table.place, np.isnan(model.mean_pu) & has_weekday, "Add one for each.", problems)
+    _refuse_missing(
+        table.place, np.isnan(model.mean_pu) & has_weekday, "Add a row for each missing week.", problems
+    )
     return model
 
 
@@ -119,7 +128,11 @@ def _capacity(table: Table, calendar: Calendar, problems: Problems) -> GivenCapa
         by_ratings[ratings] = {each: levels for each in weeks if (levels := own.get(each + 1, own.get(0)))}
     missing = ~np.isin(weeks, list(by_ratings["summer"]))
     _refuse_missing(
-        table.place, missing, "Add them at summer ratings, or add rows whose week is blank.", problems
+        table.place,
+        missing,
+        "Add rows with summer ratings for each missing week, or add rows with a blank week, which apply to "
+        "every missing week.",
+        problems,
     )
     return GivenCapacity(table.place, **by_ratings)
 
@@ -129,15 +142,18 @@ def _levels(rows: Table, problems: Problems) -> CapacityDistribution:
     rows = rows.select(np.argsort(rows["available_mw"], kind="stable"))
     cumulative = rows["cumulative_probability"]
     probability = np.diff(cumulative, prepend=0.0)
-    meaning = "Give the chance that no more than available_mw is available"
+    meaning = "Enter the probability that no more than available_mw is available"
     rows.refuse(
         problems,
         probability < 0,
-        lambda i: f"column cumulative_probability: {cumulative[i]:g} is less than at a lower MW. {meaning}.",
+        lambda i: (
+            f"column cumulative_probability: {cumulative[i]:g} is less than the probability at a lower MW, but a "
+            f"cumulative probability cannot decrease. {meaning}."
+        ),
     )
     if cumulative[-1] < 1 - _ROUNDING:
         problems.add(
-            f"{rows.locate(-1)}, column cumulative_probability: {cumulative[-1]:g} is at the week's highest MW. "
-            f"{meaning}, which must be 1 at the highest MW."
+            f"{rows.locate(-1)}, column cumulative_probability: the value at the week's highest MW is "
+            f"{cumulative[-1]:g}, but it must be 1. {meaning}."
         )
     return CapacityDistribution(rows["available_mw"], probability)

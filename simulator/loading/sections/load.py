@@ -1,6 +1,5 @@
 """From `[load]` to the scenarios' weights and their 50/50 peak, with warnings where those could mislead."""
 
-import json
 import math
 
 import numpy as np
@@ -14,7 +13,6 @@ from simulator.loading.sections.scenarios import Scenarios
 from simulator.loading.settings.load import PeakSection
 from simulator.loading.settings.study import Settings
 from simulator.system.calendar import Calendar
-from simulator.system.power_system import System
 from simulator.system.scenarios import (
     Load,
     ScenarioSeries,
@@ -24,8 +22,6 @@ from simulator.system.scenarios import (
     peak_hours,
     scenario_peaks_mw,
 )
-
-_MOST_TOTALS_TRIED, _HOURS_TRIED = 10, 1000
 
 
 def make_load(
@@ -49,7 +45,9 @@ def make_load(
             f"{key}.source_peak_mw."
         )
     if (source_peak_mw < 1e-6 or not source.values.any()) and (key == "load" or section.peak_mw):
-        raise InputError(f"{inputs.locate(key)}: the load's peak is 0 MW. Check its file and `column`.")
+        raise InputError(
+            f"{inputs.locate(key)}: the load's peak is 0 MW. Check that `file` and `column` name the right data."
+        )
     load = Load(
         scenarios.names,
         scenarios.weather_years,
@@ -65,19 +63,19 @@ def make_load(
     for name, peak_mw in load.peaks.items():
         if name != "added_mw" and getattr(section, name) and added_mw >= peak_mw:
             raise InputError(
-                f"{inputs.locate(f'{key}.added_mw')}: {added_mw:g} MW is part of {key}.{name}, which is only "
-                f"{peak_mw:g}. Give each peak with the added load in it."
+                f"{inputs.locate(f'{key}.added_mw')}: the added load of {added_mw:g} MW is part of {key}.{name}, "
+                f"which is only {peak_mw:g} MW. Include the added load in each peak."
             )
     if section.peak_mw and section.source_peak_mw:
         # The user has said what the file stands for, and one extreme year may well lie a tenth above that.
-        found = higher_peak_warnings(load, calendar, most_ratio=1.2)
+        found = higher_peak_warnings(load, calendar, most_ratio=1.2, key=key)
     elif section.peak_mw:
-        found = higher_peak_warnings(load, calendar)
-        found += _weighted_peak_warnings(load, hours)
+        found = higher_peak_warnings(load, calendar, key=key)
+        found += _weighted_peak_warnings(load, hours, key)
     else:
         found = []
     place = inputs.locate(f"{key}.peak_mw")
-    inputs.problems.warnings += [f"{place}: {warning.replace(' load.', f' {key}.')}" for warning in found]
+    inputs.problems.warnings += [f"{place}: {warning}" for warning in found]
     return load
 
 
@@ -98,19 +96,21 @@ def _winter_peak(
         or calendar.winter[peak_hours(calendar, "summer", by_pjm=by_pjm)].any()
     ):
         raise InputError(
-            f"{place}: a delivery year's peaks are from June to August and from December to February, which "
-            "study.winter_months puts in the wrong season. For a system outside PJM, give study.year instead."
+            f"{place}: a delivery year takes its summer peak from June to August and its winter peak from "
+            "December to February, but study.winter_months puts some of those months in the other season. Correct "
+            "study.winter_months, or for a system outside PJM, set study.year instead of study.delivery_year."
         )
     source_peak_mw = median_peak_mw(source, hours, weights)
     if not source_peak_mw:
         raise InputError(
-            f"{place}: the load ({calendar.span()}) has none {'from December to February' if by_pjm else 'in winter'} "
-            "to take the winter's 50/50 peak from. Take the key out, or give a longer load."
+            f"{place}: the load ({calendar.span()}) is absent or zero "
+            f"{'from December to February' if by_pjm else 'in winter'}, so it has no winter 50/50 peak to scale. "
+            "Remove this key, or use a load that covers the winter."
         )
     return WinterPeak(calendar.winter, source_peak_mw, peak_mw)
 
 
-def _weighted_peak_warnings(load: Load, hours: NDArray[np.bool_]) -> list[str]:
+def _weighted_peak_warnings(load: Load, hours: NDArray[np.bool_], key: str) -> list[str]:
     """A scenario of very little weight moves the unweighted median as much as any other."""
     if np.ptp(load.weights[load.weights > 0]) == 0:
         return []
@@ -119,8 +119,9 @@ def _weighted_peak_warnings(load: Load, hours: NDArray[np.bool_]) -> list[str]:
     if abs(weighted_mw / load.source_peak_mw - 1) <= 0.05:
         return []
     return [
-        f"The 50/50 peak that is scaled, {load.source_peak_mw:,.0f} MW, is the median of the scenarios' peaks whatever "
-        f"their weights. To scale by their weighted median, set load.source_peak_mw = {weighted_mw:.10g}."
+        f"The 50/50 peak that is scaled, {load.source_peak_mw:,.0f} MW, is the median of the scenarios' peaks, "
+        f"and ignores their weights. To scale by their weighted median, set {key}.source_peak_mw = "
+        f"{weighted_mw:.10g}."
     ]
 
 
@@ -129,7 +130,8 @@ def scenario_weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -
     given = {fold(name): weight for name, weight in settings.load.weights.items()}
     if len(given) < len(settings.load.weights):
         inputs.problems.add(
-            f"{inputs.locate('load.weights')}: a scenario is named twice, in two spellings. Keep one."
+            f"{inputs.locate('load.weights')}: a scenario is named twice, in two spellings. Keep only one weight "
+            "for it."
         )
     known = {fold(name) for name in scenarios.names}
     for name in settings.load.weights:
@@ -139,54 +141,7 @@ def scenario_weights(scenarios: Scenarios, settings: Settings, inputs: Inputs) -
     pairs = zip(scenarios.names, scenarios.weather_years, strict=True)
     weights = np.array([given.get(fold(name), given.get(fold(year), 1.0)) for name, year in pairs])
     if not weights.any():
-        raise InputError(f"{inputs.locate('load.weights')}: every weight is 0. Give a scenario one above 0.")
+        raise InputError(
+            f"{inputs.locate('load.weights')}: every weight is 0. Give at least one scenario a weight above 0."
+        )
     return weights / math.fsum(weights)
-
-
-def warn_if_zones(system: System, inputs: Inputs) -> None:
-    """Each column of the load is a scenario, but operators publish a column for each zone."""
-    load, installed_mw = system.load, system.resources.installed_mw
-    if len(load.names) < 2:
-        return
-    if system.network:
-        if len(system.areas) > 1 and {fold(name) for name in system.network.names} <= set(
-            map(fold, load.names)
-        ):
-            inputs.problems.warn(
-                f"{inputs.locate('areas')}: the load's columns are named for the areas, but each is run as a scenario "
-                "of every area. Give each area its own column."
-            )
-        return
-    start = f"{inputs.locate('load')}: each of its {len(load.names):,} columns is run as a scenario, but"
-    if (total := _total_column(load.source.values)) is not None:
-        inputs.problems.warn(
-            f"{start} {load.names[total]!r} is the sum of others, so they look like zones. If that column is the whole "
-            f"system, set load.column = {json.dumps(load.names[total], ensure_ascii=False)}. Otherwise list the zones "
-            "in load.column, with no totals, and set load.sum = true."
-        )
-    elif installed_mw > 2 * load.peak_mw:
-        inputs.problems.warn(
-            f"{start} the {installed_mw:,.0f} MW installed are over twice their 50/50 peak of "
-            f"{load.peak_mw:,.0f} MW. If they are zones of one system, set load.sum = true, or name the "
-            "column of the whole system with load.column."
-        )
-
-
-def _total_column(values: Floats) -> int | None:
-    """The largest row that is the sum of two or more others, give or take losses and rounding."""
-    values = values[:, :: max(values.shape[1] // _HOURS_TRIED, 1) | 1]
-    means = values.mean(axis=1)
-    least_total = 0.98 * np.sort(means[means > 0])[:2].sum()
-    for row in np.argsort(-means, kind="stable")[:_MOST_TOTALS_TRIED].tolist():
-        parts, total = values[(means > 0) & (means < means[row])], values[row]
-        if means[row] < least_total or len(parts) < 2:
-            return None
-        if np.median(np.abs(parts.sum(axis=0) - total)) <= 0.02 * means[row]:
-            return row
-        # Subtotals and other figures may stand beside the zones, so find which of them add up.
-        from scipy.optimize import nnls
-
-        shares, misfit = nnls(parts.T, total, maxiter=50 * len(parts))
-        if misfit <= 1e-3 * np.linalg.norm(total) and shares.max() <= 1.05 and shares.sum() >= 1.95:
-            return row
-    return None

@@ -7,8 +7,9 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, Problems
+from simulator.common.formatting import count
 from simulator.loading.inputs import Inputs
-from simulator.loading.sections.checks import of_the_calendar
+from simulator.loading.sections.checks import of_the_calendar, refuse_dates
 from simulator.loading.settings.study import Settings
 from simulator.readers.series.clock import both_instants
 from simulator.readers.series.context import DAY, HOUR
@@ -39,8 +40,9 @@ def read_maintenance(settings: Settings, system: System, inputs: Inputs) -> Main
     maintenance = plan_maintenance(system, outages, weeks, inputs.problems)
     levelled = len(maintenance.schedule) - len(outages) - len(weeks)
     inputs.notes.append(
-        f"maintenance: {len(outages) + len(weeks):,} rows are given, and {levelled:,} units are placed so as to level "
-        "weekly reserves over net load." + (" An end that is a date is the last day out." if outages else "")
+        f"maintenance: the study's own schedule has {count(len(outages) + len(weeks), 'row')}, and the planned "
+        f"outages of {count(levelled, 'unit')} are placed automatically to level weekly reserves over net load."
+        + (" An end that is a date with no time is the last day of the outage." if outages else "")
     )
     return maintenance
 
@@ -49,11 +51,13 @@ def _kinds_of_row(table: Table, problems: Problems) -> tuple[NDArray[np.bool_], 
     """A row that names a unit is that unit's, whatever else describes it."""
     of_unit = (table["unit"] != "") & (table["start"] != "") & (table["end"] != "")
     of_class = (table["unit"] == "") & (table["class"] != "") & ~np.isnan(table["week"] + table["mw"])
-    table.refuse(
-        problems,
-        ~of_unit & ~of_class,
-        lambda _: "needs unit, start and end, or class, week and mw. Fill them in.",
+    incomplete = np.flatnonzero(~of_unit & ~of_class).tolist()
+    errors = (
+        f"{table.locate(i)}: the row is incomplete. Each row needs unit, start and end, or class, week and mw. "
+        "Fill in one of those two sets of columns."
+        for i in incomplete
     )
+    problems.add_many(errors, len(incomplete), table.place)
     return of_unit, of_class
 
 
@@ -67,14 +71,17 @@ def _planned_outages(
     table.refuse(
         problems,
         end <= start,
-        lambda i: f"column end: {table['end'][i]!r} is not after {table['start'][i]!r}. Correct it.",
+        lambda i: (
+            f"column end: {table['end'][i]!r} is not after the start, {table['start'][i]!r}. Correct one of the "
+            "two."
+        ),
     )
     start, end = start.clip(0, calendar.hours), end.clip(0, calendar.hours)
     outside = np.flatnonzero(start == end)
     if len(outside):
         problems.warn(
-            f"{table.locate(int(outside[0]))}: is outside the calendar ({calendar.span()}), and is not used"
-            + (f"; nor are {len(outside) - 1:,} more rows." if len(outside) > 1 else ".")
+            f"{table.locate(int(outside[0]))}: this outage is outside the calendar ({calendar.span()}), and is "
+            "not used." + f" The same is true of {count(len(outside) - 1, 'more row')}." * (len(outside) > 1)
         )
     position = {name: i for i, name in enumerate(units["name"])}
     outages = []
@@ -86,8 +93,8 @@ def _planned_outages(
         )
         if given_mw * scale > most_mw * (1 + 1e-9):
             problems.add(
-                f"{table.locate(i)}, column mw: {given_mw:g} is more than the unit has. Give at most "
-                f"{most_mw / scale:g}, or leave it blank for the whole unit."
+                f"{table.locate(i)}, column mw: {given_mw:g} is more than the unit's capacity. Enter at most "
+                f"{most_mw / scale:g}, or leave the cell blank for an outage of the whole unit."
             )
         outages.append(PlannedOutage(unit, int(start[i]), int(end[i]), given_mw * scale, given_mw))
     return outages
@@ -101,8 +108,8 @@ def _hours(table: Table, calendar: Calendar, date_order: str | None, problems: P
     doubtful = np.flatnonzero(stamps.open & (stamps.month != stamps.day))
     if order is None and len(doubtful):
         raise InputError(
-            f"{table.locate(doubtful[0] % len(table))}: {cells[doubtful[0]]!r} may be month first or day first, and no "
-            'row settles it. Set maintenance.date_order to "mdy" or "dmy".'
+            f"{table.locate(doubtful[0] % len(table))}: the date {cells[doubtful[0]]!r} may be month first or day "
+            'first, and no other row shows which. Set maintenance.date_order to "mdy" or "dmy".'
         )
     days, valid = days_of(stamps, order or "mdy")
     is_end = np.arange(len(cells)) >= len(table)
@@ -115,28 +122,20 @@ def _hours(table: Table, calendar: Calendar, date_order: str | None, problems: P
     mixed = np.flatnonzero(~whole_day[~is_end] & (stamps.seconds[~is_end] > 0) & whole_day[is_end])
     if len(mixed):
         problems.warn(
-            f"{table.locate(int(mixed[0]))}: start has a time, but end is a date, so all that day is out. If the unit "
-            "is back at the midnight before, write 23:59 of the day before."
+            f"{table.locate(int(mixed[0]))}: start has a time, but end is only a date, so the unit is out for all "
+            "of that last day. If the unit returns at the start of that day, set end to 23:59 on the day before."
         )
     local = (days + (is_end & whole_day)) * DAY + np.nan_to_num(stamps.seconds).astype(np.int64)
     seconds = np.where(np.isnan(stamps.offset), both_instants(local, calendar.zone)[0], local - stamps.offset)
     hours = np.where(valid, (seconds - calendar.start.timestamp()) / HOUR, np.nan)
     for column, wrong in zip(("start", "end"), np.split(~valid, 2), strict=True):
-        _refuse_dates(table, column, wrong, problems)
+        refuse_dates(table, column, wrong, "is not a date", problems)
     return np.where(is_end, np.ceil(hours), np.floor(hours)).reshape(2, -1)
 
 
 def _is_serial(cell: str) -> bool:
     """A spreadsheet's number of days, which does not tell midnight from a date."""
     return re.fullmatch(r"\d{5}(\.\d*)?", cell) is not None
-
-
-def _refuse_dates(table: Table, column: str, wrong: NDArray[np.bool_], problems: Problems) -> None:
-    table.refuse(
-        problems,
-        wrong,
-        lambda i: f"column {column}: {table[column][i]!r} is not a date. Write it as 2027-10-04.",
-    )
 
 
 def _class_weeks(
@@ -151,7 +150,8 @@ def _class_weeks(
         name, week, mw = table["class"][i], int(table["week"][i]) - 1, float(table["mw"][i])
         if (name, week) in weeks:
             problems.add(
-                f"{table.locate(i)}: {name!r} has week {week + 1} at {weeks[name, week].place} too. Add them up."
+                f"{table.locate(i)}: the class {name!r} already has a row for week {week + 1}, at "
+                f"{weeks[name, week].place}. Replace the two rows with one that has their total MW."
             )
         weeks[name, week] = ClassWeek(name, week, mw * settings.scale_of(name), mw, table.locate(i))
     return [weeks[key] for key in sorted(weeks)]

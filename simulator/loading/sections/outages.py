@@ -13,6 +13,7 @@ from simulator.common.names import find, fold
 from simulator.common.size_limits import MAX_CHAIN_HOURS
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections import history
+from simulator.loading.sections.checks import require_rows
 from simulator.loading.settings.keys import TableFile
 from simulator.loading.settings.outages import HistorySection
 from simulator.loading.settings.study import Settings
@@ -60,8 +61,8 @@ def read_models(
     both = [name for name in curves if record and name in record.availability]
     if both:
         inputs.problems.add(
-            f"{inputs.locate('outages')}: {listing(both)} have both a temperature curve and historical days. "
-            "Take each out of one of the two files."
+            f"{inputs.locate('outages')}: both a temperature curve and historical days are given for "
+            f"{listing(both)}, but a class can use only one. Remove each such class from one of the two files."
         )
     return curves, record
 
@@ -81,13 +82,13 @@ def with_models(
     needs_shared = record or on_curve - series.keys()
     if needs_shared and shared is None:
         raise InputError(
-            f"{inputs.locate('outages')}: these outages follow the temperature, and the study has none. Add "
-            '[temperature] with file = "...".'
+            f"{inputs.locate('outages')}: these outages depend on temperature, but the study has no temperature "
+            'series. Add [temperature] with file = "...".'
         )
     for key in ("temperature", *keys):
         if key in series and key not in on_curve and not (key == "temperature" and needs_shared):
             inputs.problems.warn(
-                f"{inputs.locate(key)}: not used, as [outages] names no model that depends on temperature."
+                f"{inputs.locate(key)}: this series is not used, because no model in [outages] depends on it."
             )
     if by_class:
         spare = shared or series[min(on_curve)]
@@ -114,12 +115,11 @@ def _read_curves(source: TableFile | None, units: Table, inputs: Inputs) -> dict
     problems = inputs.problems
     layout = _ColumnForEachClass((*_TEMPERATURE_HEADERS, *sorted(set(units["class"]))))
     table = inputs.table(CURVES_KEY, source, TABLES["temperature_curves"], layout)
-    if not len(table):
-        raise InputError(f"{table.place}: no rows below the header. Add them.")
+    require_rows(table)
     table.refuse(
         problems,
         table["eford"] == 1,
-        lambda _: "column eford: a curve may not reach 1. Give a rate below it.",
+        lambda _: "column eford: a temperature curve may not reach 1. Enter a rate below 1.",
     )
     folded = np.array([fold(name) for name in table["class"]], object)
     classes, curves, unused = sorted(set(units["class"])), {}, []
@@ -138,12 +138,12 @@ def _read_curves(source: TableFile | None, units: Table, inputs: Inputs) -> dict
         )
     for name in unused:
         problems.warn(
-            f"{table.place}: no unit is of the class {name!r}, so its curve is not used. {suggest(name, classes)}"
+            f"{table.place}: no unit has the class {name!r}, so that curve is not used. {suggest(name, classes)}"
         )
     plain = [name for name in classes if name not in curves]
     inputs.notes.append(
-        f"outages: {listing(list(curves))} follow temperature curves"
-        + (f"; {listing(plain)} do not." if plain else ".")
+        f"outages: the units of {listing(list(curves))} follow temperature curves"
+        + (f", and those of {listing(plain)} do not." if plain else ".")
     )
     return curves
 
@@ -154,7 +154,8 @@ def _refuse_repeats(rows: Table, problems: Problems) -> None:
         problems,
         np.diff(temperature_c, prepend=np.nan) == 0,
         lambda i: (
-            f"column temperature_c: its class has {temperature_c[i]:g} in row {rows.rows[i - 1]} too. Keep one."
+            f"column temperature_c: this class also has a rate for {temperature_c[i]:g} in row "
+            f"{rows.rows[i - 1]}. Keep only one of the rows."
         ),
     )
 
@@ -166,18 +167,22 @@ def _with_hourly_rates(system: System, problems: Problems) -> System:
     units.refuse(
         problems,
         is_hourly & (mttr < 1),
-        lambda i: f"column mttr_hours: {mttr[i]:g} is too short. Give 1 or more.",
+        lambda i: (
+            f"column mttr_hours: {mttr[i]:g} is too short for a unit that follows a temperature curve or an "
+            "outage_profile. Enter 1 or more."
+        ),
     )
     if derated := list(units["name"][is_hourly & (units["derate_rate"] > 0)]):
         problems.warn(
-            f"{units.place}: on a temperature curve or an outage_profile, {listing(derated, 3)} have no derated state."
+            f"{units.place}: a unit that follows a temperature curve or an outage_profile has no derated state, "
+            f"so derate_mw and derate_rate are not used for {listing(derated, 3)}."
         )
     chains = {(source, mttr[unit]): unit for unit, source in enumerate(sources) if source}
     if len(chains) * hours > MAX_CHAIN_HOURS:
         problems.add(
-            f"{units.place}: {len(chains):,} different pairs of class and mttr_hours follow a curve or an "
-            f"outage_profile for {hours:,} hours, which is past the limit of {MAX_CHAIN_HOURS:,}. Round mttr_hours, so "
-            "that more units share one."
+            f"{units.place}: {len(chains):,} different pairs of class and mttr_hours follow a temperature curve "
+            f"or an outage_profile. That number multiplied by {hours:,} hours is past the limit of "
+            f"{MAX_CHAIN_HOURS:,}. Round mttr_hours, so that more units share the same value."
         )
     quickest = {source: unit for (source, _), unit in sorted(chains.items(), reverse=True)}
     for source, unit in sorted(quickest.items()):
@@ -202,10 +207,10 @@ def _check_repair_time(system: System, source: RateSource, unit: int, problems: 
     if least_mttr > mttr * (1 + 1e-9):
         enough, kind = math.ceil(least_mttr * (1000 - 1e-7)) / 1000, "curve" if on_curve else "profile"
         problems.add(
-            f"{units.locate(unit)}, column mttr_hours: with {mttr:g}, the {kind} {'of ' * bool(on_curve)}"
-            f"{source.profile or source.curve!r} needs a failure probability above 1 to reach {out:g} at "
-            f"{system.calendar.label(hour)} in scenario {scenarios[scenario]!r}. Give at least {enough:.12g}, or "
-            f"lower the {kind}."
+            f"{units.locate(unit)}, column mttr_hours: {mttr:g} is too short for the {kind} "
+            f"{'of ' * bool(on_curve)}{source.profile or source.curve!r}. The unit would need a failure "
+            f"probability above 1 to reach an outage rate of {out:g} at {system.calendar.label(hour)} in scenario "
+            f"{scenarios[scenario]!r}. Enter at least {enough:.12g}, or lower the {kind}."
         )
 
 

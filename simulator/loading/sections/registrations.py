@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from simulator.common.errors import InputError, Problems, listing
+from simulator.common.formatting import count
 from simulator.common.names import fold
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.checks import check_load
@@ -14,6 +15,7 @@ from simulator.readers.series import Series
 from simulator.system.calendar import Calendar, season_words
 from simulator.system.columns import TABLES
 from simulator.system.products import MAX_WINTER_FACTOR
+from simulator.system.resources import check_names
 from simulator.system.table import Table
 from simulator.system.winter_factors import winter_factors
 
@@ -30,7 +32,10 @@ def read_winter_factors(
         return section.winter_factors, inputs.locate("demand_response.winter_factors")
     place = inputs.locate(_REGISTRATIONS if has_table else _METERED)
     if section.winter_factors is not None:
-        raise InputError(f"{place}: winter_factors is given too. Keep the factors, or the registrations.")
+        raise InputError(
+            f"{place}: winter_factors is given too, but the factors can come from only one source. Keep either "
+            "winter_factors or the registrations."
+        )
     if not (has_table and has_series):
         missing = (
             f'[{_METERED}] with file = "..."'
@@ -55,27 +60,24 @@ def read_winter_factors(
     factors = winter_factors(mean_mw, table["winter_fsl_mw"], table["nominated_mw"])
     if factors.max() > MAX_WINTER_FACTOR:
         raise InputError(
-            f"{series.place}: the load above the Firm Service Levels of {table.place} reaches "
-            f'{factors.max():.3g} times the nominated MW. If it is in kW, set {_METERED}.unit = "kW".'
+            f"{series.place}: the load above the Firm Service Levels of {table.place} reaches {factors.max():.3g} "
+            f"times the nominated MW, and the limit is {MAX_WINTER_FACTOR}. If the load is in kW, set "
+            f'{_METERED}.unit = "kW".'
         )
     if not factors.any():
         inputs.problems.warn(
             f"{series.place}: the load is never above the Firm Service Levels of {table.place}, so every winter "
-            "factor is 0. Check that both are in MW."
+            "factor is 0. Check that the load and the levels are both in MW."
         )
     inputs.notes.append(
-        f"demand_response: the winter factors of {len(table):,} registrations, from midnight, are "
-        f"{', '.join(f'{factor:.3f}' for factor in factors)}."
+        f"demand_response: the winter factors of {count(len(table), 'registration')}, from the hour beginning at "
+        f"midnight, are {', '.join(f'{factor:.3f}' for factor in factors)}."
     )
     return factors.tolist(), place
 
 
 def refuse_repeated_names(table: Table, problems: Problems) -> None:
-    names = table["name"]
-    repeated = pd.Index([fold(name) for name in names]).duplicated() & (names != "")
-    table.refuse(
-        problems, repeated, lambda i: f"column name: {names[i]!r} has an earlier row. Give each its own name."
-    )
+    check_names([table], problems, "registration")
 
 
 def columns_by_name(series: Series, names: Sequence[str], problems: Problems) -> pd.DataFrame:
@@ -84,8 +86,8 @@ def columns_by_name(series: Series, names: Sequence[str], problems: Problems) ->
     headers, wanted = {fold(header): header for header in frame.columns}, set(map(fold, names))
     if missing := [name for name in names if fold(name) not in headers]:
         raise InputError(
-            f"{series.place}: no column is named for {listing(missing)}; it has {listing(list(frame))}. "
-            "Add one for each."
+            f"{series.place}: no column is named for {listing(missing)}. The columns are {listing(list(frame))}. "
+            "Add a column for each registration."
         )
     if spare := [header for header in frame.columns if fold(header) not in wanted]:
         problems.warn(
@@ -102,12 +104,15 @@ def _mean_winter_load_mw(
     frame = columns_by_name(series, names, problems)
     hours, winter = calendar.over(frame.index[0], len(frame)), season_words(calendar.winter_months)["winter"]
     if not hours.winter.any():
-        raise InputError(f"{series.place}: has no day from {winter} ({hours.span()}). Give winter load.")
+        raise InputError(
+            f"{series.place}: the series ({hours.span()}) has no day from {winter}. Add metered load for winter "
+            "days."
+        )
     mean_mw = frame[hours.winter].groupby(hours.clock_hour[hours.winter]).mean().reindex(range(24))
     if len(unknown := np.argwhere(mean_mw.isna().to_numpy())):
         hour, column = unknown[0]
         raise InputError(
             f"{series.place}: {names[column]!r} has no load in the hour beginning {hour:02d}:00 of any day from "
-            f"{winter}. Give each registration a whole winter day at least."
+            f"{winter}. Add at least one whole winter day of load for each registration."
         )
     return mean_mw

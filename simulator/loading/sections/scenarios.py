@@ -6,6 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from simulator.common.errors import InputError, Problems, listing
+from simulator.common.formatting import count
 from simulator.common.names import find, fold
 from simulator.common.size_limits import MAX_SCENARIO_HOURS, MAX_SCENARIOS
 from simulator.loading.settings.study import Settings
@@ -20,8 +21,8 @@ _LEAST_HOURS_FOR_SHAPE = 7 * 24
 def check_size(place: str, scenarios: int, hours: int) -> None:
     if scenarios > MAX_SCENARIOS or scenarios * hours > MAX_SCENARIO_HOURS:
         raise InputError(
-            f"{place}: {scenarios:,} scenarios of {hours:,} hours are past the limits of {MAX_SCENARIOS:,} "
-            f"scenarios and {MAX_SCENARIO_HOURS:,} hours in all. Split the study."
+            f"{place}: the study has {scenarios:,} scenarios of {hours:,} hours, which is past the limits of "
+            f"{MAX_SCENARIOS:,} scenarios and {MAX_SCENARIO_HOURS:,} hours in all. Split it into smaller studies."
         )
 
 
@@ -51,29 +52,33 @@ class ColumnScenarios:
         )
         check_size(load.place, len(self.names), self.calendar.hours)
         if len({fold(name) for name in self.names}) < len(self.names):
-            raise InputError(f"{load.place}: two columns differ only in letter case or spacing. Rename one.")
+            raise InputError(
+                f"{load.place}: the names of two columns differ only in letter case or spacing. Rename one of "
+                "them."
+            )
         self.loads = {key: self.align(series) for key, series in loads.items()}
 
         year = settings.study.first_year
         outside = 0 if year is None else int((self.calendar.delivery_year != year).sum())
         if outside:
             problems.warn(
-                f"{load.place}: {outside:,} of its hours ({self.calendar.span()}) are outside the delivery "
-                f"year {settings.study.delivery_year}. Its rules are applied to the load's own dates."
+                f"{load.place}: the load ({self.calendar.span()}) has {count(outside, 'hour')} outside the "
+                f"delivery year {settings.study.delivery_year}. The rules of that delivery year are applied to "
+                "the load's own dates."
             )
         if (
             settings.study.year
             and (self.calendar.year_from(self.calendar.first_month or 1) != settings.study.year).any()
         ):
             problems.warn(
-                f"{load.place}: its hours ({self.calendar.span()}) are not all in study.year, and keep their own "
-                "dates. To lay them on that year, add [weather]."
+                f"{load.place}: the load's hours ({self.calendar.span()}) are not all in study.year, and they "
+                "keep their own dates. To map them onto that year, add [weather]."
             )
         if self.calendar.hours > YEAR_HOURS[-1]:
             problems.warn(
-                f"{load.place}: it spans {self.calendar.hours / MEAN_YEAR_HOURS:.1f} years, and results are "
-                "totals over that whole span, not annual figures; by_year.csv has each year. To make scenarios of "
-                "its years, add [weather]."
+                f"{load.place}: the load spans {self.calendar.hours / MEAN_YEAR_HOURS:.1f} years, so results are "
+                "totals over that whole span, not annual figures. The file by_year.csv has the results for each "
+                "year. To make each year a scenario, add [weather]."
             )
 
     def align(self, series: Series) -> ScenarioSeries:
@@ -82,14 +87,17 @@ class ColumnScenarios:
         first = int(frame.index.get_indexer(calendar.time[:1])[0])
         if first < 0 or first + calendar.hours > len(frame):
             raise InputError(
-                f"{series.locate(0 if first < 0 else len(frame) - 1)}: its hours, "
-                f"{Calendar(frame.index[0], len(frame), calendar.timezone).span()}, do not line up with those "
-                f"of {self._load_place}, {calendar.span()}. Give every hour of the load, or check "
+                f"{series.locate(0 if first < 0 else len(frame) - 1)}: the hours of this series, "
+                f"{Calendar(frame.index[0], len(frame), calendar.timezone).span()}, do not line up with those of "
+                f"{self._load_place}, {calendar.span()}. Add a value for every hour of the load, or check "
                 "`timezone` and `stamp`."
             )
         if len(frame) > calendar.hours:
             unused = len(frame) - calendar.hours
-            self._problems.warn(f"{series.place}: {unused:,} hours outside those of the load are not used.")
+            self._problems.warn(
+                f"{series.place}: the series has {count(unused, 'hour')} outside those of the load. Such hours "
+                "are not used."
+            )
         columns = self._columns(series)
         used = list(dict.fromkeys(columns))
         values = np.array(frame[used].to_numpy()[first : first + calendar.hours].T, order="C")
@@ -101,18 +109,24 @@ class ColumnScenarios:
         if len(headers) == 1:
             (header,) = headers.values()
             if len(self.names) > 1 and find(header, self.names):
-                self._problems.warn(f"{series.place}: its one column, {header!r}, is used for all scenarios.")
+                self._problems.warn(
+                    f"{series.place}: the only column, {header!r}, is named for one scenario but is used for all "
+                    "scenarios."
+                )
             return [header] * len(self.names)
         missing = [name for name in self.names if fold(name) not in headers]
         if missing:
             raise InputError(
-                f"{series.place}: no column is named for the scenario {listing(missing)}; it has "
-                f"{listing(list(headers.values()))}. Add one for each, or set `column` to the one for all."
+                f"{series.place}: no column is named for the scenario {listing(missing)}. The columns are "
+                f"{listing(list(headers.values()))}. Add a column for each scenario, or set `column` to the one "
+                "that all scenarios should use."
             )
         columns = [headers.pop(fold(name)) for name in self.names]
         if headers:
             spare = listing(list(headers.values()))
-            self._problems.warn(f"{series.place}: the columns {spare} name no scenario, and are not used.")
+            self._problems.warn(
+                f"{series.place}: the columns {spare} do not match any scenario, and are not used."
+            )
         return columns
 
 
@@ -124,15 +138,15 @@ def study_zone(load: Series, settings: Settings, problems: Problems) -> str:
         return zone
     if load.has_unnamed_zone or _is_high_at_utc_midnight(load):
         cause = (
-            "it shows a local time of no named zone"
+            "the load's timestamps are in a local time whose zone is not named"
             if load.has_unnamed_zone
             else "the load is high at that hour"
         )
         problems.warn(
-            f"{load.place}: days are cut at midnight UTC, though {cause}. One evening's shortfall may then count "
-            "as two days of LOLE. Set study.timezone to the system's zone, such as America/New_York. It also "
-            'becomes the zone of timestamps that state none, so give timezone = "UTC" to any such series that is '
-            "in UTC."
+            f"{load.place}: days begin at midnight UTC, although {cause}. One evening's shortfall may then count "
+            "as two days of LOLE. Set study.timezone to the system's time zone, such as America/New_York. That "
+            'zone also applies to timestamps that state no zone, so set timezone = "UTC" for any such series that '
+            "is in UTC."
         )
     return "UTC"
 

@@ -3,12 +3,15 @@
 from collections.abc import Mapping
 from typing import NamedTuple
 
-import numpy as np
-
-from simulator.common.size_limits import MAX_MW
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.areas import load_options, warn_of_shared_columns, with_shared_scenarios
-from simulator.loading.sections.checks import check_load, check_profile, check_temperature, refuse_values
+from simulator.loading.sections.checks import (
+    check_load,
+    check_megawatts,
+    check_profile,
+    check_temperature,
+    refuse_values,
+)
 from simulator.loading.sections.scenarios import ColumnScenarios, Scenarios
 from simulator.loading.sections.weather import WeatherYears
 from simulator.loading.settings.load import AreaSection
@@ -86,11 +89,7 @@ def _check_values(
     elif kind == "temperature":
         check_temperature(series)
     elif kind == "imports":
-        refuse_values(
-            series,
-            np.abs(series.frame.to_numpy()) > MAX_MW,
-            f'is past the limit of {MAX_MW:g} MW. If it is kW, set unit = "kW".',
-        )
+        check_megawatts(series)
     else:
         _check_profile(key.removeprefix("profiles."), series, resources, lines, inputs)
 
@@ -107,13 +106,17 @@ def _check_profile(name: str, series: Series, resources: Resources, lines: Table
         refuse_values(
             series,
             values >= 1,
-            "is not a valid outage probability, which must be below 1. For percent, set divide_by = "
-            "100. For an outage that is certain, use the unit's profile or a maintenance schedule.",
+            "is not a valid outage probability, which must be below 1. If the values are in percent, set "
+            "divide_by = 100. For an outage that is certain, use the unit's profile or a maintenance schedule.",
         )
     if is_refill:
         refuse_values(
-            series, values > 1, "is more than all of mwh. Give shares from 0 to 1, or set divide_by."
+            series,
+            values > 1,
+            "is above 1, but a refill_profile is a share of mwh. Use shares from 0 to 1, or set divide_by.",
         )
     check_profile(series, is_inflow=is_inflow and not is_factor, problems=inputs.problems)
     if not (is_rate or is_refill or is_factor or is_inflow):
-        inputs.problems.warn(f"{inputs.document.locate('profiles', name)}: no resource has this profile.")
+        inputs.problems.warn(
+            f"{inputs.document.locate('profiles', name)}: no resource has this profile, so it is not used."
+        )

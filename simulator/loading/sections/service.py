@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.common.errors import Problems, listing
+from simulator.loading.sections.checks import refuse_dates
 from simulator.readers.series.dates import days_of, shown_order
 from simulator.readers.series.stamps import parse_dates
 from simulator.system.calendar import Calendar
@@ -29,21 +30,17 @@ def with_dates(table: Table, problems: Problems) -> Table:
     dates, is_doubtful = _as_dates(distinct)
     spelled = np.where(np.isnat(dates), "", dates.astype(str)).astype(object)
     for column, own in zip(_COLUMNS, np.split(place, 2), strict=True):
-        _refuse(table, column, np.isnat(dates[own]) & (table[column] != ""), "is no date", problems)
-        _refuse(table, column, is_doubtful[own], "may be month first or day first", problems)
+        refuse_dates(table, column, np.isnat(dates[own]) & (table[column] != ""), "is not a date", problems)
+        refuse_dates(table, column, is_doubtful[own], "may be month first or day first", problems)
     first, end = np.split(dates[place], 2)
     table.refuse(
         problems,
         end <= first,
-        lambda i: f"column retired: {end[i]} is not after in_service, {first[i]}. Correct one of them.",
+        lambda i: (
+            f"column retired: {end[i]} is not after in_service, which is {first[i]}. Correct one of the two dates."
+        ),
     )
     return table.with_columns(dict(zip(_COLUMNS, np.split(spelled[place], 2), strict=True)))
-
-
-def _refuse(table: Table, column: str, wrong: NDArray[np.bool_], why: str, problems: Problems) -> None:
-    table.refuse(
-        problems, wrong, lambda i: f"column {column}: {table[column][i]!r} {why}. Write it as 2027-10-04."
-    )
 
 
 def _as_dates(cells: NDArray[np.object_]) -> tuple[NDArray[np.datetime64], NDArray[np.bool_]]:
@@ -88,14 +85,16 @@ def in_calendar(resources: Resources, calendar: Calendar, load: Load, notes: lis
     tables = resources.tables.values()
     if never := [name for table in tables for name in table["name"][~table.is_ever_in_service]]:
         notes.append(
-            f"resources: {listing(never, 5)} are not in service in any hour of the calendar, and play no part."
+            "resources: a resource that is not in service in any hour of the calendar is left out. This applies "
+            f"to {listing(never, 5)}."
         )
     if absent := [
         name for table in tables for name in table["name"][table.is_ever_in_service & ~table["_is_counted"]]
     ]:
         notes.append(
-            f"resources: installed MW are those in service on {calendar.date[load.mean_mw.argmax()]:%Y-%m-%d}, the day "
-            f"of the mean load's peak. That leaves out {listing(absent, 5)}."
+            "resources: installed capacity counts the resources that are in service on "
+            f"{calendar.date[load.mean_mw.argmax()]:%Y-%m-%d}, the day on which the mean load peaks. That leaves "
+            f"out {listing(absent, 5)}."
         )
     return resources
 
@@ -123,8 +122,8 @@ def sample_tables(
         tables[kind] = table = with_sampled_outages(table, problems)
         if derated := list(table["name"][can_fail & ~table["_is_sampled"]]):
             problems.warn(
-                f"{table.place}: {listing(derated, 3)} have no mttr_hours, so their eford stays a constant derate. "
-                "Give it to have their outages sampled."
+                f"{table.place}: mttr_hours is blank for {listing(derated, 3)}, so eford stays a constant derate. "
+                "To sample these outages, fill in mttr_hours."
             )
         elif not can_fail.any():
             problems.warn(f"{place}: no {kind} resource has an eford above 0, so none has outages to sample.")

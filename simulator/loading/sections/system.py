@@ -7,11 +7,13 @@ import numpy as np
 
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections import areas, history, outages
-from simulator.loading.sections.load import make_load, warn_if_zones
+from simulator.loading.sections.load import make_load
 from simulator.loading.sections.maintenance import read_maintenance
-from simulator.loading.sections.resources import make_products, read_resources, winter_factors, with_profiles
+from simulator.loading.sections.products import make_products, winter_factors
+from simulator.loading.sections.resources import read_resources, with_profiles
 from simulator.loading.sections.series import read_scenarios
 from simulator.loading.sections.service import in_calendar, with_service_hours
+from simulator.loading.sections.zones import warn_if_zones
 from simulator.loading.settings.study import Settings
 from simulator.system.columns import TABLES
 from simulator.system.power_system import System

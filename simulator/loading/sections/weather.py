@@ -40,8 +40,9 @@ class WeatherYears:
         study, load, series = settings.study, next(iter(loads.values())), {**loads, **others}
         if (year := study.first_year or study.year) is None:
             raise InputError(
-                f"{inputs.locate('weather')}: weather years are laid on the study's own year, and it has none. Under "
-                '[study], add delivery_year = "2027/28" for PJM, or year = 2030 for another system.'
+                f"{inputs.locate('weather')}: weather years are mapped onto the study year, but the study does "
+                'not set one. Under [study], add a key such as delivery_year = "2027/28" for PJM, or year = 2030 '
+                "for another system."
             )
         zone = study_zone(load, settings, inputs.problems)
         self._past = study.calendar(load.frame.index[0], len(load.frame), zone)
@@ -57,9 +58,10 @@ class WeatherYears:
         self._row = np.repeat(np.arange(len(years)), len(shifts))
         self._shift_hours = np.tile(24 * np.array(shifts), len(years))
         inputs.notes.append(
-            f"weather: the years from {listing(years, 40)} are laid on {year_label(year, self._first_month)}"
+            f"weather: the weather years that begin in {listing(years, 40)} are mapped onto "
+            f"{year_label(year, self._first_month)}"
             + (
-                f", each shifted by -{weather.rotations} to +{weather.rotations} days."
+                f", and each is shifted by -{weather.rotations} to +{weather.rotations} days."
                 if weather.rotations
                 else "."
             )
@@ -96,8 +98,8 @@ class WeatherYears:
         factors = pattern.factors(self.calendar)
         sunday = factors[self.calendar.weekday == 6].mean() / factors[self.calendar.weekday == 2].mean()
         self._inputs.notes.append(
-            f"weather: weekdays and holidays stay with the calendar; a Sunday's load{in_area(key)} is "
-            f"{sunday:.1%} of a Wednesday's."
+            "weather: when a year is shifted, the pattern of weekdays and holidays stays with the study's "
+            f"calendar. A Sunday's load{in_area(key)} is {sunday:.1%} of a Wednesday's."
         )
         plain_days = self._cut(history / pattern.factors(past)) * growth
         return ScenarioSeries(plain_days, self._row, self._shift_hours, factors)
@@ -117,7 +119,8 @@ class WeatherYears:
         place = inputs.locate("weather.years")
         if reasons and asked != "all":
             raise InputError(
-                f"{place}: {reason} You can also take it out of the list." for reason in reasons.values()
+                f"{place}: {reason} You can also remove the year from the list."
+                for reason in reasons.values()
             )
         if len(reasons) == len(lacks):
             raise InputError(
@@ -128,7 +131,7 @@ class WeatherYears:
                 ]
             )
         for reason in reasons.values():
-            inputs.problems.warn(f"Left out of the weather years, {reason}")
+            inputs.problems.warn(f"A weather year is skipped, because {reason}")
         return [year for year in lacks if year not in reasons]
 
     def _lack(self, year: int, series: Mapping[str, Series]) -> str | None:
@@ -147,23 +150,26 @@ class WeatherYears:
             if not missing.any():
                 if too_much:
                     return (
-                        f"{filled:,} of its hours in {key} ({one.place}) are filled, not measured, which is over a "
-                        "tenth. To use the year, add the values."
+                        f"{filled:,} of its hours in {key} ({one.place}) are filled, not measured, which is over "
+                        "a tenth of the year. To use the year, add the measured values."
                     )
                 continue
             first, last = history.first_valid_index(), history.last_valid_index()
             if calendar.time[0] < first or calendar.time[-1] > last:
                 span = calendar.over(first, (last - first) // _HOUR + 1).span()
-                return f"{key} ({one.place}) runs from {span}, and lacks {missing.sum():,} of its hours."
+                return (
+                    f"{key} ({one.place}) runs from {span}, and lacks {missing.sum():,} of that year's hours."
+                )
             if (first - calendar.start) % _HOUR:
                 return (
                     f"the hours of {key} ({one.place}) do not begin on the hour in {calendar.timezone}. Check "
                     f"{key}.timezone and study.timezone."
                 )
-            fix = "That is too much to fill. To use the year, add the values."
+            fix = "That is too much to fill. To use the year, add the missing values."
             return (
-                f"{key} ({one.place}) lacks {missing.sum():,} of its hours, the first at "
-                f"{calendar.label(int(missing.argmax()))}. {fix if too_much else _gap_fix(one, offset, calendar.hours)}"
+                f"{key} ({one.place}) lacks {missing.sum():,} of that year's hours, the first at "
+                f"{calendar.label(int(missing.argmax()))}. "
+                f"{fix if too_much else _gap_fix(one, offset, calendar.hours)}"
             )
         return None
 
@@ -178,13 +184,13 @@ def _gap_fix(series: Series, offset: int, hours: int) -> str:
 
 def _check_single_columns(series: Mapping[str, Series], loads: Collection[str]) -> None:
     problems = [
-        f"{one.place}: with [weather], {key} is one long history, but this has the columns "
+        f"{one.place}: with [weather], {key} must be one long history in a single column, but it has the columns "
         f"{listing(list(one.frame.columns))}. Set {key}.column to one of them"
-        + (f", or if they are zones, add them up with {key}.sum = true." if key in loads else ".")
+        + (f". If they are zones, add them up with {key}.sum = true instead." if key in loads else ".")
         for key, one in series.items()
         if one.frame.shape[1] > 1
     ] + [
-        f"{one.place}: {key} has no value at all. Check {key}.column and {key}.valid_range."
+        f"{one.place}: {key} has no values at all. Check {key}.column and {key}.valid_range."
         for key, one in series.items()
         if one.frame.isna().all(axis=None)
     ]

@@ -4,7 +4,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from simulator.loading.settings.keys import Fraction, Number, Section, Whole, from_percent, lowered
+from simulator.loading.settings.keys import Fraction, Number, Section, Whole, Year, from_percent, lowered
 from simulator.readers.series import SeriesOptions
 
 
@@ -15,13 +15,16 @@ class WindowRuleSection(Section):
         None,
         ge=0,
         le=181,
-        description="The number of windows that are in winter. By default, the load decides.",
+        description="The number of windows that are in winter. By default, the windows fall wherever the load is "
+        "highest, in either season.",
     )
 
     @model_validator(mode="after")
     def _fits_the_seasons(self) -> Self:
         if self.winter_count is not None and not 0 <= self.count - self.winter_count <= 184:
-            raise ValueError("count less winter_count must be 0 to 184, the days from May to October")
+            raise ValueError(
+                "count minus winter_count must be from 0 to 184, which is the number of days from May to October"
+            )
         return self
 
 
@@ -30,7 +33,7 @@ def _name_or_rule(value: Any) -> Any:
         return WindowRuleSection.model_validate(value)
     if lowered(value) not in ("model", "pjm-summer", "miso-peaks"):
         raise ValueError(
-            'must be "model", "pjm-summer", "miso-peaks" or a table like { count = 3, hours = 8 }'
+            'must be "model", "pjm-summer", "miso-peaks" or a table such as { count = 3, hours = 8 }'
         )
     return lowered(value)
 
@@ -60,7 +63,7 @@ class AccreditationSection(Section):
         description="The extra weight of recent years. Counting from 0 at the oldest, year `i` has the weight "
         "`1 + recency * i`.",
     )
-    years: list[Annotated[Whole, Field(ge=1800, le=2200)]] | None = Field(
+    years: list[Year] | None = Field(
         None,
         description="The years in which output is measured. The default is the latest ten complete years, from "
         "2012 on.",

@@ -20,7 +20,7 @@ def from_percent(value: Any) -> Any:
     if isinstance(value, str) and re.fullmatch(r"\s*[0-9]*\.?[0-9]+\s*%\s*", value):
         return float(f"{value.strip(' %')}e-2")
     if isinstance(value, int | float) and 2 <= value <= 100:
-        raise ValueError(f'is too high; give a fraction, {value / 100:g}, or a percentage, "{value:g}%"')
+        raise ValueError(f'is too high. Write a fraction, {value / 100:g}, or a percentage, "{value:g}%"')
     return value
 
 
@@ -32,7 +32,7 @@ def _day(value: Any) -> date:
     try:
         return value if isinstance(value, date) else date.fromisoformat(value)
     except (TypeError, ValueError):
-        raise ValueError("is not a date; write it as 2019-10-02") from None
+        raise ValueError("is not a date. Write the date in the form 2019-10-02") from None
 
 
 def _as_cell(value: Any) -> Any:
@@ -65,7 +65,7 @@ class Section(BaseModel):
 
 
 class TableFile(Section):
-    """Give a table as a path, such as `units = "units.csv"`, or use these keys to say how to read it."""
+    """Name a table by its path, such as `units = "units.csv"`, or use these keys to say how to read it."""
 
     file: str | None = Field(None, description="The path of a CSV, TSV, workbook or Parquet file.")
     sheet: str | None = Field(
@@ -78,12 +78,13 @@ class TableFile(Section):
     encoding: str | None = Field(None, description="The text encoding, such as `cp1250`.")
     columns: dict[str, str | Annotated[list[str], Field(min_length=1)]] | None = Field(
         None,
-        description="Maps rasim's column names to the file's headers, as in `{ mw = \"PMax MW\" }`. A name or a "
-        "date can be joined from a list of the file's columns.",
+        description="The file's header for each of rasim's columns, as in "
+        '`{ mw = "PMax MW" }`. A name or a date can be joined from a list of the '
+        "file's columns.",
     )
     where: dict[str, Annotated[list[Cell], Field(min_length=1), BeforeValidator(_as_list)]] | None = Field(
         None,
-        description='Keeps only the rows that have these values, as in `{ "Unit Type" = ["CT", "CC"] }`. Use '
+        description='Only the rows that have these values are kept, as in `{ "Unit Type" = ["CT", "CC"] }`. Use '
         "the file's own headers.",
     )
     defaults: dict[str, Cell] | None = Field(
@@ -116,10 +117,12 @@ FirmMegawatts = Annotated[Number, Field(ge=-MAX_MW, le=MAX_MW)]
 def count_or(*words: str, least: int) -> BeforeValidator:
     """For a key that takes a whole number or a word: one error for a mistake, where a union gives two."""
 
+    choices = " or ".join(map(repr, words))
+
     def check(value: Any) -> Any:
         value = whole(lowered(value))
         if value in words or (type(value) is int and least <= value <= MAX_YEARS):
             return value
-        raise ValueError(f"must be a whole number from {least}, or {' or '.join(map(repr, words))}")
+        raise ValueError(f"must be a whole number from {least} to {MAX_YEARS:,}, or {choices}")
 
     return BeforeValidator(check)

@@ -25,8 +25,8 @@ class LimitsSection(Section):
     irm: Annotated[Number, Field(gt=-1, lt=2), BeforeValidator(from_percent)] | None = Field(
         None,
         description="The installed reserve margin (IRM) of the whole system (the RTO). The peak load is the "
-        "counted MW divided by `1 + irm`. The default is the margin at which LOLE is 0.1 days a "
-        "year.",
+        "installed capacity that the margin counts, divided by `1 + irm`. The default is the margin "
+        "at which the loss-of-load expectation (LOLE) is 0.1 days a year.",
     )
     cetl_mw: Megawatts | None = Field(
         None,
@@ -38,8 +38,8 @@ class LimitsSection(Section):
     )
     coincident_peak_mw: PeakMegawatts | None = Field(
         None,
-        description="The LDA's load at the time of the RTO's peak. The LDA's limits are given as fractions of "
-        "it.",
+        description="The LDA's load at the time of the RTO's peak. The LDA's limits are reported as fractions of "
+        "this load.",
     )
     capacity_table: TableFile | None = Field(
         None,
@@ -98,6 +98,7 @@ class LimitsSection(Section):
         missing = [key for key in keys if getattr(self, key) is None]
         if 0 < len(missing) < len(keys):
             raise ValueError(
-                f"an LDA needs {' and '.join(missing)} too. For the RTO, give none of {', '.join(keys)}"
+                f"an LDA needs {' and '.join(missing)} too. For the whole system (the RTO), leave out all of "
+                f"{', '.join(keys)}"
             )
         return self

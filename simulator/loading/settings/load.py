@@ -82,8 +82,8 @@ class LoadSection(PeakSection):
     )
     weights: dict[str, Annotated[Number, Field(ge=0, le=1e100)]] = Field(
         default_factory=dict,
-        description="The relative weight of each scenario or weather year. Any that is not named has a weight "
-        "of 1.",
+        description="The relative weight of each scenario or weather year. One that is not named here has a "
+        "weight of 1.",
     )
 
 
@@ -95,7 +95,7 @@ def _all_or_years(value: Any) -> Any:
         and all(type(year) is int and 1800 <= year <= 2200 for year in years)
     )
     if years != "all" and not listed:
-        raise ValueError('must be "all", or years such as [2021, 2022]')
+        raise ValueError('must be "all", or a list of years such as [2021, 2022]')
     return years
 
 
@@ -132,5 +132,7 @@ class WeatherSection(Section):
     @classmethod
     def _first_day_first(cls, value: list[tuple[date, date]] | None) -> list[tuple[date, date]] | None:
         if any(last < first for first, last in value or ()):
-            raise ValueError("must give each span as [first day, last day]")
+            raise ValueError(
+                "has a period that ends before it begins. Write each period as [first day, last day]"
+            )
         return value

@@ -15,7 +15,7 @@ from simulator.readers.series import SeriesOptions
 
 
 class HistorySeries(SeriesOptions):
-    """A further history, beside the section's own file or in its place. It takes the series keys."""
+    """Each entry adds a history, beside the section's own file or in its place. It accepts the series keys."""
 
     classes: list[str] | None = Field(
         None,
@@ -25,13 +25,13 @@ class HistorySeries(SeriesOptions):
     )
     values: Annotated[Literal["availability", "outage"], AnyCase] = Field(
         "availability",
-        description="Says whether the values are the share of capacity that is available or the share that is "
-        "on outage.",
+        description="This key says whether the values are the share of capacity that is available or the share "
+        "that is on outage.",
     )
 
 
 class BinEdges(Section):
-    """The inner edges of the bins of historical days, in degrees C. A season that is left out gets its own bins."""
+    """These are the inner edges of the bins, in degrees C. A season that is left out is binned automatically."""
 
     summer: list[Annotated[Number, Field(ge=-90, le=60)]] | None = Field(
         None, description="The bin edges for summer, as daily maximum temperatures."
@@ -44,7 +44,7 @@ class BinEdges(Section):
     @classmethod
     def _each_once(cls, value: list[float] | None) -> list[float] | None:
         if value and len(set(value)) < len(value):
-            raise ValueError("has an edge twice; give each once")
+            raise ValueError("has the same edge twice. List each edge only once")
         return value and sorted(value)
 
 

@@ -87,7 +87,10 @@ class WindowSection(Section):
     @classmethod
     def _within_a_day(cls, value: tuple[int, int]) -> tuple[int, int]:
         if not 0 <= value[0] < value[1] <= 24:
-            raise ValueError("must be [opens, closes] within 0 to 24; over midnight, give two windows")
+            raise ValueError(
+                "must be [opens, closes], from 0 to 24 and with the earlier hour first. For a period that crosses "
+                "midnight, use two windows"
+            )
         return value
 
 
@@ -114,9 +117,9 @@ class ProductSection(Section):
     )
     factor: Annotated[Factor, AnyCase] | None = Field(
         None,
-        description="The rule for the factor F that multiplies the nominated MW. In the order of the choices, F "
-        "is the load divided by the 50/50 peak; that ratio in summer and `winter_factors` in "
-        "winter; or always 1.",
+        description='The rule for the factor F that multiplies the nominated MW. With `"load"`, F is the load '
+        'divided by the 50/50 peak. With `"winter-factors"`, F is that ratio in summer and comes from '
+        '`winter_factors` in winter. With `"one"`, F is always 1.',
     )
 
 

@@ -105,7 +105,8 @@ class StudySection(Section):
     def _one_kind_of_year(self) -> Self:
         if self.delivery_year and (self.year or self.first_month):
             raise ValueError(
-                "a delivery_year is from June to May, so year and first_month cannot go with it. Keep one"
+                "a delivery_year runs from June to May, so it cannot be combined with year or first_month. Keep "
+                "either delivery_year or those keys"
             )
         return self
 
@@ -141,7 +142,7 @@ class OutputSection(Section):
     window_threshold: Annotated[Fraction, Field(gt=0)] = Field(
         0.01,
         description="An hour counts toward a performance window if its loss-of-load probability (LOLP) is at "
-        "least this.",
+        "least this value.",
     )
 
 
@@ -196,7 +197,8 @@ class Settings(Section):
     def _known_format(cls, value: int) -> int:
         if value != STUDY_FORMAT:
             raise ValueError(
-                f"is not a format that this version reads; write {STUDY_FORMAT}, or upgrade rasim"
+                "is not a format that this version of rasim reads. If a later version wrote the file, upgrade "
+                f"rasim. Otherwise write format = {STUDY_FORMAT}"
             )
         return value
 
