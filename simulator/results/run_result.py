@@ -43,8 +43,8 @@ def run_result(study: Study, tally: Tally, means: ControlMeans | None, command: 
             adjusted.dataset(dataset),
             {name: each.years for name, each in adjusted.totals.items()},
         )
-        warnings = more + [f"For the plain estimates: {warning}" for warning in warnings]
-    found = find_windows(dataset, study.window_threshold)
+        warnings = more + [f"{warning} This warning applies to the plain estimates." for warning in warnings]
+    found = find_windows(dataset, study.window_threshold, is_random=study.system.is_random)
     with_loss = int(np.count_nonzero(totals["eue_mwh"][load.weights > 0]))
     summary = {
         **heading(command, study),
@@ -67,7 +67,7 @@ def run_result(study: Study, tally: Tally, means: ControlMeans | None, command: 
     )
     result = Result(summary, dataset, run_tables(dataset, found) | input_tables(study), large)
     if not np.isnan(study.system.resources.demand["payback_hours"]).all():
-        meaning = "the part of unserved energy that is demand response which was not paid back in time"
+        meaning = "unserved energy from demand response that was not paid back in time"
         result = result.extended(
             {"unpaid_mwh": estimate(tally.unpaid_mwh, load.weights)._asdict()},
             xr.Dataset({"year_unpaid_mwh": labelled(("scenario", "draw"), tally.unpaid_mwh, "MWh", meaning)}),

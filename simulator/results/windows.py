@@ -14,12 +14,16 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError
+from simulator.common.formatting import count
 from simulator.results.dataset import calendar_of
 from simulator.system.calendar import Calendar
 
 THRESHOLDS = (0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1)
 LEAST_LOSSES = 10
 """An hour at the threshold should be lost in this many draws. With fewer, noise inflates the count."""
+
+ONLY_THE_WINDOWS = "This affects only the performance windows, and no other figure."
+"""Part of the warning of too few draws. A study that calculates more from the windows replaces it."""
 
 _GROUPS, _RESAMPLES = 64, 100
 
@@ -38,10 +42,12 @@ class PerformanceWindows:
         return {"windows": self.table, "window_thresholds": self.sensitivity}
 
 
-def find_windows(dataset: xr.Dataset, threshold: float) -> PerformanceWindows:
+def find_windows(dataset: xr.Dataset, threshold: float, *, is_random: bool = True) -> PerformanceWindows:
+    """A system that is not random has no sampling noise, so it gets no warning of too few draws."""
     if not 0 < threshold <= 1:
         raise InputError(
-            f"The threshold is {threshold:g}. Give a probability above 0, up to 1, such as 0.01."
+            f"The threshold is {threshold:g}, but it must be a probability above 0 and at most 1, such as "
+            "0.01."
         )
     calendar, draws = calendar_of(dataset), dataset.sizes["draw"]
     thresholds = sorted({*THRESHOLDS, threshold})
@@ -61,10 +67,11 @@ def find_windows(dataset: xr.Dataset, threshold: float) -> PerformanceWindows:
 
     summary = dict(rows[thresholds.index(threshold)])
     warnings = []
-    if not summary.pop("enough_draws") and summary["per_year"] > 0:
+    if not summary.pop("enough_draws") and summary["per_year"] > 0 and is_random:
         warnings.append(
-            f"At {draws:,} draws an hour reaches the window threshold of {threshold:g} with fewer than "
-            f"{LEAST_LOSSES} losses, so noise inflates the count of performance windows. For those, use "
+            f"With {count(draws, 'draw')}, sampling noise inflates the count of performance windows, because "
+            f"an hour can reach the window threshold of {threshold:g} with fewer than {LEAST_LOSSES} losses "
+            f"of load. {ONLY_THE_WINDOWS} For reliable windows, use "
             f"{math.ceil(LEAST_LOSSES / threshold - 1e-9):,} draws or more."
         )
     return PerformanceWindows(

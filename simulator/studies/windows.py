@@ -59,9 +59,12 @@ def windows(
     dataset = result.dataset if isinstance(result, Result) else read_dataset(Path(result), run)
     if "year_events" not in dataset:
         where = "This" if isinstance(result, Result) else str(result)
-        raise InputError(f"{where} is a result of `{run['command']}`. Windows need a result of `rasim run`.")
+        raise InputError(
+            f"{where} is a result of `{run['command']}`, which has no simulated years to find performance "
+            "windows in. Use a result of `rasim run`."
+        )
     if out is not None and not isinstance(result, Result) and Path(out).resolve() == Path(result).resolve():
-        raise InputError(f"{out} holds the run itself. Name another folder for the windows.")
+        raise InputError(f"{out} contains the run itself. Name another folder for the windows.")
     with blaming_changed_files(None if isinstance(result, Result) else Path(result), run):
         answer = _windows_of(run, dataset, threshold)
     emit(answer.summary["warnings"])
@@ -71,7 +74,8 @@ def windows(
 
 
 def _windows_of(run: dict[str, Any], dataset: xr.Dataset, threshold: float | None) -> Result:
-    found = find_windows(dataset, run["windows"]["threshold"] if threshold is None else threshold)
+    threshold = run["windows"]["threshold"] if threshold is None else threshold
+    found = find_windows(dataset, threshold, is_random=run.get("is_random", True))
     kept = ("format", "name", "scenarios", "draws", "hours", "peak_mw", "version", "seed", "study", "inputs")
     summary = {
         "command": "windows",

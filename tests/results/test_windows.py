@@ -91,3 +91,16 @@ def test_under_ten_losses_at_the_threshold_there_is_a_warning_and_no_error(sampl
     with pytest.warns(simulator.StudyWarning, match="noise inflates"):
         few = simulator.windows(sampled, 0.009).summary["windows"]
     assert (few["per_year_std_error"], few["hours_std_error"]) == (None, None)
+
+
+def test_the_warning_of_too_few_draws_says_that_it_concerns_only_the_windows(sampled):
+    (warning,) = simulator.windows(sampled, 0.005).summary["warnings"]
+    assert "affects only the performance windows, and no other figure" in warning
+    assert "use 2,000 draws or more" in warning
+
+
+def test_a_system_with_nothing_random_is_not_warned_of_sampling_noise():
+    result = simulator.run(make_study(short_in(5), units=STEADY, draws=2))
+    assert result.summary["windows"]["per_year"] == 1
+    assert not any("noise" in warning for warning in result.summary["warnings"])
+    assert simulator.windows(result, 0.001).summary["warnings"] == []

@@ -14,7 +14,7 @@ from simulator.results.dataset import labelled
 from simulator.results.formats import by_label
 from simulator.results.provenance import attributes, heading, provenance
 from simulator.results.result import Result
-from simulator.results.windows import winter_share
+from simulator.results.windows import ONLY_THE_WINDOWS, winter_share
 from simulator.studies.accredit.performance import rule_from_run
 from simulator.studies.accredit.shares import accredit_resources
 from simulator.studies.accredit.variable import adjust_variable, check_history, has_history
@@ -28,11 +28,15 @@ from simulator.system.study import Study, require_study
 
 _VARIABLES = {
     "mw": ("MW", "installed capacity"),
-    "rating": ("1", "the class rating that the resource takes"),
+    "rating": ("1", "the class rating that applies to the resource"),
     "adjustment": ("1", "the resource's own adjustment"),
     "accredited_mw": ("MW", "accredited capacity"),
     "accredited_mw_std_error": ("MW", "standard error of accredited_mw, from that of the rating"),
 }
+_ADJUSTMENTS_TOO = (
+    "This affects the variable resources' adjustments and accredited MW, which are measured in those windows, "
+    "but not the class ratings."
+)
 
 
 def accredit(
@@ -51,7 +55,7 @@ def accredit(
 
     Accredited MW is the resource's MW, times its class's rating, times its own adjustment. A class that
     `accreditation.class_ratings` does not name is rated by effective load-carrying capability (ELCC), as `elcc`
-    rates it with the same options. No resource is accredited above what it can give. Candidates are accredited
+    rates it with the same options. No resource is accredited above its maximum output. Candidates are accredited
     as planned units, from their backcast, and change no other resource's figure.
 
     Parameters
@@ -59,7 +63,7 @@ def accredit(
     study : Study
         A study from `load_study` or `build_study`.
     method : {"marginal", "average", "efc"}, default "marginal"
-        How classes are rated, as for `elcc`. The proposal shares out a class's total ELCC, which is "average".
+        How classes are rated, as for `elcc`. The proposal allocates a class's total ELCC, which is "average".
     step_mw : float, default 100
         The increment for marginal ratings, in MW.
     solve : bool, default False
@@ -136,14 +140,22 @@ def accredit(
             ratings, more = base.ratings(unrated, method, step_mw, metric, progress)
             if missing := [part.name for part in unrated if part not in ratings]:
                 raise InputError(
-                    [*more, f"Or give {listing(missing)} a rating in accreditation.class_ratings."]
+                    [
+                        *more,
+                        f"Alternatively, set a rating for {listing(missing)} in accreditation.class_ratings.",
+                    ]
                 )
             warnings += more + lumpy_classes(study.system, increments)
             for part, rating in ratings.items():
                 errors = np.array([rating.std_error, rating.estimate.weather_error(base.sampled)], float)
                 classes.loc[part.name] = rating.estimate.value, *errors, "elcc"
         result = base.result("accredit")
-        from_run = _windows_of(result, needed=wants_windows and terms.windows == "model")
+        uses_run_windows = wants_windows and terms.windows == "model"
+        from_run = _windows_of(result, needed=uses_run_windows)
+        if uses_run_windows:
+            result.summary["warnings"] = [
+                warning.replace(ONLY_THE_WINDOWS, _ADJUSTMENTS_TOO) for warning in result.summary["warnings"]
+            ]
     else:
         summary: dict[str, Any] = {
             **heading("accredit", study),
@@ -195,9 +207,8 @@ def _windows_of(run: Result, *, needed: bool) -> WindowRule | None:
         return rule_from_run(found["per_year"], found["hours"], winter_share(run.dataset, found["threshold"]))
     if needed:
         raise InputError(
-            f"No hour of the run has an LOLP of {found['threshold']:g} (the highest is "
-            f"{float(run.dataset['lolp'].max()):g}), "
-            "so it has no performance windows. Use --solve, lower output.window_threshold, or set "
-            "accreditation.windows."
+            f"The run has no performance windows, because no hour has an LOLP of {found['threshold']:g} or "
+            f"more (the highest is {float(run.dataset['lolp'].max()):g}). Use --solve, lower "
+            "output.window_threshold, or set accreditation.windows."
         )
     return None
