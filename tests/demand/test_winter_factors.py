@@ -52,7 +52,7 @@ def test_a_gap_leaves_the_mean_of_the_other_days():
         ({"load": metered()[["a"]]}, "no column is named for 'B'"),
         ({"load": metered() * 1000}, "kW"),
         ({"load": metered(), "registrations": REGISTRATIONS.assign(nominated_mw=0)}, "no MW are nominated"),
-        ({"load": metered(), "registrations": REGISTRATIONS.assign(name="A")}, "earlier row"),
+        ({"load": metered(), "registrations": REGISTRATIONS.assign(name="A")}, "also the name at .*row 0"),
     ],
 )
 def test_bad_input_is_named(arguments, problem):

@@ -20,6 +20,7 @@ from simulator.demand.limits.weekly_model import (
     WeeklyModel,
     build_weekly_model,
     check_model_inputs,
+    margin_keys,
     other_irm_basis,
 )
 from simulator.results.result import Result
@@ -81,8 +82,8 @@ def base_capacity(
     check_model_inputs(study, problems)
     if not np.isin(calendar.month, base_capacity_steps.BASE_DR_MONTHS).any():
         problems.add(
-            f"load: its hours, {calendar.span()}, hold no day from June to September, when Base Capacity DR is "
-            "available. Give a year of load."
+            f"load: the load runs from {calendar.span()}, which includes no day from June to September, when "
+            "Base Capacity DR is available. Provide a year of load."
         )
     problems.stop_if_any()
     check_output(study, out)
@@ -111,13 +112,14 @@ def _weekly_loads(study: Study, area: WeeklyModel, found: Findings) -> tuple[Wee
     )
     if winter_week is None:
         raise InputError(
-            f"load: its hours, {calendar.span()}, hold no week that begins from December to February, so there is no "
-            "peak winter week. Give a year of load."
+            f"load: the load runs from {calendar.span()}, which includes no week that begins from December "
+            "to February, so there is no peak winter week. Provide a year of load."
         )
     if len(lone := np.flatnonzero(has_weekday & np.isnan(model.sd_pu))):
         raise InputError(
-            f"load: week {listing((lone + 1).tolist())} has one weekday peak, which gives no standard deviation. Give "
-            "whole weeks, more scenarios, or limits.weekly_load_model."
+            f"load: week {listing((lone + 1).tolist())} has only one weekday peak, so its standard deviation "
+            "cannot be estimated. Provide whole weeks of load, add scenarios, or set "
+            "limits.weekly_load_model."
         )
     found.tables["weekly_load_model"] = pd.DataFrame(
         {"week": found.tables["weeks"]["week"], **model._asdict()}
@@ -140,8 +142,9 @@ def _base_dr(study: Study, area: WeeklyModel, found: Findings) -> dict[str, Any]
     mw = _largest_mw(study, search, area.most_mw, reference_days, "outside June to September")
     if search.value_at(mw) < (reference_days + search.threshold) / 2:
         found.warnings.append(
-            f"Just above {mw:,.0f} MW of Base Capacity DR, LOLE jumps from {search.value_at(mw):.3g} days to past "
-            f"{search.threshold:.3g}. The constraint rests on one step of a coarse capacity table: see its curve."
+            f"Just above {mw:,.0f} MW of Base Capacity DR, LOLE jumps from {search.value_at(mw):.3g} days to "
+            f"more than {search.threshold:.3g} days. The constraint is therefore set by one step of a coarse "
+            "capacity table. Check the curve in base_dr_curve.csv."
         )
     found.curves["base_dr"] = _curve(search, area, mw, "Base Capacity DR", "daily")
     found.tables["days"] = pd.DataFrame(
@@ -191,8 +194,9 @@ def _base_resource(
     else:
         mw = 0.0
         found.warnings.append(
-            f"Base Capacity DR alone raises LOLE on the weekly load model by {with_dr.sum() / reference_days - 1:.1%}, "
-            f"which is past {rise:.0%}. No MW are left for other Base Capacity Resources."
+            "Base Capacity DR alone raises LOLE on the weekly load model by "
+            f"{with_dr.sum() / reference_days - 1:.1%}, which is more than the {rise:.0%} allowed. No MW are "
+            "left for other Base Capacity Resources."
         )
     found.curves["base_resource"] = _curve(
         search, area, mw, "Base Capacity Resources beyond the DR", "weekly"
@@ -220,22 +224,23 @@ def _winter_rated(study: Study, area: WeeklyModel, week: int, found: Findings) -
     if week in given.winter:
         return with_imports(given_capacity(given.winter[week]), area.imports_mw)
     found.warnings.append(
-        f"{given.place}: has no rows at winter ratings for week {week + 1}, the peak week of winter, so its summer "
-        "rows are used. Add rows whose ratings is winter."
+        f"{given.place}: the table has no rows at winter ratings for week {week + 1}, the peak week of "
+        "winter, so that week's summer rows are used. Add rows for that week with winter in the column "
+        "ratings."
     )
     return area.capacity[week]
 
 
 def _fix(study: Study) -> str:
-    return f"Check the resources, and {'cetl_mw and noncoincident_peak_mw' if study.limits.lda else 'irm'}."
+    return f"Check the resources, and {margin_keys(study)}."
 
 
 def _reference_days(study: Study, area: WeeklyModel, lolp: Floats, model: str) -> float:
     if lolp.sum() < _NO_RISK_DAYS:
         raise InputError(
-            f"{study.limits.place}: at a peak of {area.peak_mw:,.0f} MW the {model} load model has no risk of loss at "
-            f"all, so a percentage rise in it means nothing. {other_irm_basis(study, area.summary['counted_mw'])}"
-            f"{_fix(study)}"
+            f"{study.limits.place}: at a peak of {area.peak_mw:,.0f} MW the {model} load model has no risk "
+            "of loss of load at all, so a percentage rise in LOLE is undefined. "
+            f"{other_irm_basis(study, area.summary['counted_mw'])}{_fix(study)}"
         )
     return float(lolp.sum())
 
@@ -246,9 +251,9 @@ def _largest_mw(
     mw = search.largest_mw(most_mw)
     if mw is None:
         raise InputError(
-            f"{study.limits.place}: the system fails with no Base Capacity at all. Its LOLE is "
-            f"{reference_days:.3g} days, and losing every MW {when} would not raise that to "
-            f"{search.threshold:.3g}. {_fix(study)}"
+            f"{study.limits.place}: the system fails with no Base Capacity at all. Its LOLE is already "
+            f"{reference_days:.3g} days, and losing every MW {when} would not raise it to the threshold of "
+            f"{search.threshold:.3g} days. {_fix(study)}"
         )
     return mw
 
@@ -270,11 +275,13 @@ def _compare_references(daily_days: float, weekly_days: float, found: Findings) 
         if far_off(days, TARGET_LOLE_DAYS):
             found.warnings.append(
                 f"The reference LOLE on the {model} load model, {days:.3g} days, is more than {_FAR_OFF} "
-                f"times higher or lower than {TARGET_LOLE_DAYS}. Its constraint is measured against that risk."
+                f"times higher or lower than {TARGET_LOLE_DAYS}. The constraint on that model is measured "
+                f"from this reference, and not from {TARGET_LOLE_DAYS}."
             )
     if far_off(daily_days, weekly_days):
         found.warnings.append(
-            f"The two reference LOLEs, {daily_days:.3g} days on the daily load model and {weekly_days:.3g} on the "
-            f"weekly, are more than {_FAR_OFF} times apart. With few scenarios the normal distribution's tail can "
-            "outweigh the data: add scenarios, or check limits.weekly_load_model."
+            f"The two reference LOLEs, {daily_days:.3g} days on the daily load model and {weekly_days:.3g} "
+            f"on the weekly load model, are more than {_FAR_OFF} times apart. With few scenarios, the tail "
+            "of the weekly model's normal distribution can outweigh the data. Add scenarios, or check "
+            "limits.weekly_load_model."
         )

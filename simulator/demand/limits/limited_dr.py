@@ -14,20 +14,27 @@ from simulator.demand.limits import limited_dr_steps
 from simulator.demand.limits.findings import CurveAxis, Findings, LimitCurve
 from simulator.demand.limits.search import ThresholdSearch
 from simulator.demand.limits.six_hour_test import six_hour_days
-from simulator.demand.limits.weekly_model import WeeklyModel, build_weekly_model, check_model_inputs
+from simulator.demand.limits.weekly_model import (
+    WeeklyModel,
+    build_weekly_model,
+    check_model_inputs,
+    margin_keys,
+)
 from simulator.results.result import Result
 from simulator.studies.steps import check_output, warn_and_save
 from simulator.system.study import Study, require_study
 
 _NEEDS = {
-    "operating_reserve_mw": "the ten-interruption test calls DR when reserves fall below it. Add it, in MW",
-    "history": 'the six-hour test is made on recent unrestricted hourly load. Add [limits.history] with file = "..."',
-    "years": (
-        'the six-hour test needs the peaks of each year. Add years = "peaks.csv", a table of year, '
-        "forecast_peak_mw and weather_normalized_peak_mw"
+    "operating_reserve_mw": (
+        "The ten-interruption test calls DR when reserves fall below this level. Add the key, in MW."
     ),
-    "fpr": "the Forecast Pool Requirement turns the target into UCAP. Add it, such as fpr = 1.08",
-    "dr_factor": "the DR Factor turns the target into UCAP. Add it, such as dr_factor = 0.95",
+    "history": 'The six-hour test uses recent unrestricted hourly load. Add [limits.history] with file = "...".',
+    "years": (
+        'The six-hour test needs the peaks of each year. Add years = "peaks.csv", naming a table with the '
+        "columns year, forecast_peak_mw and weather_normalized_peak_mw."
+    ),
+    "fpr": "The Forecast Pool Requirement converts the target to UCAP. Add the key, as in fpr = 1.08.",
+    "dr_factor": "The DR Factor converts the target to UCAP. Add the key, as in dr_factor = 0.95.",
 }
 OWN_KEYS = (*_NEEDS, "peak_days", "called_days", "forecast_peak_mw", "frr_load_mw")
 
@@ -79,7 +86,7 @@ def limited_dr(
     check_model_inputs(study, problems)
     for key, why in _NEEDS.items():
         if getattr(limits, key) is None:
-            problems.add(f"{limits.place}: {key} is missing, and {why}.")
+            problems.add(f"{limits.place}: {key} is missing. {why}")
     calls, call_hours = _call_limits(study, problems)
     in_window = _window_days(study, calls, problems)
     if limits.history and limits.years:
@@ -96,8 +103,9 @@ def limited_dr(
     forecast_peak_mw = limits.forecast_peak_mw or area.fractions_of_mw
     if limits.frr_load_mw > forecast_peak_mw:
         raise InputError(
-            f"{limits.place}: frr_load_mw, {limits.frr_load_mw:,.0f}, is more than the forecast peak of "
-            f"{forecast_peak_mw:,.0f} MW that it is a part of. Correct it, or forecast_peak_mw."
+            f"{limits.place}: frr_load_mw is {limits.frr_load_mw:,.0f}, which is more than the forecast peak "
+            f"of {forecast_peak_mw:,.0f} MW. FRR load is a part of that peak, so correct either frr_load_mw "
+            "or forecast_peak_mw."
         )
     ten_mw = _ten_interruption_mw(study, area, in_window, limits.operating_reserve_mw, calls, found)
     ten, six = ten_mw / area.fractions_of_mw, _six_hour(days, found)
@@ -128,15 +136,16 @@ def _call_limits(study: Study, problems: Problems) -> tuple[int, int]:
     product = study.system.products["limited"]
     if product.calls is None or product.call_hours is None:
         problems.add(
-            "products.limited: the Limited DR tests use its calls and call_hours, so neither can be "
-            '"any". Give numbers.'
+            "products.limited: the Limited DR tests use this product's calls and call_hours, so neither can "
+            'be "any". Set both to numbers.'
         )
         problems.stop_if_any()
     assert product.calls is not None and product.call_hours is not None
     if (product.calls, product.call_hours) != (limited_dr_steps.CALLS, limited_dr_steps.CALL_HOURS):
         problems.warn(
-            f"products.limited: the tests are of its {product.calls} calls of {product.call_hours} hours, where "
-            f"PJM's are of {limited_dr_steps.CALLS} calls of {limited_dr_steps.CALL_HOURS}."
+            f"products.limited: the tests use this product's {product.calls} calls of {product.call_hours} "
+            f"hours, but PJM's tests use {limited_dr_steps.CALLS} calls of {limited_dr_steps.CALL_HOURS} "
+            "hours."
         )
     return product.calls, product.call_hours
 
@@ -147,13 +156,14 @@ def _window_days(study: Study, calls: int, problems: Problems) -> NDArray[np.boo
     in_window = np.logical_or.reduceat(is_open, calendar.day_bounds[:-1])
     if in_window.sum() <= calls:
         problems.add(
-            f"load: its hours, {calendar.span()}, hold {count(in_window.sum(), 'day')} of the limited product's "
-            f"window, so no amount of DR is called more than {calls} times. Give load from June to September."
+            f"load: the load runs from {calendar.span()}, which includes {count(in_window.sum(), 'day')} of "
+            f"the limited product's window. No amount of DR could be called more than {calls} times in that "
+            "period. Provide load from June to September."
         )
     elif peak_days is not None and not calls < peak_days <= in_window.sum():
         problems.add(
-            f"{study.limits.place}: peak_days is {peak_days}. Give more than the {calls} calls allowed, and at most "
-            f"the {in_window.sum()} days of the limited product's window."
+            f"{study.limits.place}: peak_days is {peak_days}, but it must be more than the {calls} calls "
+            f"allowed, and at most the {in_window.sum()} days of the limited product's window."
         )
     return in_window
 
@@ -187,11 +197,11 @@ def _ten_interruption_mw(
     answer_mw = search.largest_mw(area.most_mw)
     if answer_mw is None:
         raise InputError(
-            f"{study.limits.place}: the system fails the ten-interruption test with no DR at all. At a peak of "
-            f"{area.peak_mw:,.0f} MW and an operating reserve of {reserve_mw:,.0f} MW, the chance of at most {calls} "
-            f"calls is {chance_within_limit(0):.1%}, below {limited_dr_steps.CONFIDENCE:.0%}. "
-            "Check operating_reserve_mw, the resources, and "
-            f"{'cetl_mw and noncoincident_peak_mw' if study.limits.lda else 'irm'}."
+            f"{study.limits.place}: the system fails the ten-interruption test with no DR at all. At a peak "
+            f"of {area.peak_mw:,.0f} MW and an operating reserve of {reserve_mw:,.0f} MW, the chance of at "
+            f"most {calls} calls is {chance_within_limit(0):.1%}, which is below the required "
+            f"{limited_dr_steps.CONFIDENCE:.0%}. Check operating_reserve_mw, the resources, and "
+            f"{margin_keys(study)}."
         )
     mw, chance = search.curve(answer_mw, area.reach_mw(answer_mw))
     found.curves["ten_interruption"] = LimitCurve(

@@ -142,7 +142,9 @@ def peak_shift_mw(hourly_mw: ArrayLike, call_hours: int = CALL_HOURS) -> float:
     """
     falling_mw = np.sort(np.asarray(hourly_mw, float))[::-1]
     if len(falling_mw) <= call_hours:
-        raise ValueError(f"A day needs {call_hours + 1} hourly loads, and this has {len(falling_mw)}.")
+        raise ValueError(
+            f"A day needs at least {call_hours + 1} hourly loads, but this day has {len(falling_mw)}."
+        )
     return float(falling_mw[0] - falling_mw[call_hours])
 
 

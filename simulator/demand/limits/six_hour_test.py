@@ -23,15 +23,16 @@ def six_hour_days(
     load_mw = pd.Series(history.frame.iloc[:, 0].to_numpy(), hours.date).dropna()
     if unused := [day for day in limits.called_days if day.year not in years["year"]]:
         problems.warn(
-            f"{limits.place}: the called days {listing(unused)} are in no year of {years.place}, and are not used."
+            f"{limits.place}: the called days {listing(unused)} are not used, because their years are not "
+            f"listed in {years.place}."
         )
     rows = []
     for position, year in enumerate(years["year"].astype(int).tolist()):
         of_year = load_mw[load_mw.index.year == year]
         if of_year.empty:
             problems.add(
-                f"{years.locate(position)}, column year: {history.place} has no load in {year} ({hours.span()}). "
-                "Add it, or take the row out."
+                f"{years.locate(position)}, column year: {history.place} has no load in {year}. The history "
+                f"runs from {hours.span()}. Add that year's load, or remove the row."
             )
             continue
         forecast_mw = years["forecast_peak_mw"][position]
@@ -51,13 +52,15 @@ def six_hour_days(
             hourly_mw, why = of_year[of_year.index == pd.Timestamp(day)], "; ".join(reasons)
             if len(hourly_mw) <= call_hours:
                 problems.add(
-                    f"{history.place}: {day} ({why}) has {len(hourly_mw)} hours of load, and the test needs "
-                    f"{call_hours + 1}. Add the day's hours, or take it out of called_days or its year out of years."
+                    f"{history.place}: {day} ({why}) has {len(hourly_mw)} hours of load, but the six-hour "
+                    f"test needs at least {call_hours + 1}. Add the day's missing hours. Otherwise, remove "
+                    "the day from called_days, or remove its year from the years table."
                 )
                 continue
             if len(hourly_mw) < _hours_in(day, hours):
                 problems.warn(
-                    f"{history.place}: {day} ({why}) has only {len(hourly_mw)} hours of load, and is tested on those."
+                    f"{history.place}: {day} ({why}) has only {len(hourly_mw)} hours of load, so the "
+                    "six-hour test uses only those hours."
                 )
             shift_mw = peak_shift_mw(hourly_mw, call_hours)
             rows.append(
@@ -89,11 +92,11 @@ def _check_year(
     # A file cut at midnight in another zone lacks a few hours, which is no cause for doubt.
     if len(load_mw) < year.hours - 24:
         problems.warn(
-            f"{row}: {history} has {len(load_mw):,} of the year's {year.hours:,} hours. Its peak day and high days "
-            "are taken from those."
+            f"{row}: {history} has only {len(load_mw):,} of the year's {year.hours:,} hours. The year's peak "
+            "day and high-load days are chosen from those hours."
         )
     if not _PLAUSIBLE_PEAKS[0] < load_mw.max() / forecast_mw < _PLAUSIBLE_PEAKS[1]:
         problems.warn(
             f"{row}, column forecast_peak_mw: {forecast_mw:,.0f} is far from the year's peak in {history}, "
-            f"{load_mw.max():,.0f} MW. Check that both are of the same area, and in MW."
+            f"which is {load_mw.max():,.0f} MW. Check that both values are for the same area, and are in MW."
         )

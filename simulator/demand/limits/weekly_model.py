@@ -54,11 +54,13 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
     calendar, variable = system.calendar, system.resources.variable
     if calendar.hours > YEAR_HOURS[-1]:
         problems.add(
-            f"load: its hours, {calendar.span()}, are more than a year, and the limits are set for one. To make "
-            "scenarios of its years, add [weather]."
+            f"load: the load runs from {calendar.span()}, which is more than a year, but the limits are "
+            "calculated for one year. Add [weather] to turn each year of the load into a scenario."
         )
     if not (calendar.weekday < 5).any():
-        problems.add(f"load: its hours, {calendar.span()}, hold no weekday. Give a year of load.")
+        problems.add(
+            f"load: the load runs from {calendar.span()}, which includes no weekday. Provide a year of load."
+        )
     if len(system.areas) > 1:
         problems.add(
             "areas: PJM's limits are for one area, and the study has several. For an LDA, use a study "
@@ -67,8 +69,8 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
         )
     if system.areas[0].imports is not None:
         problems.add(
-            "imports: the limits' weekly model cannot take hourly imports. Take [imports] out, and give what can be "
-            "counted on in resources.firm_mw."
+            "imports: the weekly model of PJM's limits cannot use hourly imports. Remove [imports], and put "
+            "the imports that can be counted on in resources.firm_mw."
         )
     if limits.capacity_table is None:
         _refuse_hourly_capacity(system, problems)
@@ -76,13 +78,15 @@ def check_model_inputs(study: Study, problems: Problems) -> None:
             problems,
             np.isnan(variable["summer_credit"]) & (variable["mw"] > 0),
             lambda i: (
-                f"column summer_credit: {variable['name'][i]!r} has none, and the limits count a variable resource "
-                "as firm at that share of its mw. Give one, such as 0.13, or 0 to leave it out."
+                f"column summer_credit: {variable['name'][i]!r} has no summer credit. PJM's limits count "
+                "that share of a variable resource's mw as firm capacity. Enter a share, such as 0.13, or 0 "
+                "to leave the resource out."
             ),
         )
     elif limits.lda is None and limits.irm is not None and limits.counted_mw is None:
         problems.add(
-            f"{limits.place}: irm is a margin of installed MW, which a capacity_table does not give. Add counted_mw."
+            f"{limits.place}: irm is a margin of installed MW, but a capacity_table does not state the "
+            "installed MW. Add them as counted_mw."
         )
 
 
@@ -96,9 +100,9 @@ def _refuse_hourly_capacity(system: System, problems: Problems) -> None:
         for column, rows in columns.items() if kind != "demand" else ():
             if rows.any():
                 problems.add(
-                    f"{table.locate(int(rows.argmax()))}, column {column}: the limits' weekly model cannot take "
-                    "capacity that changes in this way. Leave the column out of this study, or give "
-                    "limits.capacity_table."
+                    f"{table.locate(int(rows.argmax()))}, column {column}: this column changes capacity "
+                    "during the year, which the weekly model of PJM's limits cannot represent. Leave the "
+                    "column out of this study, or set limits.capacity_table."
                 )
 
 
@@ -124,7 +128,10 @@ def build_weekly_model(study: Study, found: Findings, progress: Progress) -> Wee
     elif counted_mw:
         peak_mw, peak_from = peak_at_margin_mw(counted_mw, limits.irm), "irm"
     else:
-        raise InputError(f"{limits.place}: irm is a margin of the counted MW, and there are none. Add units.")
+        raise InputError(
+            f"{limits.place}: irm is a margin of the MW that the limits count, but the study has no such MW. "
+            "Add units to the study."
+        )
     fractions_of_mw = lda.coincident_peak_mw if lda else peak_mw
     margin = limits.irm if peak_from == "irm" else None if lda or not counted_mw else counted_mw / peak_mw - 1
 
@@ -175,12 +182,20 @@ def _check_irm(
     lole_days = search.value_at(peak_mw)
     if lole_days < TARGET_LOLE_DAYS / 2:
         at_target_mw = search.largest_mw(_most_peak_mw(capacity))
-        margin = f", which is at limits.irm = {counted_mw / at_target_mw - 1:.4f}" if at_target_mw else ""
-        found.warnings.append(
-            f"{study.limits.place}: with irm = {study.limits.irm:g} the reference LOLE is {lole_days:.2g} days, well "
-            f"below {TARGET_LOLE_DAYS}, so the limits may be far too high. {other_irm_basis(study, counted_mw)}"
-            f"Leave irm out to find the limits at an LOLE of {TARGET_LOLE_DAYS}{margin}."
+        margin = (
+            f", which corresponds to limits.irm = {counted_mw / at_target_mw - 1:.4f}" if at_target_mw else ""
         )
+        found.warnings.append(
+            f"{study.limits.place}: with irm = {study.limits.irm:g} the reference LOLE is {lole_days:.2g} "
+            f"days, which is well below {TARGET_LOLE_DAYS}, so the limits may be far too high. "
+            f"{other_irm_basis(study, counted_mw)}Leave irm out to find the limits at an LOLE of "
+            f"{TARGET_LOLE_DAYS}{margin}."
+        )
+
+
+def margin_keys(study: Study) -> str:
+    """For a message, the keys that set how much capacity the system has over its peak."""
+    return "cetl_mw and noncoincident_peak_mw" if study.limits.lda else "irm"
 
 
 def other_irm_basis(study: Study, counted_mw: float | None) -> str:
@@ -192,9 +207,10 @@ def other_irm_basis(study: Study, counted_mw: float | None) -> str:
     if abs(matching - irm) < 1e-4:
         return ""
     return (
-        f"This irm is a margin of the {counted_mw:,.0f} MW that the limits count, but that of `rasim solve` and "
-        f"`rasim elcc` is a margin of all {installed_mw:,.0f} installed MW{', less cbot' * bool(cbot)}. "
-        f"If it was copied from there, limits.irm = {matching:.4f} gives the same peak. "
+        f"This irm is a margin of the {counted_mw:,.0f} MW that the limits count, but the reserve margin of "
+        f"`rasim solve` and `rasim elcc` is a margin of all {installed_mw:,.0f} installed "
+        f"MW{', less cbot' * bool(cbot)}. If you copied irm from one of those commands, set limits.irm = "
+        f"{matching:.4f} to get the same peak. "
     )
 
 
@@ -203,8 +219,8 @@ def _solved_peak_mw(capacity: list[Capacity], weekdays: DailyPeaks, place: str, 
     peak_mw = search.largest_mw(_most_peak_mw(capacity))
     if not peak_mw:
         raise InputError(
-            f"{place}: no peak gives an LOLE of {TARGET_LOLE_DAYS} days; with 1 MW it is {search.value_at(1.0):.3g}. "
-            "Check the resources and the load, or give irm."
+            f"{place}: no peak gives an LOLE of {TARGET_LOLE_DAYS} days. At a peak of 1 MW, the LOLE is "
+            f"{search.value_at(1.0):.3g} days. Check the resources and the load, or set irm."
         )
     mw, lole_days = search.curve(peak_mw, 0.05 * peak_mw)
     found.curves["peak"] = LimitCurve(
@@ -220,7 +236,8 @@ def _remark_on_load(study: Study, found: Findings) -> None:
     limits, calendar, load = study.limits, study.system.calendar, study.system.load
     if not calendar.is_a_year:
         found.warnings.append(
-            f"load: its hours, {calendar.span()}, are less than a year. Risk and calls on other days are not counted."
+            f"load: the load runs from {calendar.span()}, which is less than a year. Risk and DR calls on "
+            "the other days of the year are not counted."
         )
     summer_mw = median_peak_mw(load.source, peak_hours(calendar, "summer", by_pjm=True), load.weights)
     if (
@@ -231,19 +248,24 @@ def _remark_on_load(study: Study, found: Findings) -> None:
         == median_peak_mw(load.source, peak_hours(calendar, None), load.weights)
     ):
         found.warnings.append(
-            f"load: the study's 50/50 peak, {load.source_peak_mw:,.0f} MW, is taken over all months, and PJM Manual 20 "
-            f"takes it from June to August. To follow the manual, set load.source_peak_mw = {summer_mw:.10g}."
+            f"load: the study's 50/50 peak, {load.source_peak_mw:,.0f} MW, is taken over all months, but PJM "
+            "Manual 20 takes the peak from June to August. To follow the manual, set load.source_peak_mw = "
+            f"{summer_mw:.10g}."
         )
     if calendar.winter_months != WINTER_MONTHS:
         found.warnings.append(
-            "study.winter_months does not move the months of PJM's limits: Limited and Base Capacity DR "
-            "are available from June to September, and the peak week of winter is from December to "
+            "study.winter_months does not change the months of PJM's limits. Limited and Base Capacity DR "
+            "are available from June to September, and the peak week of winter is chosen from December to "
             "February."
         )
     if load.peak_mw != load.source_peak_mw:
-        found.notes.append("load.peak_mw does not set the peak here: the limits scale the load themselves.")
+        found.notes.append(
+            "load.peak_mw does not set the peak here, because the limits scale the load to their own peak."
+        )
     if limits.lda and limits.irm is not None:
-        found.warnings.append(f"{limits.place}: irm is not used, as an LDA's peak is noncoincident_peak_mw.")
+        found.warnings.append(
+            f"{limits.place}: irm is not used, because an LDA's peak is set by noncoincident_peak_mw."
+        )
 
 
 def _remark_on_capacity(study: Study, found: Findings) -> None:
@@ -255,19 +277,21 @@ def _remark_on_capacity(study: Study, found: Findings) -> None:
             "are the same imports, set resources.firm_mw to 0."
         )
     if len(resources.demand):
-        found.notes.append(f"The demand table ({resources.demand['mw'].sum():,.0f} MW) is left out.")
+        found.notes.append(
+            f"The demand table ({resources.demand['mw'].sum():,.0f} MW) is left out of the capacity model."
+        )
     if limits.capacity_table:
         found.notes.append(
-            f"Capacity is that of {limits.capacity_table.place}. The resource tables, maintenance, temperature curves "
-            "and historical days play no part."
+            f"Available capacity is read from {limits.capacity_table.place}. The resource tables, "
+            "maintenance, temperature curves and historical days are not used."
         )
         return
     if limits.counted_mw is not None:
         found.warnings.append(f"{limits.place}: counted_mw is not used without a capacity_table.")
     if credited_mw(resources):
         found.notes.append(
-            f"Variable resources, storage and combinations count as {credited_mw(resources):,.0f} MW firm. Their "
-            "profiles and MWh play no part."
+            f"Variable resources, storage and combinations count as {credited_mw(resources):,.0f} MW of firm "
+            "capacity. Their profiles and MWh are not used."
         )
     variable = resources.variable
     past_limit = (
@@ -275,14 +299,15 @@ def _remark_on_capacity(study: Study, found: Findings) -> None:
     )
     if past_limit.any():
         found.warnings.append(
-            f"{variable.place}: the credits of {listing(list(variable['name'][past_limit]))} come to more than "
-            "limit_mw, which the limits do not apply. Lower the credits."
+            f"{variable.place}: the credited MW of {listing(list(variable['name'][past_limit]))} are more "
+            "than limit_mw, and PJM's limits do not cap them at limit_mw. Lower the credits."
         )
     models = {"temperature curves": system.curves, "historical days": system.history}
     for what, model in (models | {"outage profiles": any(resources.units["outage_profile"])}).items():
         if model:
             found.warnings.append(
-                f"outages: the {what} play no part in the limits. Each unit is out at its own eford."
+                f"outages: the {what} are not used in PJM's limits. Each unit's forced outage rate is its "
+                "own eford."
             )
     if candidates := [part.name for part in system.offered.part_mw if part.candidate]:
-        found.notes.append(f"The candidates of {listing(candidates)} are left out.")
+        found.notes.append(f"The candidates of {listing(candidates)} are left out of the capacity model.")

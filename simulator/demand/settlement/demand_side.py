@@ -100,8 +100,9 @@ def demand_side(
     years = sorted({ledger.delivery_year(event) for event in portfolio.events})
     if len(years) > 1:
         problems.warn(
-            f"{path}: the events are in the delivery years {listing(years)}. Each year has its own cap and its own "
-            "worst shortfall, at the same prices, and the penalties are summed."
+            f"{path}: the events are in the delivery years {listing(years)}. Each year has its own penalty "
+            "cap and its own worst shortfall. All years use the same prices, and their penalties are added "
+            "together."
         )
 
     names = pd.Index([site.name for site in portfolio.sites], name="name")
@@ -182,11 +183,13 @@ def _check_nomination(site: Site, terms: DrTerms, position: ledger.Row, problems
     lower_mw = min(position["summer_plc_mw"], position["winter_plc_mw"])
     if terms.kind == "fsl" and terms.promised_mw >= lower_mw:
         problems.warn(
-            f"{site.place}: fsl_mw is not below the lower PLC, {lower_mw:g} MW, so nothing is nominated."
+            f"{site.place}: fsl_mw is not below the lower PLC (Peak Load Contribution) of {lower_mw:g} MW, "
+            "so nothing is nominated."
         )
     if terms.kind == "gld" and terms.promised_mw > lower_mw:
         problems.warn(
-            f"{site.place}: drop_mw is more than the lower PLC, so only that, {lower_mw:g} MW, is nominated."
+            f"{site.place}: drop_mw is more than the lower PLC (Peak Load Contribution), so only "
+            f"{lower_mw:g} MW is nominated."
         )
 
 

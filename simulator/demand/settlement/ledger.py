@@ -176,8 +176,9 @@ def bonuses(hours: pd.DataFrame, portfolio: DemandSide, problems: Problems) -> p
         all_mwh = over_mwh.sum() if event.over_performance_mwh is None else event.over_performance_mwh
         if all_mwh < over_mwh.sum() - 1e-9:
             problems.add(
-                f"{event.place}: over_performance_mwh is {all_mwh:g}, and these sites alone have {over_mwh.sum():g}. "
-                "Give the over-performance of the whole market, including these sites."
+                f"{event.place}: over_performance_mwh is {all_mwh:g}, but the sites in this file alone have "
+                f"{over_mwh.sum():g} MWh. Enter the over-performance of the whole market, including these "
+                "sites."
             )
         paid[rows.index] = formulas.dr_bonuses(over_mwh, net_cone, event.charges_collected, all_mwh)
     return paid

@@ -43,7 +43,8 @@ def read_demand_side(path: Path, overrides: Overrides | None = None) -> DemandSi
     document.override(overrides)
     if "load" in document.values and "market" not in document.values:
         raise InputError(
-            f"{path} is a study. `rasim init DIR --example demand-side` writes a demand-side file."
+            f"{path} is a study, not a demand-side file. To write an example of a demand-side file, run "
+            "`rasim init DIR --example demand-side`."
         )
     settings = document.validate(DemandSideSettings)
     inputs = Inputs(document, path.parent, settings.timezone, {})
@@ -52,20 +53,26 @@ def read_demand_side(path: Path, overrides: Overrides | None = None) -> DemandSi
 
     sites = _sites(settings, name, inputs)
     if settings.market.net_cone is None and any(site.dr for site in sites):
-        problems.add(f"{inputs.locate('market')}: DR's penalties are set by net_cone. Add it, in $/MW-day.")
+        problems.add(
+            f"{inputs.locate('market')}: net_cone is missing, and DR penalties are calculated from it. Add "
+            "net_cone, in $/MW-day."
+        )
     problems.stop_if_any()
     reader, events = _EventReader(settings, sites, inputs), []
     for position, section in enumerate(settings.events):
         if section in settings.events[:position]:
-            inputs.problems.warn(
-                f"{document.place}, events[{position}] ({section.date}): an earlier event is the very same, and both "
-                "are charged. If it was pasted twice, take one out."
+            problems.warn(
+                f"{document.place}, events[{position}] ({section.date}): this event is identical to an "
+                "earlier one, and both are charged. If it was entered twice by mistake, remove one copy."
             )
         with problems.caught():
             events.append(reader.event(section, f"{document.place}, events[{position}] ({section.date})"))
     problems.stop_if_any()
     if zone.peak_forecast_mw and not any(event.zone for event in events):
-        problems.warn(f"{inputs.locate('zone.peak_forecast_mw')}: not used, as no event gives zone_load_mw.")
+        problems.warn(
+            f"{inputs.locate('zone.peak_forecast_mw')}: this key is not used, because no event sets "
+            "zone_load_mw."
+        )
 
     winter = None
     if zone.winter_normalized_peak_mw and zone.winter_coincident_peaks_mw:
@@ -86,7 +93,8 @@ def _sites(settings: DemandSideSettings, name: str, inputs: Inputs) -> list[Site
     problems, place = inputs.problems, inputs.document.place
     if (settings.registrations is None) == (settings.prd is None and settings.dr is None):
         raise InputError(
-            f"{place}: give one site under [prd], [dr] or both; or else a table of [registrations]."
+            f"{place}: the file must describe its sites in exactly one of two ways. Describe one site under "
+            "[prd], [dr] or both, or else name a table of sites under [registrations]."
         )
     if settings.registrations is None:
         return [
@@ -95,7 +103,7 @@ def _sites(settings: DemandSideSettings, name: str, inputs: Inputs) -> list[Site
     table = inputs.table("registrations", settings.registrations, REGISTRATION_COLUMNS)
     refuse_repeated_names(table, problems)
     if not len(table):
-        problems.add(f"{table.place}: no rows below the header. Add them.")
+        problems.add(f"{table.place}: the table has no rows below the header. Add a row for each site.")
     problems.stop_if_any()
     sites = []
     for row, site_name in enumerate(table["name"]):
@@ -103,7 +111,8 @@ def _sites(settings: DemandSideSettings, name: str, inputs: Inputs) -> list[Site
             prd, dr = _side(table, row, PrdSection), _side(table, row, DrSection)
             if prd is None and dr is None:
                 raise InputError(
-                    f"{table.locate(row)}: has only a name. Fill in the columns of PRD, of DR or of both."
+                    f"{table.locate(row)}: the row has only a name. Fill in the columns of PRD, of DR or of "
+                    "both."
                 )
             sites.append(_site(site_name, table.locate(row), prd, dr, problems))
     return sites
@@ -120,7 +129,7 @@ def _site(name: str, place: str, prd: PrdSection | None, dr: DrSection | None, p
     terms = None
     if dr:
         if dr.unused_key:
-            problems.warn(f"{place}: {dr.unused_key} is not used, as the kind is {dr.kind!r}.")
+            problems.warn(f"{place}: {dr.unused_key} is not used, because the kind is {dr.kind!r}.")
         promised_mw = dr.fsl_mw if dr.kind == "fsl" else dr.drop_mw
         terms = DrTerms(**dr.model_dump(exclude={"fsl_mw", "drop_mw"}), promised_mw=promised_mw or 0.0)
     return Site(name, place, PrdTerms(**dict(prd)) if prd else None, terms)
@@ -136,7 +145,9 @@ class _EventReader:
             if getattr(settings, key) is None:
                 continue
             if not any(event.hours for event in settings.events):
-                self._problems.warn(f"{inputs.locate(key)}: not used, as no event gives hours.")
+                self._problems.warn(
+                    f"{inputs.locate(key)}: this series is not used, because no event sets hours."
+                )
                 continue
             series = inputs.series(key, getattr(settings, key), keep_gaps=True)
             check_load(series)
@@ -150,23 +161,28 @@ class _EventReader:
 
     def event(self, section: EventSection, place: str) -> Event:
         if section.hours and "metered" not in self._series:
-            raise InputError(f'{place}: its hours are taken from a series. Add [metered] with file = "...".')
+            raise InputError(
+                f"{place}: the event sets hours, but the file has no series to read their load from. Add "
+                '[metered] with file = "...".'
+            )
         metered_mw = self._hourly(section, "metered", place)
         comparison_mw = self._hourly(section, "comparison", place)
         lengths = sorted({len(mw) for mw in (*metered_mw.values(), *comparison_mw.values())})
         if len(lengths) > 1:
             raise InputError(
-                f"{place}: its loads are of {' and '.join(map(str, lengths))} hours. Give each the same hours."
+                f"{place}: the event's lists of loads have different lengths, of "
+                f"{' and '.join(map(str, lengths))} hours. Make every list cover the same hours."
             )
         drops = [name for name in self._drops if name in metered_mw]
         if spare := sorted(comparison_mw.keys() - drops):
             self._problems.warn(
-                f"{place}: comparison_mw is not used for {listing(spare)}, as no Guaranteed Load Drop is called."
+                f"{place}: comparison_mw is not used for {listing(spare)}, because it applies only to a "
+                "Guaranteed Load Drop site that is called in the event."
             )
         if lacking := [name for name in drops if name not in comparison_mw]:
             self._problems.warn(
-                f"{place}: {listing(lacking)} has no comparison_mw, so its drop is measured from the season's peak, "
-                "which is the most that it can be."
+                f"{place}: there is no comparison_mw for {listing(lacking)}, so the load drop is measured "
+                "from the season's peak. That gives the largest possible drop."
             )
         return Event(
             place=place,
@@ -191,8 +207,8 @@ class _EventReader:
         covered = frame.index[0] <= begins and ends <= frame.index[-1] + pd.Timedelta(hours=1) and len(hours)
         if lacking := [name for name in frame if not covered or hours[name].isna().any()]:
             raise InputError(
-                f"{place}: {source} lacks load of {listing(lacking)} between {begins:%Y-%m-%d %H:%M} and "
-                f"{ends:%Y-%m-%d %H:%M}. Add it, or correct the event."
+                f"{place}: {source} lacks the load of {listing(lacking)} between {begins:%Y-%m-%d %H:%M} and "
+                f"{ends:%Y-%m-%d %H:%M}. Add the missing load, or correct the event's date and hours."
             )
         return {name: values.to_numpy() for name, values in hours.items()}
 
@@ -200,14 +216,19 @@ class _EventReader:
         names = list(self._names.values())
         if isinstance(given, list):
             if len(names) > 1:
-                raise InputError(f'{place}: say whose load it is, as {{ "{names[0]}" = {given} }}.')
+                raise InputError(
+                    f"{place}: the file has several sites, so each list of loads needs a site's name. Write "
+                    f'it as {{ "{names[0]}" = {given} }}.'
+                )
             return {names[0]: np.array(given)}
         if unknown := [name for name in given if fold(name) not in self._names]:
             raise InputError(
                 f"{place}: there is no site {name!r}. {suggest(name, names)}" for name in unknown
             )
         if len(set(map(fold, given))) < len(given):
-            raise InputError(f"{place}: two names differ only in letter case or spacing. Keep one.")
+            raise InputError(
+                f"{place}: two site names differ only in letter case or spacing. Keep only one of them."
+            )
         return {self._names[fold(name)]: np.array(mw) for name, mw in given.items()}
 
 
@@ -216,8 +237,8 @@ def _zone_load(section: EventSection, zone: ZoneSection, place: str) -> ZoneLoad
         return None
     if zone.peak_forecast_mw is None or zone.expected_peak_mw is None:
         raise InputError(
-            f"{place}: zone_load_mw is compared with the zone's forecast. Under [zone], add peak_forecast_mw and "
-            "expected_peak_mw."
+            f"{place}: zone_load_mw is compared with the zone's forecast, which is missing. Under [zone], "
+            "add peak_forecast_mw and expected_peak_mw."
         )
     add_backs_mw = section.add_backs_mw or 0.0
     return ZoneLoad(

@@ -40,7 +40,7 @@ Hourly = Annotated[Hours | dict[str, Hours], BeforeValidator(_hours_or_by_name)]
 def _all_or_none(section: Section, *keys: str) -> None:
     missing = [key for key in keys if getattr(section, key) is None]
     if 0 < len(missing) < len(keys):
-        raise ValueError(f"{' and '.join(keys)} go together. Add {' and '.join(missing)}")
+        raise ValueError(f"{' and '.join(keys)} must be set together. Add {' and '.join(missing)}")
 
 
 class MarketSection(Section):
@@ -65,8 +65,8 @@ class PrdSection(Section):
     def _reduces(self) -> Self:
         if self.mesl_mw > self.expected_peak_mw:
             raise ValueError(
-                f"mesl_mw, {self.mesl_mw:g}, is no reduction in load. Give at most expected_peak_mw, "
-                f"{self.expected_peak_mw:g}"
+                f"mesl_mw is {self.mesl_mw:g}, which is above the expected peak and so is no reduction in "
+                f"load. Set mesl_mw to at most expected_peak_mw, which is {self.expected_peak_mw:g}"
             )
         return self
 
@@ -93,7 +93,7 @@ class DrSection(Section):
     def _of_its_kind(self) -> Self:
         own = "fsl_mw" if self.kind == "fsl" else "drop_mw"
         if getattr(self, own) is None:
-            raise ValueError(f"the kind {self.kind!r} needs {own}. Add it, or change the kind")
+            raise ValueError(f"the kind {self.kind!r} needs {own}. Add that key, or change the kind")
         return self
 
     @property
@@ -124,7 +124,10 @@ class ZoneSection(Section):
         _all_or_none(self, "peak_forecast_mw", "expected_peak_mw")
         _all_or_none(self, "winter_normalized_peak_mw", "winter_coincident_peaks_mw")
         if self.peak_forecast_mw and self.peak_forecast_mw <= (self.expected_peak_mw or 0):
-            raise ValueError("expected_peak_mw is PRD's part of peak_forecast_mw. Give less than the whole")
+            raise ValueError(
+                "expected_peak_mw is PRD's part of the zone's peak forecast, so it must be less than "
+                "peak_forecast_mw"
+            )
         return self
 
 
@@ -171,17 +174,21 @@ class EventSection(Section):
     def _from_that_day(cls, value: tuple[int, int] | None) -> tuple[int, int] | None:
         if value and not (0 <= value[0] < 24 and value[0] < value[1] <= 168):
             raise ValueError(
-                "must be [begins, ends] in hours from midnight; past the next midnight, count on from 24"
+                "must be [begins, ends], in hours from midnight on the event's date. For an event that ends "
+                "on a later day, keep counting past 24, as in [22, 26]"
             )
         return value
 
     @model_validator(mode="after")
     def _complete(self) -> Self:
         if (self.metered_mw is None) == (self.hours is None):
-            raise ValueError("give either metered_mw, or hours to take from [metered]")
+            raise ValueError(
+                "the event needs either metered_mw or hours, but not both. List its loads in metered_mw, or "
+                "set hours to read them from [metered]"
+            )
         _all_or_none(self, "zone_load_mw", "prd_load_mw", *["add_backs_mw"] * (self.add_backs_mw is not None))
         if self.zone_load_mw and self.zone_load_mw < (self.prd_load_mw or 0):
-            raise ValueError("prd_load_mw is a part of zone_load_mw. Give no more than the whole")
+            raise ValueError("prd_load_mw is a part of the zone's load, so it must be at most zone_load_mw")
         if self.over_performance_mwh is not None:
             _all_or_none(self, "over_performance_mwh", "charges_collected")
         return self

@@ -234,7 +234,7 @@ def test_base_capacity_agrees_with_every_state_of_the_fleet(limits, weights, unc
     assert found["reference_lole_days"] == approx(weekly(0, 0))
     assert weekly(x, found["mw"] - x) == approx(1.1 * weekly(0, 0), rel=1e-4)
     assert found["fraction"] == approx(found["mw"] / limits.get("coincident_peak_mw", peak_mw))
-    assert "The demand table (500 MW) is left out." in summary["notes"]
+    assert "The demand table (500 MW) is left out of the capacity model." in summary["notes"]
 
 
 def test_maintenance_for_part_of_a_week_takes_its_share_of_the_weekdays():
@@ -357,16 +357,16 @@ TWO_YEARS = pd.DataFrame({"a": 500.0}, pd.date_range("2027-06-01", periods=17_00
             {"load": LOAD["2027-11":], "settings": {"load.source_peak_mw": 1000}},
             "June to September",
         ),
-        ("base_capacity", {"load": LOAD[["a"]][:"2028-01-04"]}, "week '32' has one weekday peak"),
+        ("base_capacity", {"load": LOAD[["a"]][:"2028-01-04"]}, "week '32' has only one weekday peak"),
         ("base_capacity", {"load": TWO_YEARS}, "more than a year"),
         ("base_capacity", {"units": UNITS.assign(eford=0)}, "no risk of loss"),
         ("base_capacity", {"limits": {"irm": -0.6}}, "fails with no Base Capacity"),
         ("base_capacity", {"limits": {"irm": None}, "units": UNITS[:1]}, "no peak gives"),
         ("base_capacity", {"limits": {"irm": 15.7}}, "0.157"),
         ("base_capacity", {"limits": {"cetl_mw": 5}}, "an LDA needs noncoincident_peak_mw and"),
-        ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)}}, "Add counted_mw"),
+        ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)}}, "Add them as counted_mw"),
         ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW, week=1)}}, "no row for week '2'"),
-        ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)[:-1]}}, "which must be 1"),
+        ("base_capacity", {"data": {"limits.capacity_table": cumulative(MW)[:-1]}}, "but it must be 1"),
         (
             "base_capacity",
             {"data": {"limits.weekly_load_model": weekly_model(1, 1)[1:]}},
@@ -389,13 +389,17 @@ CURVES = {
 @pytest.mark.parametrize(
     ("command", "arguments", "warning"),
     [
-        ("limited_dr", {"limits": {"called_days": ["2018-07-01"]}}, "'2018-07-01' are in no year"),
+        (
+            "limited_dr",
+            {"limits": {"called_days": ["2018-07-01"]}},
+            "'2018-07-01' are not used, because their years",
+        ),
         ("limited_dr", {"data": {"limits.history": history()["2019-06":]}}, "of the year's 8,760 hours"),
         ("limited_dr", {"data": {"limits.history": history()[:"2019-07-01 11:00"]}}, "has only 12 hours"),
         ("limited_dr", {"data": {"limits.history": history() * 100}}, "same area"),
         ("limited_dr", {"limits": LDA | {"irm": 0.2}}, "irm is not used"),
         ("limited_dr", {"limits": LDA, "settings": {"resources.firm_mw": 100}}, "same imports"),
-        ("limited_dr", {"data": CURVES}, "temperature curves play no part"),
+        ("limited_dr", {"data": CURVES}, "temperature curves are not used"),
         (
             "base_capacity",
             {"data": {"limits.capacity_table": COARSE}, "limits": {"counted_mw": 960}},

@@ -128,10 +128,10 @@ def test_one_site_takes_a_lone_column_whatever_its_header(compare):
     [
         ({"dr.fsl_mw": 70}, "nothing is nominated"),
         ({"dr.drop_mw": 5}, "drop_mw is not used"),
-        ({"dr.kind": "gld", "dr.drop_mw": 90}, "only that, 70 MW"),
-        ({"dr.kind": "gld", "dr.drop_mw": 20}, "has no comparison_mw"),
-        ({"metered.file": "metered.csv"}, "no event gives hours"),
-        ({"zone": {"peak_forecast_mw": 1000, "expected_peak_mw": 200}}, "no event gives zone_load_mw"),
+        ({"dr.kind": "gld", "dr.drop_mw": 90}, "only 70 MW is nominated"),
+        ({"dr.kind": "gld", "dr.drop_mw": 20}, "there is no comparison_mw"),
+        ({"metered.file": "metered.csv"}, "no event sets hours"),
+        ({"zone": {"peak_forecast_mw": 1000, "expected_peak_mw": 200}}, "no event sets zone_load_mw"),
     ],
 )
 def test_what_is_not_used_is_named(compare, overrides, warning):
@@ -143,14 +143,14 @@ def test_what_is_not_used_is_named(compare, overrides, warning):
 @pytest.mark.parametrize(
     ("text", "overrides", "problem"),
     [
-        ("", {}, r"give one site under \[prd\]"),
-        (SITE + TABLE, {}, "or else a table"),
-        (SITE, {"market.net_cone": None}, "net_cone. Add it"),
+        ("", {}, r"Describe one site under \[prd\]"),
+        (SITE + TABLE, {}, "or else name a table"),
+        (SITE, {"market.net_cone": None}, "net_cone is missing.* Add net_cone"),
         (SITE, {"market.fpr": 108}, "108 must be less than 2"),
         (SITE, {"prd.mesl_mw": 101}, "is no reduction"),
         (SITE, {"dr.kind": "gld"}, "needs drop_mw"),
         (SITE, {"dr.fls_mw": 1}, "Did you mean 'fsl_mw'"),
-        (SITE + event("2018-07-05"), {}, r"events\[0\]: give either metered_mw"),
+        (SITE + event("2018-07-05"), {}, r"events\[0\]: the event needs either metered_mw"),
         (SITE + event('"5 July"', metered_mw=[1]), {}, "is not a date"),
         (SITE + event("2018-07-05", metered_mw=[1, -2]), {}, r"metered_mw\[1\]: -2"),
         (SITE + event("2018-07-05", metered_mw=[1], zone_load_mw=9, prd_load_mw=1), {}, r"Under \[zone\]"),
@@ -160,10 +160,10 @@ def test_what_is_not_used_is_named(compare, overrides, warning):
             {},
             "alone have 40",
         ),
-        (TABLE + event("2018-07-05", metered_mw=[1]), {}, "say whose load"),
+        (TABLE + event("2018-07-05", metered_mw=[1]), {}, "needs a site's name"),
         (TABLE + event("2018-07-05", metered_mw="{ Mil = [1] }"), {}, "Did you mean 'Mill'"),
         (TABLE + event("2018-07-05", metered_mw="{ Mill = [1], Shop = [1, 2] }"), {}, "1 and 2 hours"),
-        (TABLE + event("2018-07-06", hours=[22, 26]), {"metered.file": "metered.csv"}, "lacks load"),
+        (TABLE + event("2018-07-06", hours=[22, 26]), {"metered.file": "metered.csv"}, "lacks the load"),
     ],
 )
 def test_bad_input_is_named(compare, text, overrides, problem):
@@ -174,9 +174,9 @@ def test_bad_input_is_named(compare, text, overrides, problem):
 @pytest.mark.parametrize(
     ("row", "problem"),
     [
-        ("Farm,10,,,,,,", "row 4, mesl_mw: this is required"),
+        ("Farm,10,,,,,,", "row 4, mesl_mw: this key is required"),
         ("Farm,,,,,,,", "only a name"),
-        ("mill,9,1,,,,,", "earlier row"),
+        ("mill,9,1,,,,,", "also the name at .*row 2"),
     ],
 )
 def test_a_bad_registration_is_named_by_its_row(compare, row, problem):
