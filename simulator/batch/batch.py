@@ -15,6 +15,7 @@ from simulator.batch.job import CaseJob
 from simulator.batch.plan import PlannedCase, Planner, some
 from simulator.batch.table import batch_result, write_tables
 from simulator.common.errors import InputError, emit
+from simulator.common.formatting import count
 from simulator.common.progress import Progress, silent
 from simulator.common.safe_files import free_bytes
 from simulator.execution.cluster import MOST_BYTES_SENT, Cluster
@@ -47,7 +48,7 @@ def run_batch(
 ) -> Result:
     """Run the cases of a batch file, and compare each with the baseline case.
 
-    Cases that `out` already holds are skipped unless they have changed, so calling this again resumes an
+    Cases that `out` already contains are skipped unless they have changed, so calling this again resumes an
     interrupted batch. A case that fails does not stop the others.
 
     Parameters
@@ -61,7 +62,7 @@ def run_batch(
     precision : float, optional
         The relative standard error of `metric` to reach in each case, as a fraction. Replaces the file's option.
     metric : str, optional
-        The metric of `precision` and of any solve target. Replaces the file's option.
+        The metric used for `precision` and for the solve target. Replaces the file's option.
     max_draws : int, optional
         The most draws for each scenario that `precision` may use. Replaces the file's option.
     jobs : int, optional
@@ -158,7 +159,7 @@ def plan_batch(
     precision : float, optional
         The relative standard error of `metric` to reach in each case, as a fraction. Replaces the file's option.
     metric : str, optional
-        The metric of `precision` and of any solve target. Replaces the file's option.
+        The metric used for `precision` and for the solve target. Replaces the file's option.
     max_draws : int, optional
         The most draws for each scenario that `precision` may use. Replaces the file's option.
     jobs : int, optional
@@ -224,7 +225,9 @@ def _planner(path: str | PathLike[str], overrides: Overrides | None, **options: 
     given = {name: value for name, value in options.items() if value is not None}
     batch = replace(batch, options={**batch.options, **given})
     if batch.command == "run" and "metric" in batch.options and "precision" not in batch.options:
-        raise InputError(f"{path}: `run` uses metric only with a precision. Add one, or take metric out.")
+        raise InputError(
+            f"{path}: the command `run` uses metric only with a precision. Add a precision, or remove metric."
+        )
     return Planner(batch, overrides)
 
 
@@ -240,7 +243,7 @@ def _announce(planned: Sequence[PlannedCase]) -> list[PlannedCase]:
         if each.reason:
             by_reason.setdefault(each.reason, []).append(each.case.name)
     for reason, names in by_reason.items():
-        log.info("Running %s again: %s.", some(names), reason)
+        log.info("Case %s will be run again, because %s.", some(names), reason)
     return to_do
 
 
@@ -248,17 +251,17 @@ def _check_sizes(jobs: Sequence[Job]) -> None:
     for job in jobs:
         if not job.can_spread and job.most_bytes > MOST_BYTES_SENT:
             raise InputError(
-                f"The hourly states of case {job.name!r} could pass 1 GB, which is too much to send. "
-                "Lower output.hourly."
+                f"The hourly states of case {job.name!r} could exceed 1 GB, which is too much to send back "
+                "from the cluster. Set output.hourly to fewer years."
             )
 
 
-def _gather(ended: Outcomes, count: int, folder: Path, progress: Progress) -> dict[str, str]:
+def _gather(ended: Outcomes, total: int, folder: Path, progress: Progress) -> dict[str, str]:
     """Put each finished case in its place, and return why each of the others failed."""
     failures: dict[str, str] = {}
     has_changed = False
-    if count:
-        progress("Running cases", 0, count)
+    if total:
+        progress("Running cases", 0, total)
     for done, (job, error) in enumerate(ended, start=1):
         if error is None:
             if not has_changed:
@@ -275,7 +278,7 @@ def _gather(ended: Outcomes, count: int, folder: Path, progress: Progress) -> di
                 words if isinstance(error, InputError | KeptElsewhere) else f"{type(error).__name__}: {words}"
             )
             log.info("Case %r failed: %s", job.name, failures[job.name])
-        progress("Running cases", done, count)
+        progress("Running cases", done, total)
     return failures
 
 
@@ -287,6 +290,7 @@ def _case_warnings(summary: dict[str, Any], planner: Planner) -> list[str]:
         said.append(f"Case {some(names)}: {warning}")
     if len(of_cases) > _SHOWN_WARNINGS:
         said.append(
-            f"{len(of_cases) - _SHOWN_WARNINGS:,} more warnings from individual cases are in batch.json."
+            f"The cases raised {count(len(of_cases) - _SHOWN_WARNINGS, 'more warning')}, which you can read "
+            "in batch.json."
         )
     return said

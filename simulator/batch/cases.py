@@ -39,7 +39,8 @@ def read_batch(path: Path) -> Batch:
     document = read_document(path)
     if isinstance(document.values.get("study"), dict) or "load" in document.values:
         raise InputError(
-            f'{path}: this is a study. A batch file names one, as study = "{path.name}", and has a [grid].'
+            f"{path}: this is a study file, not a batch file. Write a batch file that names the study, as in "
+            f'study = "{path.name}", and lists its cases in a [grid].'
         )
     settings, problems = document.validate(BatchSettings), Problems()
     spellings: dict[tuple[str, ...], str] = {}
@@ -52,25 +53,28 @@ def read_batch(path: Path) -> Batch:
     for i, case in enumerate(named):
         if not case.name or any(unicodedata.category(letter) == "Cc" for letter in case.name):
             problems.add(
-                f"{document.locate('cases', i, 'name')}: {settings.cases[i].name!r} is blank or has a control "
-                "character. Give a name in one line of text."
+                f"{document.locate('cases', i, 'name')}: the name {settings.cases[i].name!r} is blank or has "
+                "a control character. Write the name as one line of text."
             )
     for key, values in grid.items():
         if not isinstance(values, list) or not values:
             problems.add(
-                f"{document.locate('grid', key)}: {values!r} is not a list of values. Write it as [1, 2, 4]."
+                f"{document.locate('grid', key)}: {values!r} is not a list of values. Write one or more "
+                "values in brackets, such as [1, 2, 4]."
             )
     options = settings.options.model_dump(exclude_none=True)
     for name in sorted(options.keys() - {"precision", "max_draws", *OPTIONS_OF[settings.command]}):
         problems.add(
-            f"{document.locate('options', name)}: is not an option of {settings.command}. Take it out."
+            f"{document.locate('options', name)}: this key is not an option of the command "
+            f"{settings.command}. Remove it."
         )
     problems.stop_if_any()
 
     count = len(settings.cases) + (math.prod(map(len, grid.values())) if grid else 0)
     if not 0 < count <= MAX_CASES:
         raise InputError(
-            f"{path}: has {count:,} cases. Give 1 to {MAX_CASES:,}, by a [grid] or as [[cases]]."
+            f"{path}: the batch has {count:,} cases, but it must have from 1 to {MAX_CASES:,}. Cases are "
+            "defined in a [grid] or as [[cases]]."
         )
     combinations = (
         [dict(zip(grid, values, strict=True)) for values in itertools.product(*grid.values())] if grid else []
@@ -84,7 +88,8 @@ def read_batch(path: Path) -> Batch:
     for case in cases:
         if fold(case.name) in seen:
             problems.add(
-                f"{path}: two cases are called {case.name!r}. Rename one, or take a repeated value out of the grid."
+                f"{path}: two cases are called {case.name!r}. Rename one, or remove a repeated value from "
+                "the grid."
             )
         seen.add(fold(case.name))
     names = [case.name for case in cases]
@@ -126,7 +131,7 @@ def _keys(
         plain = ".".join(f'"{part}"' if "." in part else part.strip() for part in split_key(written))
         key = spellings.setdefault(key_identity(written), plain)
         if key in keys:
-            problems.add(f"{document.locate(*place)}: {key} is there twice. Take one out.")
+            problems.add(f"{document.locate(*place)}: the key {key} is set twice. Remove one of the two.")
         keys[key] = value
     return keys
 

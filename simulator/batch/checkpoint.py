@@ -73,12 +73,12 @@ def reason_to_run(folder: Path, wanted: Mapping[str, Any], study: Study) -> str 
         return ""
     summary = read_summary(folder)
     if summary is None or "case" not in summary:
-        return "its folder holds no finished case"
+        return "the case folder contains no finished result"
     try:
         check_keys(summary, folder / SUMMARY)
         return _what_differs(folder, summary, wanted, study)
     except (InputError, LookupError, TypeError, AttributeError):
-        return f"its {SUMMARY} is damaged"
+        return f"the saved {SUMMARY} is damaged"
 
 
 def _what_differs(
@@ -87,13 +87,13 @@ def _what_differs(
     for name, size in summary["case"]["bytes"].items():
         path = folder / stored_name(summary, name)
         if not path.is_file() or path.stat().st_size != size:
-            return f"its {name} is missing or has been changed"
+            return f"the saved {name} is missing or has been changed"
     had = summary["case"]["recipe"]
     is_of_a_release = had["program"] in RELEASED_BUILDS and had["program"] != wanted["program"]
     if is_of_a_release:
         had = had | {"program": wanted["program"]}
     changes = [
-        f"the {key} was {had[key]} and is {wanted[key]}"
+        f"the {key} was {had[key]} and is now {wanted[key]}"
         for key in ("program", "command")
         if had[key] != wanted[key]
     ]
@@ -105,20 +105,21 @@ def _what_differs(
     for kind in ("options", "settings"):
         before, now = had[kind], wanted[kind]
         changes += [
-            f"{key} was {setting_text(before.get(key, 'not set'))} and is {setting_text(now.get(key, 'not set'))}"
+            f"{key} was {setting_text(before.get(key, 'not set'))} and is now "
+            f"{setting_text(now.get(key, 'not set'))}"
             for key in _differing(before, now)
         ]
     changes += [f"{name} is no longer an input" for name in had["inputs"] if name not in wanted["inputs"]]
     if changes:
-        return "; ".join(changes[:4]) + "; and more" * (len(changes) > 4)
+        return "; ".join(changes[:4]) + "; and there are more changes" * (len(changes) > 4)
     # The table is made from these two files, so their sizes alone will not do.
     if HASHES in summary and not owns(folder / SUMMARY):
-        return f"its {SUMMARY} has been changed"
+        return f"the saved {SUMMARY} has been changed"
     name = stored_name(summary, DATASET)
     if file_sha256(folder / name) != (hashes(summary).get(name) or summary["case"]["sha256"]):
-        return f"its {DATASET} is damaged"
+        return f"the saved {DATASET} is damaged"
     if is_of_a_release and not still_holds(folder, summary, study):
-        return "an earlier release made it, and this one could not confirm its result"
+        return "the saved result is from an earlier release, and this release could not confirm it"
     return None
 
 
@@ -128,9 +129,9 @@ def _differing(before: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
 
 def check_folder(folder: Path) -> None:
     if folder.exists() and not folder.is_dir():
-        raise InputError(f"{folder} is a file. Name a folder for the batch.")
+        raise InputError(f"{folder} is a file, not a folder. Name a folder for the batch.")
     if folder.exists() and not (_holds_a_batch(folder) or is_as_good_as_empty(folder)):
-        raise InputError(f"{folder} holds other files and no earlier batch. Name a new or empty folder.")
+        raise InputError(f"{folder} contains other files and no earlier batch. Name a new or empty folder.")
 
 
 def _holds_a_batch(folder: Path) -> bool:
@@ -158,7 +159,7 @@ def locked(folder: Path) -> Iterator[None]:
             f"Another batch is running in {folder}. Wait for it to end, or name another folder."
         ) from None
     except OSError as error:
-        raise InputError(f"{folder}: cannot be written ({error.strerror}). Name another folder.") from None
+        raise InputError(f"{folder} cannot be written ({error.strerror}). Name another folder.") from None
     try:
         _tidy(folder)
         yield
@@ -207,5 +208,5 @@ def commit(staging: Path, target: Path) -> None:
     if os.path.lexists(target) and not target.is_dir():
         kept = first_free(earlier_names(target))
         move(target, kept)
-        emit([f"{target} has the name of a case's folder, so it is kept as {kept}."])
+        emit([f"The file {target} has the name that a case's folder needs, so it was kept as {kept}."])
     put_staged(staging, target)

@@ -10,6 +10,7 @@ from simulator.batch.cases import Batch, Case, key_identity
 from simulator.batch.checkpoint import folder_name, reason_to_run
 from simulator.batch.task import TaskFactory
 from simulator.common.errors import InputError, Problems
+from simulator.common.formatting import count
 from simulator.common.progress import Progress
 from simulator.engine.chunks import steps_a_year
 from simulator.execution.executor import Cost, Executor
@@ -78,7 +79,10 @@ class Planner:
             which = "every case" if len(names) == len(batch.cases) > 1 else f"case {some(names)}"
             problems.add(f"{batch.path}, {which}: {problem}")
         if len(cases_with) > _SHOWN_ERRORS:
-            problems.add(f"{batch.path}: and {len(cases_with) - _SHOWN_ERRORS:,} more errors.")
+            problems.add(
+                f"{batch.path}: the cases have {count(len(cases_with) - _SHOWN_ERRORS, 'more error')} "
+                "besides these."
+            )
         problems.stop_if_any()
         return planned
 
@@ -91,7 +95,10 @@ def _overruled(given: Mapping[str, Any], cases: Sequence[Case]) -> Iterator[str]
     for key in given:
         names = [case.name for case in cases if key_identity(key) in map(key_identity, case.keys)]
         if names:
-            yield f"The override of {key} does not apply where a case sets that key itself: {some(names)}."
+            yield (
+                f"The override of {key} does not apply to case {some(names)}, because a case's own value for "
+                "a key takes precedence."
+            )
 
 
 def _check(factory: TaskFactory, folder: Path, case: Case) -> PlannedCase | list[str]:

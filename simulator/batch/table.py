@@ -34,7 +34,7 @@ _SUFFIXES = {
     "_std_error": "standard error of {}",
     "_weather_std_error": "standard error of {} from the choice of weather years",
     "_difference": "{} less the baseline's",
-    "_difference_std_error": "paired standard error of that difference in {}",
+    "_difference_std_error": "paired standard error of the difference from the baseline in {}",
 }
 _OF_A_RUN = (
     *("command", "scenarios", "hours", "years_with_loss", "chance_of_loss_upper_bound", "is_random"),
@@ -88,7 +88,7 @@ def batch_result(
     if baseline is None:
         warnings = [
             *warnings,
-            f"The baseline {batch.baseline!r} failed, so there are no differences from it.",
+            f"The baseline case {batch.baseline!r} failed, so the table has no differences from the baseline.",
         ]
     entries = executor.map(_Reader(baseline), list(finished.values()), lambda: _Reader(baseline))
     for case in batch.cases:
@@ -197,8 +197,8 @@ def write_tables(result: Result, folder: Path) -> None:
     except (OSError, InputError) as error:
         # At this point even a place that cannot be written is no bad input.
         raise SaveError(
-            f"The table could not be written: {reason(error)}. Finished cases are kept: fix that, and run the "
-            "batch again",
+            f"The batch's table could not be written: {reason(error)}. The finished cases are kept. Fix the "
+            "cause, and run the batch again to write the table",
             result,
         ) from None
     note_stored(result, folder, read_summary(folder, BATCH_SUMMARY) or {})

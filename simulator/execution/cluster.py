@@ -35,13 +35,14 @@ class Cluster(Executor):
             stack.enter_context(warnings.catch_warnings())
             warnings.filterwarnings("ignore", "Sending large graph")
             if not self._threads():
-                log.info("Waiting for a worker to join %s.", address)
+                log.info("rasim is waiting for a worker to join the scheduler at %s.", address)
                 self._client.wait_for_workers(1)
             try:
                 self._client.run(check_build, build())
             except ImportError as error:
                 raise InputError(
-                    f"A worker of {address} lacks this program ({error}). Install it there."
+                    f"A worker of the scheduler at {address} cannot import rasim ({error}). Install the same "
+                    "version of rasim on every worker."
                 ) from None
             self._connection = stack.pop_all()
 
@@ -56,7 +57,10 @@ class Cluster(Executor):
         if self._client.status == "running":
             with suppress(OSError, RuntimeError, CancelledError):
                 return int(sum(self._client.nthreads().values()))
-        raise ConnectionError("the scheduler is gone")
+        raise ConnectionError(
+            "The connection to the Dask scheduler was lost. Check that the scheduler is running, and run "
+            "the command again"
+        )
 
     def map(
         self,
@@ -137,16 +141,19 @@ class Cluster(Executor):
 
 def _connect(address: str) -> Any:
     if not address.strip():  # As from a variable that is not set. Dask would choose an address itself.
-        raise InputError("The scheduler's address is blank. Give the one that `dask scheduler` prints.")
+        raise InputError("The scheduler's address is blank. Use the address that `dask scheduler` prints.")
     try:
         import distributed
     except ImportError:
-        raise InputError('A scheduler needs Dask. Install the extra: pip install ".[cluster]".') from None
+        raise InputError(
+            "Running on a scheduler needs Dask, which is not installed. Install it with pip install "
+            '".[cluster]".'
+        ) from None
     try:
         return distributed.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         raise InputError(
-            f"No scheduler answers at {address} ({error}). Start one with `dask scheduler`, and give the "
+            f"No scheduler answers at {address} ({error}). Start one with `dask scheduler`, and use the "
             "address that it prints."
         ) from None
 
@@ -178,7 +185,10 @@ def _answer(future: Any) -> Any:
     try:
         return future.result()
     except (CancelledError, KilledWorker) as error:
-        raise ConnectionError(f"the cluster did not finish the work ({error})") from None
+        raise ConnectionError(
+            f"The cluster did not finish the work ({error}). Check its scheduler and workers, and run the "
+            "command again"
+        ) from None
 
 
 def _fetch(future: Any, folder: Path) -> Exception | None:

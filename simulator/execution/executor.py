@@ -109,11 +109,16 @@ def job_count(jobs: int | None) -> int:
     if jobs is None or jobs == -1:
         return int(joblib.cpu_count())
     if not 1 <= jobs <= MAX_JOBS:
-        raise InputError(f"jobs is {jobs}. Give 1 to {MAX_JOBS}, or leave it out to use all cores.")
+        raise InputError(
+            f"jobs is {jobs}, but it must be from 1 to {MAX_JOBS}. Leave it out to use all cores."
+        )
     return jobs
 
 
 def check_build(expected: str) -> None:
     """On a worker. Tasks call it too, for workers that join late."""
     if build() != expected:
-        raise InputError(f"A worker has rasim {build()}, and this is {expected}. Install the same on both.")
+        raise InputError(
+            f"A worker has rasim {build()}, but the command was started with rasim {expected}. Install the "
+            "same version on both machines."
+        )

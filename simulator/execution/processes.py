@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 _ONE_THREAD = {
     f"{library}_THREADS": "1" for library in ("OMP_NUM", "OPENBLAS_NUM", "MKL_NUM", "VECLIB_MAXIMUM")
 }
-_KILLED_TWICE = "its worker was killed twice, perhaps because memory ran out. Try fewer jobs"
+_KILLED_TWICE = "The case's worker process was killed twice, perhaps because memory ran out. Try fewer jobs."
 _LONGEST_WAIT_SECONDS = 0.2
 """On Windows, Ctrl-C is heard only once a wait has ended."""
 _STEP_SECONDS = 1e-8
@@ -137,7 +137,9 @@ class Processes(Executor):
                     if job in killed_once:
                         yield job, ChildProcessError(_KILLED_TWICE)
                     else:
-                        log.info("The worker of %r was killed. The case is being restarted.", job.name)
+                        log.info(
+                            "The worker process of case %r was killed. The case is being restarted.", job.name
+                        )
                         shutil.rmtree(job.folder, ignore_errors=True)
                         killed_once.add(job)
                         waiting.appendleft(job)

@@ -56,10 +56,10 @@ class AdjustedRun:
                 and name in BINNED
             ):
                 warnings.append(
-                    f"The control-variate estimate of {metric.label}, {value:.4g}, is over {_MOST_GAP} standard errors "
-                    f"from the plain one, {plain_value:.4g}. The control's exact mean is then probably wrong. Try "
-                    "another "
-                    'seed, and if the gap stays, use study.estimator = "plain".'
+                    f"The control-variate estimate of {metric.label}, {value:.4g}, is more than {_MOST_GAP} "
+                    f"standard errors from the plain estimate, {plain_value:.4g}. The exact mean of the "
+                    "control variate is probably wrong. Try another seed, and if the difference remains, "
+                    'set study.estimator = "plain".'
                 )
         return found, warnings + self._few_years()
 
@@ -70,14 +70,15 @@ class AdjustedRun:
             return []
         if math.isnan(self.totals["eue_mwh"].unseen_error):
             return [
-                "No simulated year loses load, so these figures are only those of the control, whose storage never "
-                "runs out and whose calls have no limits. The real risk may be far higher. Use more draws."
+                "No simulated year loses load, so these figures come only from the control variate, in "
+                "which storage never runs out and demand response has no call limits. The real risk may be "
+                "far higher. Use more draws."
             ]
         least, draws = min(few.values()), self._tally.draws
         return [
-            f"The standard error of {' and '.join(few)} rests on the years in which the system differs "
-            f"from its control variate, and there are only {least}, so it is rough. About "
-            f"{math.ceil(2 * FEW_YEARS * draws / max(least, 1)):,} draws would give enough."
+            f"The standard error of {' and '.join(few)} is rough, because the system differs from its "
+            f"control variate in only {least} of the simulated years. About "
+            f"{math.ceil(2 * FEW_YEARS * draws / max(least, 1)):,} draws would be enough."
         ]
 
     def dataset(self, plain: xr.Dataset) -> xr.Dataset:

@@ -32,7 +32,8 @@ def read_summary(folder: Path, name: str = SUMMARY) -> dict[str, Any] | None:
         return None
     if summary["format"] != RESULT_FORMAT:
         raise InputError(
-            f"{folder / name}: format {summary['format']} is not one that this version reads. Upgrade rasim."
+            f"{folder / name}: the result is in format {summary['format']}, which this version of rasim "
+            "cannot read. Upgrade rasim."
         )
     return summary if all(map(is_plain_name, [command, *files])) else None
 

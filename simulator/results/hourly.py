@@ -86,13 +86,24 @@ def announce_size(study: Study, folder: Path) -> None:
     years, size, free = year_count(study), size_bytes(study), free_bytes(folder)
     if size > free:
         raise InputError(
-            f"The hourly states of {years:,} years need {byte_size(size)}, and the disk of {folder} has "
-            f"{byte_size(free)} free. Set output.hourly to fewer years: `rasim replay` gives any year later."
+            f"The hourly states of {years:,} years need {byte_size(size)}, but the disk of {folder} has only "
+            f"{byte_size(free)} free. Set output.hourly to fewer years. You can reproduce any year later "
+            "with `rasim replay`."
         )
     if study.hourly_years == "all":
-        log.info("%s will hold all %s years, and take about %s.", HOURLY, f"{years:,}", byte_size(size))
+        log.info(
+            "%s will contain all %s years, and will take about %s of disk space.",
+            HOURLY,
+            f"{years:,}",
+            byte_size(size),
+        )
     elif size > _WORTH_SAYING_BYTES:
-        log.info("%s will hold %s years, and take up to %s.", HOURLY, f"{years:,}", byte_size(size))
+        log.info(
+            "%s will contain %s years, and will take up to %s of disk space.",
+            HOURLY,
+            f"{years:,}",
+            byte_size(size),
+        )
 
 
 def chosen_years(study: Study, eue_mwh: Floats) -> Sequence[NDArray[Any]]:

@@ -116,7 +116,7 @@ class Journal:
         if os.path.lexists(path):
             kept = next(name for name in earlier_names(path) if not os.path.lexists(name))
             move(path, kept)
-            emit([f"{path} was changed during a save that was cut short, and is now {kept}."])
+            emit([f"{path} was changed during an interrupted save, so it was kept as {kept}."])
 
     def _flush(self, moves: Sequence[Move]) -> None:
         for folder in {path.parent for each in moves for path in each[:2]}:
@@ -128,8 +128,8 @@ class Journal:
             return [Move(self._path(source), self._path(target), digest) for source, target, digest in rows]
         except (KeyError, TypeError, ValueError):
             raise InputError(
-                f"{self._record} is damaged, so a save that was cut short cannot be undone. Name another folder. "
-                f"Files of the earlier result may be in {self.old}."
+                f"{self._record} is damaged, so an interrupted save cannot be undone. Name another folder "
+                f"for the results. Files of the earlier result may be in {self.old}."
             ) from None
 
     def _path(self, name: str) -> Path:

@@ -54,4 +54,4 @@ def _could_be_written(path: Path) -> bool:
 def _reveal(hidden: Path, target: Path, command: str) -> None:
     visible = first_free(numbered(target.with_name(f"{target.name}.earlier-{command}")))
     move(hidden, visible)
-    emit([f"A run that was cut short left the hidden folder {hidden}, which is now {visible}."])
+    emit([f"An interrupted run left the hidden folder {hidden}, which was renamed to {visible}."])

@@ -230,11 +230,14 @@ def sampling_warnings(eue_mwh: Floats, weights: Floats) -> list[str]:
     with_loss = np.count_nonzero(counted)
     if with_loss == 0:
         return [
-            f"No loss of load in {counted.size:,} simulated years. With 95% confidence, the chance that a year "
-            f"has any is below {chance_of_loss_bound(weights, draws):.2g}. More draws lower that bound."
+            f"No loss of load occurred in {counted.size:,} simulated years. With 95% confidence, the chance "
+            f"that a year has any loss of load is below {chance_of_loss_bound(weights, draws):.2g}. Use more "
+            "draws to lower that bound."
         ]
     if draws == 1:
-        return ["One draw for each scenario gives no standard error. Use two or more."]
+        return [
+            "A standard error cannot be estimated from one draw for each scenario. Use two or more draws."
+        ]
     if with_loss < FEW_YEARS and np.ptp(counted, axis=1).any():
         return [
             f"Only {with_loss} of {counted.size:,} simulated years lose load, so the figures and their standard "
@@ -242,7 +245,8 @@ def sampling_warnings(eue_mwh: Floats, weights: Floats) -> list[str]:
         ]
     if counted.size * TAIL_SHARE < FEW_YEARS and np.ptp(counted, axis=1).any():
         return [
-            f"CVaR rests on the worst {counted.size * TAIL_SHARE:.0f} years, so it and its standard error are rough. "
-            f"{math.ceil(FEW_YEARS / TAIL_SHARE / len(counted)):,} draws would give it {FEW_YEARS}."
+            f"CVaR is based on only the worst {counted.size * TAIL_SHARE:.0f} simulated years, so its value "
+            f"and its standard error are rough. Use {math.ceil(FEW_YEARS / TAIL_SHARE / len(counted)):,} "
+            f"draws to base it on {FEW_YEARS} years."
         ]
     return []

@@ -55,14 +55,14 @@ def check_destination(folder: Path) -> None:
             clear_partials(target)
         if target.exists():
             if not target.is_dir():
-                raise InputError(f"{folder} is a file. Name a folder for the results.")
+                raise InputError(f"{folder} is a file, not a folder. Name a folder for the results.")
             # With a journal, another command is saving at this moment, and the summary may be on its way.
             is_result = read_summary(target) or Journal(target).is_pending
             is_damaged = (target / SUMMARY).exists() and (target / DATASET).exists()
             if not (is_result or is_damaged or is_as_good_as_empty(target)):
                 raise InputError(
-                    f"{folder} holds other files and no earlier result. Name a new or empty folder within it or "
-                    "elsewhere."
+                    f"{folder} contains other files and no earlier result. Name a new or empty folder, "
+                    "either inside it or elsewhere."
                 )
             _refuse_if_protected(target, SUMMARY)
         tempfile.TemporaryFile(dir=nearest_existing(target)).close()
@@ -76,7 +76,7 @@ def _as_bad_input(path: Path, kind: str) -> Iterator[None]:
     except OSError as error:
         if is_disk_full(error):
             raise
-        raise InputError(f"{path}: cannot be written ({reason(error)}). Name another {kind}.") from None
+        raise InputError(f"{path} cannot be written ({reason(error)}). Name another {kind}.") from None
 
 
 def _refuse_if_protected(folder: Path, summary_name: str) -> None:
@@ -108,7 +108,7 @@ def put_result(
             with naming_full_disk(folder):
                 _refuse_if_protected(journal.folder, summary_name)
                 if not may_replace():
-                    raise FileExistsError("another run saved its result there while this one was at work")
+                    raise FileExistsError("another run saved its result there while this run was in progress")
                 plan.of_result(summary_name, announce_aside=announce_aside)
                 journal.commit(plan.moves)
         except (OSError, InputError) as error:
@@ -155,18 +155,21 @@ def withdraw(folder: Path, summary_name: str) -> None:
 def put_file(path: Path, write: Callable[[Path], object]) -> None:
     """Have `write` make an HTML or NetCDF file, which is signed and then takes the place of `path`."""
     folder = path.parent.resolve()
-    with _as_bad_input(path, "place"):
+    with _as_bad_input(path, "location"):
         if path.is_dir():
-            raise InputError(f"{path} is a folder. Name a file.")
+            raise InputError(f"{path} is a folder, not a file. Name a file to write to.")
         folder.mkdir(parents=True, exist_ok=True)
         if is_write_protected(path) or is_write_protected(folder):
-            raise PermissionError("it is write-protected")
+            raise PermissionError("the file or its folder is write-protected")
         tempfile.TemporaryFile(dir=folder).close()
     with _saving(folder) as journal, naming_full_disk(path.parent):
         for name in (SUMMARY, BATCH_SUMMARY):
             summary = read_summary(folder, name)
             if summary and path.name.lower() in map(str.lower, (*summary["files"], *hashes(summary))):
-                raise InputError(f"{path} is part of the result in {path.parent}. Give another name.")
+                raise InputError(
+                    f"{path} is part of the result in {path.parent}, so it cannot be overwritten. Choose "
+                    "another file name."
+                )
         draft = journal.work / "draft"  # In ASCII, for the sake of the NetCDF library.
         write(draft)
         sign(draft)
@@ -216,10 +219,15 @@ def _saving(folder: Path) -> Iterator[Journal]:
 
 def _clear(journal: Journal, keep_new: bool = True) -> None:
     if journal.work.is_symlink():
-        raise FileExistsError(f"{journal.work} is a link that rasim did not make")
+        raise FileExistsError(f"{journal.work} is a link that rasim did not create")
     journal.settle()
     if keep_new and (kept := _keep_staged(journal)):
-        emit([f"A save to {journal.folder} was cut short. Its finished result is in {kept}."])
+        emit(
+            [
+                f"An earlier save to {journal.folder} was interrupted. The finished result of that run is in "
+                f"{kept}."
+            ]
+        )
     journal.discard()
 
 

@@ -31,7 +31,7 @@ from simulator.results.ownership import hashes, owns, stored_name, unsealed
 from simulator.results.placing import recover
 from simulator.results.result import Result, note_stored
 
-_FIX = "Restore it from a backup, or run the study again."
+_FIX = "Restore the file from a backup, or run the study again."
 _KEYS = ("format", "command", "files", "name", "version", "study", "inputs", "warnings")
 _KEYS_OF_A_STUDY = ("scenarios", "draws", "hours", "peak_mw", "seed", "metrics")
 _KEYS_OF = {
@@ -76,7 +76,7 @@ def load_result(folder: str | PathLike[str]) -> Result:
     Raises
     ------
     InputError
-        If the folder holds no finished result, or one of its files is damaged.
+        If the folder contains no finished result, or one of its files is damaged.
 
     Examples
     --------
@@ -117,17 +117,19 @@ def find_summary(folder: Path) -> dict[str, Any]:
         if (folder / name).exists() and (folder / dataset).exists():
             if document := read_document(folder / name):
                 check_keys(document, folder / name)
-            raise InputError(f"{folder / name}: is damaged, and cannot be read as a summary. {_FIX}")
+            raise InputError(f"{folder / name}: the file is damaged, and cannot be read as a summary. {_FIX}")
     raise InputError(
-        f"{folder} holds no readable {SUMMARY} or {BATCH_SUMMARY}. Name a folder that rasim wrote results to. "
-        "A batch that was cut short must first be run to its end."
+        f"{folder} contains no readable {SUMMARY} or {BATCH_SUMMARY}. Name a folder that rasim wrote results "
+        "to. If it is the folder of an interrupted batch, run the batch again to finish it first."
     )
 
 
 def check_keys(summary: Mapping[str, Any], path: Path) -> None:
     needed = (*_KEYS, *_KEYS_OF.get(str(summary.get("command")), ()))
     if missing := [key for key in needed if key not in summary]:
-        raise InputError(f"{path}: lacks the key {missing[0]!r}, so it was changed or damaged. {_FIX}")
+        raise InputError(
+            f"{path}: the file lacks the key {missing[0]!r}, so it was changed or damaged. {_FIX}"
+        )
 
 
 @contextmanager
@@ -146,7 +148,9 @@ def blaming_changed_files(folder: Path | None, summary: Mapping[str, Any]) -> It
         if not changed:
             raise
         what = f"lacks the key {error}" if isinstance(error, KeyError) else f"cannot be used ({error})"
-        raise InputError(f"{' or '.join(changed)}: {what}, so it was changed or damaged. {_FIX}") from None
+        raise InputError(
+            f"{' or '.join(changed)}: the file {what}, so it was changed or damaged. {_FIX}"
+        ) from None
 
 
 def dataset_content(folder: Path, summary: Mapping[str, Any]) -> tuple[Path, bytes]:
@@ -161,8 +165,8 @@ def dataset_content(folder: Path, summary: Mapping[str, Any]) -> tuple[Path, byt
     recorded = hashes(summary).get(name) or summary.get("case", {}).get("sha256")
     if recorded and hashlib.sha256(content).hexdigest() != recorded:
         raise InputError(
-            f"{path}: cannot be read, since it was changed or damaged after rasim wrote it (its SHA-256 is not "
-            f"the one in the summary). {_FIX}"
+            f"{path}: the file cannot be read, because it was changed or damaged after rasim wrote it. Its "
+            f"SHA-256 hash differs from the one in the summary. {_FIX}"
         )
     return path, content
 
@@ -207,4 +211,4 @@ def _copy(source: Path, target: Path, progress: Progress) -> None:
 
 
 def _unreadable(path: Path, error: Exception) -> InputError:
-    return InputError(f"{path}: cannot be read ({reason(error)}). {_FIX}")
+    return InputError(f"{path}: the file cannot be read ({reason(error)}). {_FIX}")

@@ -76,8 +76,8 @@ class Replacement:
                 summary[HASHES][other] = digest
                 summary.setdefault(STORED_AS, {})[name] = other
                 self.messages.append(
-                    f"{self._folder / name} is an input of the study and stays as it is. The result's own "
-                    f"{name} is {other}."
+                    f"{self._folder / name} is an input of the study, so it was left unchanged. The result's "
+                    f"own {name} was saved as {other}."
                 )
         if clashing:
             write_signed(summary, staged / summary_name)
@@ -105,12 +105,12 @@ class Replacement:
                 self.moves.append(Move(source, aside / name))
         if HASHES not in earlier:
             self.messages.append(
-                f"{self._folder} held a result with no record of its files' hashes, so rasim cannot tell whether "
-                f"you changed them. It is now in {aside}."
+                f"{self._folder} contained an earlier result with no record of its files' hashes, so rasim "
+                f"cannot tell whether you changed them. That result was moved to {aside}."
             )
         elif announce:
             self.messages.append(
-                f"{self._folder} held a result of `{earlier['command']}`, which is now in {aside}."
+                f"{self._folder} contained a result of `{earlier['command']}`, which was moved to {aside}."
             )
 
     def _make_room_aside(self, command: str, summary_name: str, names: Collection[str]) -> Path:
@@ -140,7 +140,7 @@ class Replacement:
                 name for name in earlier_names(path) if not os.path.lexists(name) and name not in taken
             )
             self.moves.append(Move(path, kept))
-            self.messages.append(f"{path} is not a file as rasim wrote it, so it is kept as {kept}.")
+            self.messages.append(f"{path} was edited or was not written by rasim, so it was kept as {kept}.")
 
 
 def is_write_protected(path: Path) -> bool:

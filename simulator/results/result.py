@@ -137,8 +137,8 @@ class Result:
         """Write the result folder, whole or not at all.
 
         An earlier result of the same command is replaced, and one of another command is moved to
-        `<folder>.earlier-<command>`. Your own files, and result files that you edited, are kept. If the folder
-        turns out not to take the result, it is saved under another name, with a warning.
+        `<folder>.earlier-<command>`. Your own files, and result files that you edited, are kept. If the result
+        cannot be saved in the folder after all, it is saved under another name, with a warning.
         `write_report` adds the HTML report.
 
         Parameters
@@ -151,12 +151,12 @@ class Result:
         Returns
         -------
         pathlib.Path
-            The folder that holds the result.
+            The folder that contains the result.
 
         Raises
         ------
         InputError
-            If the folder cannot be written, or holds only files that are not a result.
+            If the folder cannot be written, or contains only files that are not a result.
         SaveError
             If writing failed there and in every other place, as when the only disk is full.
 

@@ -67,5 +67,14 @@ def _put_in_new_folder(place: Path, write: Write) -> Path:
 
 
 def _say(folder: Path, failure: BaseException, used: Path, *, is_whole: bool = True) -> None:
-    less = "" if is_whole else ", without its hourly states, which `rasim replay` gives again"
-    emit([f"The result could not be saved to {folder}: {reason(failure)}. It is in {used} instead{less}."])
+    less = (
+        ""
+        if is_whole
+        else " Its hourly states were left out, and you can reproduce them with `rasim replay`."
+    )
+    emit(
+        [
+            f"The result could not be saved to {folder}: {reason(failure)}. The result is in {used} "
+            f"instead.{less}"
+        ]
+    )

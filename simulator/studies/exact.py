@@ -110,8 +110,9 @@ def _refuse_chronology(system: System) -> None:
         storage = table.select((table[power] > 0) & (table["mwh"] > 0))
         if len(storage):
             problems.append(
-                f"{storage.locate(0)}: what {listing(list(storage['name']), 3)} can give depends on earlier hours, "
-                "which a convolution cannot model. Use `rasim run`, or take the table out of the study."
+                f"{storage.locate(0)}: the output of {listing(list(storage['name']), 3)} depends on earlier "
+                "hours through the state of charge, which a convolution cannot model. Use `rasim run`, or "
+                "remove the table from the study."
             )
     limited = [name for name, product in system.products_in_use.items() if product.has_limits]
     demand = resources.demand.select(
@@ -119,20 +120,22 @@ def _refuse_chronology(system: System) -> None:
     )
     if len(demand):
         problems.append(
-            f"{demand.locate(0)}: the product {listing(sorted(set(demand['product'])))} has limits on its calls, "
-            "so it depends on earlier hours, which a convolution cannot model. Use `rasim run`, or take the "
-            "rows out of the study."
+            f"{demand.locate(0)}: the product {listing(sorted(set(demand['product'])))} has limits on its "
+            "calls, so its availability depends on earlier hours, which a convolution cannot model. Use "
+            "`rasim run`, or remove these rows from the study."
         )
     for table in (resources.combination, resources.demand):
         if len(sampled := table.select(table["_is_sampled"])):
             problems.append(
-                f"{sampled.locate(0)}: the outages of {listing(list(sampled['name']), 3)} are sampled, and the "
-                "convolution covers only those of units. Use `rasim run`, or take the table out of outages.sampled."
+                f"{sampled.locate(0)}: the outages of {listing(list(sampled['name']), 3)} are sampled, but "
+                "the convolution covers only the outages of units. Use `rasim run`, or remove the table "
+                "from outages.sampled."
             )
     if len(shifting := resources.demand.select(~np.isnan(resources.demand["payback_hours"]))):
         problems.append(
-            f"{shifting.locate(0)}: {listing(list(shifting['name']), 3)} pay back what they give, so they depend on "
-            "earlier hours, which a convolution cannot model. Use `rasim run`, or take the rows out of the study."
+            f"{shifting.locate(0)}: the load reductions of {listing(list(shifting['name']), 3)} are paid "
+            "back later, so they depend on earlier hours, which a convolution cannot model. Use `rasim "
+            "run`, or remove these rows from the study."
         )
     if len(system.areas) > 1:
         problems.append(
@@ -140,9 +143,9 @@ def _refuse_chronology(system: System) -> None:
         )
     if system.history:
         problems.append(
-            "outages.history: a historical day ties its classes and its hours together, which a "
-            "convolution of independent units cannot model. Use `rasim run`, or take [outages.history] "
-            "out of the study."
+            "outages.history: the outages of a historical day are correlated across classes and hours, "
+            "which a convolution of independent units cannot model. Use `rasim run`, or remove "
+            "[outages.history] from the study."
         )
     if problems:
         raise InputError(problems)

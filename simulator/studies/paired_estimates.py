@@ -70,7 +70,7 @@ def influence_variables(estimates: Mapping[str, PairedEstimate]) -> xr.Dataset:
                 ("scenario", "draw"),
                 estimate.years,
                 SOLVED[name].netcdf_unit,
-                f"how each year moves {name}",
+                f"influence of each simulated year on {name}",
             )
             for name, estimate in estimates.items()
         }
@@ -80,7 +80,10 @@ def influence_variables(estimates: Mapping[str, PairedEstimate]) -> xr.Dataset:
 def check_metric(metric: str) -> None:
     rising = [name for name, declared in METRICS.items() if declared.per is None]
     if metric not in rising:
-        raise InputError(f"{metric!r} is not a metric that rises with load. {suggest(metric, rising)}")
+        raise InputError(
+            f"{metric!r} is not a metric that rises with load, so it cannot be used for a target or a "
+            f"rating. {suggest(metric, rising)}"
+        )
 
 
 def measure(sampled: SampledYears, variant: Variant, metric: str) -> tuple[PairedEstimate, int]:
@@ -101,18 +104,25 @@ def measure(sampled: SampledYears, variant: Variant, metric: str) -> tuple[Paire
     return PairedEstimate(cutoff + mean(years, sampled.weights), years), count
 
 
-def check_enough(years_with_loss: int, sampled: SampledYears, where: str, fix: str = "") -> list[str]:
-    """Refuse an answer that would rest on a handful of years, and warn of one that rests on few."""
+def check_enough(years_with_loss: int, sampled: SampledYears, where: str, alternative: str) -> list[str]:
+    """Refuse an answer that would rest on a handful of years, and warn of one that rests on few.
+
+    `alternative` is a sentence that offers a fix other than more draws.
+    """
     total, random = sampled.study.draws * int((sampled.weights > 0).sum()), sampled.study.system.is_random
     if years_with_loss == 0:
         more = f"Use {100 * sampled.study.draws:,} draws or more" if random else "Raise load.peak_mw"
         raise TooFewDraws(
-            f"No load is lost {where} in {total:,} simulated years, so there is no answer. {more}{fix}."
+            f"No load is lost {where} in {total:,} simulated years, so there is no answer. {more}. "
+            f"{alternative}"
         )
     if years_with_loss >= FEW_YEARS or not random:
         return []
     found = f"Only {years_with_loss} of {total:,} simulated years lose load {where}"
-    advice = f"About {math.ceil(_GOOD_YEARS * sampled.study.draws / years_with_loss):,} draws would be enough{fix}."
+    advice = (
+        f"About {math.ceil(_GOOD_YEARS * sampled.study.draws / years_with_loss):,} draws would be enough. "
+        f"{alternative}"
+    )
     if years_with_loss < LEAST_YEARS:
         raise TooFewDraws(f"{found}, which is too few for an answer. {advice}")
     return [f"{found}, so the answer and its standard error are rough. {advice}"]

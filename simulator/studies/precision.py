@@ -51,14 +51,16 @@ class Precision:
         if self.relative_error is None:
             if self.max_draws is not None:
                 raise InputError(
-                    "max-draws needs a precision, and none is given. Add a precision, or set draws instead."
+                    "max-draws applies only with a precision, and none is given. Add a precision, or set "
+                    "the number of draws instead."
                 )
         elif not 0 < self.relative_error < 1:
             raise InputError(
-                f"The precision is {self.relative_error:g}. Give a fraction, such as 0.01 for 1%."
+                f"The precision is {self.relative_error:g}, but it must be a fraction between 0 and 1, such "
+                "as 0.01 for 1%."
             )
         if self.max_draws is not None and self.max_draws < 2:
-            raise InputError(f"max-draws is {self.max_draws}. Give 2 or more.")
+            raise InputError(f"max-draws is {self.max_draws}, but it must be 2 or more.")
 
     def most_draws(self, study: Study) -> int:
         scenarios, most = len(study.system.load.names), study.system.most_draws
@@ -66,8 +68,8 @@ class Precision:
             return study.draws
         if self.max_draws is not None and self.max_draws > most:
             raise InputError(
-                f"max-draws is {self.max_draws:,}, which is past the limit of {most * scenarios:,} years in all. "
-                f"Give at most {most:,}."
+                f"max-draws is {self.max_draws:,}, which exceeds the limit of {most * scenarios:,} simulated "
+                f"years over all scenarios. Use at most {most:,}."
             )
         return self.max_draws or max(study.draws, min(DEFAULT_MAX_YEARS // scenarios, most // 2))
 
@@ -116,15 +118,15 @@ class Precision:
         findings = {"precision": account | {"reached": reached, "max_draws": most}}
         if reached:
             return findings, []
-        state = f"{found.years_with_loss:,} years add to {self.metric}"
+        state = f"{found.years_with_loss:,} simulated years contribute to {self.metric}"
         if error is not None:
             state += f", and its relative standard error is {error:.2g}"
         fix = (
-            f"About {math.ceil(draws * short_by):,} draws would reach it"
+            f"About {math.ceil(draws * short_by):,} draws would reach that precision"
             if error is not None
-            else "It needs many more"
+            else "Many more draws are needed"
         )
         return findings, [
-            f"The precision of {self.relative_error:g} was not reached in {draws:,} draws: {state}. "
-            f"{fix}: raise max-draws."
+            f"The precision of {self.relative_error:g} was not reached in {draws:,} draws. So far, {state}. "
+            f"{fix}, so raise max-draws."
         ]

@@ -66,12 +66,16 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
     index = system.load.index(str(scenario))
     if not 0 <= draw < MAX_YEARS:
         raise InputError(
-            f"The draw is {draw}. Draws count from 0; this study's run has 0 to {study.draws - 1}."
+            f"The draw is {draw}, which is out of range. Draws are numbered from 0, and a run of this study "
+            f"has the draws 0 to {study.draws - 1}."
         )
     if out is not None and Path(out).suffix.lower() not in (".nc", ".nc4", ".netcdf"):
-        raise InputError(f"{out}: a replay is written as NetCDF. Give a name that ends in .nc.")
+        raise InputError(f"{out}: a replay is written as NetCDF. Choose a file name that ends in .nc.")
     if out is not None and is_input(Path(out).absolute(), study.inputs):
-        raise InputError(f"{out} is an input of the study, or a copy of one. Give another name.")
+        raise InputError(
+            f"{out} is an input of the study, or a copy of one, so it cannot be overwritten. Choose another "
+            "file name."
+        )
     model = Model(system)
     states = model.replay(study.seed, index, int(draw))
     variables = {

@@ -74,7 +74,7 @@ def run(
     Raises
     ------
     InputError
-        If an option is invalid or `out` cannot take the result. Both are checked before simulating.
+        If an option is invalid or the result cannot be written to `out`. Both are checked before simulating.
 
     Examples
     --------
@@ -93,7 +93,9 @@ def run(
     require_study(study)
     wanted, jobs = Precision(precision, metric, max_draws), job_count(jobs)
     if precision is None and metric != Precision.metric:
-        emit([f"The metric {metric} is not used: it applies only when a precision is given."])
+        emit(
+            [f"The metric {metric} is not used, because a run uses a metric only when a precision is given."]
+        )
     check_output(study, out, most_draws=wanted.most_draws(study))
     load = study.system.load
     model, tally = Model(study.system), Tally(study.system, 0, with_control=study.uses_control)

@@ -41,7 +41,7 @@ class ReliabilityCriterion:
     def __post_init__(self) -> None:
         check_metric(self.metric)
         if not 0 <= self.target < math.inf:
-            raise InputError(f"The target is {self.target:g}. Give a figure above 0, such as 0.1.")
+            raise InputError(f"The target is {self.target:g}, but it must be a number above 0, such as 0.1.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -86,7 +86,7 @@ def solve(
         Whether to vary the 50/50 peak or the firm capacity. With several areas, the peak scales all of them alike,
         and firm capacity is spread over them in proportion to their peaks.
     area : str, optional
-        Hold the target on this area's metric, and not on the system's. Firm capacity is then added in this area
+        Apply the target to this area's metric, and not to the system's. Firm capacity is then added in this area
         alone, which gives its import objective.
     metric : str, default "lole_days"
         The metric of `target` and `precision`: any but "event_hours". The default is the loss-of-load
@@ -127,7 +127,7 @@ def solve(
     require_study(study)
     criterion, jobs = ReliabilityCriterion(metric, target), job_count(jobs)
     if solve_for not in ("peak", "firm"):
-        raise InputError(f"Cannot solve for {solve_for!r}. Choose 'peak' or 'firm'.")
+        raise InputError(f"rasim cannot solve for {solve_for!r}. Choose 'peak' or 'firm'.")
     wanted = Precision(precision, metric, max_draws)
     position = area_position(study.system, area)
     if study.system.network and position is not None:
@@ -166,7 +166,9 @@ def area_position(system: System, area: str | None) -> int | None:
     if area is None:
         return None
     if system.network is None:
-        raise InputError(f"The study has no [areas], so there is no area {area!r}. Leave the option out.")
+        raise InputError(
+            f"The study has no [areas], so there is no area {area!r}. Leave out the area option."
+        )
     return system.network.index(str(area))
 
 
@@ -188,12 +190,17 @@ def find_solution(
         )
         fix = "Lower the target." if reach.always_met else "Raise the target, or add resources."
         if reach.always_met and METRICS[criterion.metric].merges:
-            fix = "Events merge when most hours have a shortfall: start from a lower peak, or use lole_days."
+            fix = (
+                "Events merge when most hours have a shortfall, so their number stops rising with load. "
+                "Start from a lower peak, or use the metric lole_days."
+            )
         raise InputError(
-            f"The target of {criterion.target:g} is out of reach: even at {at}, "
-            f"{criterion.metric} is {reach.value:.4g}. {fix}"
+            f"The target of {criterion.target:g} is out of reach. Even at {at}, {criterion.metric} is "
+            f"{reach.value:.4g}. {fix}"
         ) from None
-    warnings = check_enough(search.years_with_loss, sampled, "at the target", ", or a looser target")
+    warnings = check_enough(
+        search.years_with_loss, sampled, "at the target", "You can also use a looser target."
+    )
 
     if solve_for == "peak" and not any(HIGHER_PEAK in warning for warning in sampled.study.warnings):
         solved = system.load.at_peak(axis.variant(search.stress).peak_mw)
@@ -242,12 +249,14 @@ def reserve_margin(study: Study, peak_mw: PairedEstimate) -> PairedEstimate:
 def check_reachable(system: System, criterion: ReliabilityCriterion) -> None:
     if criterion.target == 0 and system.is_random:
         raise InputError(
-            "A target of 0 is out of reach: more draws would always find a loss. Give one above 0."
+            "A target of 0 is out of reach, because more draws would always find a loss of load. Use a "
+            "target above 0."
         )
     most = METRICS[criterion.metric].most(system.calendar)
     if criterion.target >= most:
         raise InputError(
-            f"The target of {criterion.target:g} is out of reach: {criterion.metric} cannot pass {most:g}. Lower it."
+            f"The target of {criterion.target:g} is out of reach, because {criterion.metric} cannot exceed "
+            f"{most:g}. Lower the target."
         )
 
 

@@ -86,13 +86,13 @@ def test_solve_and_elcc_give_their_own_figures(rasim, command, options, column, 
         (GRID + '"scale.cole" = [1]', {}, ["every case", "coal"]),
         ('[grid]\n"load.peak_mw" = 280', {}, ["not a list"]),
         ('[grid]\n"load.peak_mw" = [280, 280]', {}, ["two cases"]),
-        (GRID + "load.peak_mw = [310]", {}, ["load.peak_mw is there twice"]),
+        (GRID + "load.peak_mw = [310]", {}, ["load.peak_mw is set twice"]),
         (named(("A", ""), ("a", "")), {}, ["two cases"]),
         (named((" ", "")), {}, ["blank"]),
         ('[[cases]]\nname = "a\\u0000b"', {}, ["control character"]),
         ("", {}, ["0 cases"]),
         (GRID, {"top": 'baseline = "load.peak_mw=28"'}, ["Did you mean 'load.peak_mw=280'"]),
-        (GRID + "[options]\ntarget = 1", {}, ["not an option of run"]),
+        (GRID + "[options]\ntarget = 1", {}, ["not an option of the command run"]),
         (GRID + '[options]\nmetric = "eue_mwh"', {}, ["precision"]),
         (GRID + '[options]\nclasses = ["gass"]', {"command": "elcc"}, ["'gas'"]),
     ],
@@ -163,7 +163,7 @@ def test_a_failed_case_stops_no_other_and_is_tried_again(rasim):
         assert end.status == 1
         assert "Case 'hopeless' failed" in end.err
     assert "1 of 2 cases are finished" in end.err
-    assert "baseline 'hopeless' failed" in end.err
+    assert "baseline case 'hopeless' failed" in end.err
     assert table()["status"].tolist() == ["failed", "ok"]
     assert "out of reach" in table()["error"][0]
     assert table()["peak_mw"].notna().tolist() == [False, True]
@@ -196,7 +196,7 @@ def test_a_dry_run_writes_nothing_and_knows_the_disk_needed(rasim):
         written = sum(path.stat().st_size for path in Path("out", case["case"]).iterdir())
         assert case["megabytes"] == pytest.approx(written / 1e6, rel=0.25)
     out = rasim("batch", file, "--dry-run", "--out", "out", "--seed", 2).out
-    assert "changed: study.seed was 1 and is 2" in out
+    assert "changed: study.seed was 1 and is now 2" in out
 
 
 def test_the_example_runs_after_init_and_it_and_the_manuals_are_valid(rasim):

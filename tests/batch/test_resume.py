@@ -56,12 +56,12 @@ def test_only_what_changed_is_redone_and_the_change_is_named(again):
     edit("other.csv", "0.08", "0.09")
     redone, said = again()
     assert redone == {"b"}
-    assert "Running 'b' again: the input other.csv has changed." in said
+    assert "Case 'b' will be run again, because the input other.csv has changed." in said
 
     Path("out/a/notes.txt").write_text("mine")
     redone, said = again("--draws", 100)
     assert redone == {"a", "b"}
-    assert "study.draws was 200 and is 100" in said
+    assert "study.draws was 200 and is now 100" in said
     assert Path("out/a/notes.txt").read_text() == "mine"
 
     batch_file(named(("c", ""), ("a", "")))
@@ -76,12 +76,12 @@ def test_another_program_command_or_option_is_a_change(again):
     edit("out/a/summary.json", f'"program": "{simulator.__version__}', '"program": "0.0.1')
     assert "the program was 0.0.1+" in again()[1]
     batch_file(named(("a", "")), command="solve")
-    assert "the command was run and is solve" in again()[1]
+    assert "the command was run and is now solve" in again()[1]
     assert Path("out/a.earlier-run/results.nc").exists()
     batch_file(named(("a", "")) + "[options]\ntarget = 0.1", command="solve")
     assert again()[0] == set()
     edit("batch.toml", "0.1", "0.2")
-    assert "target was 0.1 and is 0.2" in again()[1]
+    assert "target was 0.1 and is now 0.2" in again()[1]
 
 
 @pytest.mark.parametrize(
@@ -248,7 +248,7 @@ def test_a_disk_too_full_for_the_table_keeps_the_cases(rasim, again, monkeypatch
         patch.setattr("simulator.batch.table.write_netcdf", full)
         end = rasim("batch", batch_file(), "--out", "out", "--jobs", 1)
     assert end.status == 1
-    assert "Finished cases are kept" in end.err
+    assert "The finished cases are kept" in end.err
     assert not Path("out/batch.nc").exists()
     assert again()[0] == set()
     assert Path("out/batch.nc").exists()

@@ -125,7 +125,7 @@ def test_workers_with_another_version_are_refused(dask, rasim, monkeypatch):
     monkeypatch.setattr(cluster, "build", lambda: "0.0.1")
     end = rasim("run", "study.toml", "--scheduler", dask.with_workers(1))
     assert end.status == 2
-    assert "Install the same on both" in end.err
+    assert "Install the same version on both" in end.err
 
 
 def test_a_scheduler_that_dies_leaves_a_table_and_a_batch_to_resume(dask, monkeypatch):

@@ -137,16 +137,14 @@ def test_no_coefficient_is_fitted_from_a_handful_of_years():
 def test_storage_that_never_ran_out_still_leaves_an_error_and_a_warning():
     summary = run(week().but(storage=[store("Deep", 30, 3000)])).summary
     assert summary["metrics"]["eue_mwh"]["std_error"] > summary["metrics"]["eue_mwh"]["value"] / 400
-    assert any(
-        "differs from its control variate, and there are only 0" in warning for warning in summary["warnings"]
-    )
+    assert any("differs from its control variate in only 0 of" in warning for warning in summary["warnings"])
 
 
 def test_with_no_loss_the_controls_eue_is_not_passed_off_as_exact():
     summary = run(week(5, **{"load.peak_mw": 500})).summary
     assert summary["metrics"]["eue_mwh"]["value"] > 0
     assert summary["metrics"]["eue_mwh"]["std_error"] is None
-    assert any("only those of the control" in warning for warning in summary["warnings"])
+    assert any("come only from the control variate" in warning for warning in summary["warnings"])
 
 
 def test_a_system_with_nothing_random_has_no_error():
@@ -214,7 +212,7 @@ def test_neither_jobs_nor_storing_change_it(tmp_path):
 def test_several_areas_get_the_plain_estimate_and_are_told():
     summary = simulator.run(random_network(random.Random(0)).study(settings=ON)).summary
     assert summary["estimator"] == "plain"
-    assert any("The plain estimate is given" in warning for warning in summary["warnings"])
+    assert any("The plain estimator is used instead" in warning for warning in summary["warnings"])
 
 
 def test_a_plain_run_suggests_it_only_while_its_error_is_large():

@@ -50,7 +50,7 @@ def test_a_clashing_file_gets_a_name_that_nothing_has_and_a_warning():
     for name in ("notes.txt", "table.csv", "earlier-table.csv"):
         (OUT / name).write_text(f"my {name}")
     with pytest.warns(
-        StudyWarning, match=r"table\.csv is not a file as rasim wrote it.*earlier-2-table\.csv"
+        StudyWarning, match=r"table\.csv was edited or was not written by rasim.*earlier-2-table\.csv"
     ):
         save("second")
     kept = [(OUT / name).read_text() for name in ("notes.txt", "earlier-2-table.csv", "earlier-table.csv")]
@@ -181,7 +181,7 @@ def test_an_edit_after_a_kill_survives_a_recovery_that_is_killed_too(monkeypatch
 
 def test_a_result_that_was_whole_when_its_save_was_killed_is_kept():
     killed_before_the_summary()
-    with pytest.warns(StudyWarning, match=r"finished result is in .*out\.new"):
+    with pytest.warns(StudyWarning, match=r"finished result of that run is in .*out\.new"):
         check_destination(OUT)
     assert (opened(OUT), opened("out.new"), names(OUT)) == ("first", "second", FILES)
 
@@ -284,7 +284,7 @@ def test_a_file_managers_file_is_no_reason_to_refuse(name):
 def test_a_folder_of_other_files_is_refused():
     OUT.mkdir()
     (OUT / "summary.json").write_text('{"mine": 1}')
-    with pytest.raises(InputError, match="holds other files"):
+    with pytest.raises(InputError, match="contains other files"):
         save("first")
     assert names(OUT) == ["summary.json"]
 

@@ -107,7 +107,7 @@ def test_the_spread_between_weather_years_is_reported_apart_from_the_error():
 
 
 def test_a_run_with_no_event_says_so_and_divides_by_nothing():
-    with pytest.warns(simulator.StudyWarning, match="No loss of load in 600 simulated years"):
+    with pytest.warns(simulator.StudyWarning, match="No loss of load occurred in 600 simulated years"):
         result = run({"a": [100], "b": [90]}, draws=300)
     summary, unknown = result.summary, {"std_error": None, "weather_std_error": None}
     assert summary["metrics"].pop("event_hours") == {"value": None, **unknown}
@@ -126,7 +126,7 @@ def test_the_bound_holds_when_all_the_risk_is_in_the_heaviest_scenario():
 def test_one_draw_gives_values_and_no_errors():
     with pytest.warns(simulator.StudyWarning) as warned:
         summary = run({"a": [110], "b": [150]}, draws=1).summary
-    assert any("One draw" in str(warning.message) for warning in warned)
+    assert any("from one draw" in str(warning.message) for warning in warned)
     assert summary["metrics"]["eue_mwh"]["value"] == 30
     assert {metric["std_error"] for metric in summary["metrics"].values()} == {None}
     assert summary["breakdowns"]["season"]["summer"]["eue_mwh"] == {"value": 30, "std_error": None}

@@ -47,7 +47,7 @@ def test_an_edited_schedule_is_kept_and_stays_in_place_while_it_is_an_input(rasi
     edited = schedule.read_bytes().replace(b"A,", b"B,").replace(b"\n", b"\r\n")
     schedule.write_bytes(edited)
     first, second = (rasim(*RUN, "--set", "maintenance.schedule=out/maintenance.csv", "--json") for _ in "12")
-    assert "is an input of the study and stays as it is" in first.err
+    assert "is an input of the study, so it was left unchanged" in first.err
     assert (first.json, schedule.read_bytes()) == (second.json, edited)
     assert list(simulator.load_result("out").tables["maintenance"]["unit"]) == ["B"]
     assert "earlier-maintenance.csv" in rasim(*RUN, "--set", "maintenance.schedule=schedule.csv").err
@@ -195,7 +195,7 @@ def test_with_every_disk_full_the_disk_is_named_and_the_figures_are_printed(rasi
     fill_disk(lambda path: True, error)
     end = rasim(*RUN, "--seed", 2)
     disk = next(path for path in (here, *here.parents) if os.path.ismount(path))
-    assert f"The disk {disk}, which holds out, is full" in end.err
+    assert f"The disk {disk}, which contains out, is full" in end.err
     assert (end.status, "LOLE" in end.out, "Results are in" in end.out) == (1, True, False)
     assert (seed_in("out"), list(here.glob("out*/")), names(tempfile.gettempdir())) == (1, [here / "out"], [])
 
@@ -213,14 +213,14 @@ def test_a_full_disk_sends_the_result_to_another(fill_disk, here, monkeypatch):
     monkeypatch.setattr(
         "simulator.results.saving._disk_of", lambda path: path.absolute().is_relative_to(here)
     )
-    with pytest.warns(simulator.StudyWarning, match="is full.* It is in .*rasim-out instead"):
+    with pytest.warns(simulator.StudyWarning, match="is full.* The result is in .*rasim-out instead"):
         result = run()
     assert (result.folder.parent, seed_in(result.folder)) == (Path(tempfile.gettempdir()), 1)
 
 
 def test_the_rest_is_kept_where_the_hourly_states_do_not_fit(fill_disk):
     fill_disk(lambda path: path.name == "hourly.nc", HDF_ERROR)
-    with pytest.warns(simulator.StudyWarning, match="without its hourly states"):
+    with pytest.warns(simulator.StudyWarning, match="Its hourly states were left out"):
         result = run()
     assert sorted(simulator.load_result(result.folder).summary["files"]) == names("out.new")
 
@@ -245,7 +245,7 @@ def test_one_changed_value_in_the_dataset_is_noticed(rasim):
     run()
     with netCDF4.Dataset("out/results.nc", "a") as file:
         file["lolp"][0, 0] = 1
-    assert_refused(rasim, "results.nc: cannot be read")
+    assert_refused(rasim, "results.nc: the file cannot be read")
 
 
 @pytest.mark.parametrize("keys", ["windows", "metrics", "seed", "files", "metrics.event_hours.value"])
@@ -257,7 +257,7 @@ def test_a_summary_that_lacks_a_key_is_named(rasim, keys):
         part = part[parent]
     del part[key]
     Path("out/summary.json").write_text(json.dumps(summary))
-    assert_refused(rasim, f"summary.json: lacks the key '{key}'")
+    assert_refused(rasim, f"summary.json: the file lacks the key '{key}'")
 
 
 def test_edited_tables_change_neither_windows_nor_report(rasim):

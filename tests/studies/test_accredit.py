@@ -73,7 +73,7 @@ def test_storage_as_in_the_proposal():
     assert column(result, "accredited_mw") == pytest.approx(
         {"Short": 42.75, "Long": 90, "Plain": 81, "Unbuilt": 90}
     )
-    assert "'Plain', 'Unbuilt' have no class_hours" in result.summary["warnings"][0]
+    assert "class_hours is empty for 'Plain', 'Unbuilt'," in result.summary["warnings"][0]
     assert result.summary["units"]["Short"]["rating"] == 0.9
     assert result.summary["units"]["Short"]["adjustment"] == pytest.approx(0.475)
 
@@ -120,11 +120,11 @@ def test_variable_resources_share_their_class_total_by_output_in_the_windows():
 
 
 @pytest.mark.parametrize(
-    ("limit", "words", "mw"), [({"limit_mw": 70}, "limit_mw, 70", 70), ({}, "mw, 100", 100)]
+    ("limit", "words", "mw"), [({"limit_mw": 70}, "limit_mw, which is 70", 70), ({}, "mw, which is 100", 100)]
 )
 def test_a_value_above_a_limit_is_cut_with_a_warning(limit, words, mw):
     plants = [{"name": "A", "mw": 100, **limit}, {"name": "B", "mw": 300}]
-    with pytest.warns(StudyWarning, match=f"'A': 150 accredited MW are cut to its {words}"):
+    with pytest.warns(StudyWarning, match=f"'A' would be accredited at 150 MW, but is capped at its {words}"):
         result = accredit(steady(hours(2023), 60, 20), plants=plants, class_ratings={"units": 1, "wind": 0.5})
     assert column(result, "accredited_mw") == pytest.approx({"A": mw, "B": 50})
 
@@ -269,6 +269,23 @@ def test_a_runs_windows_are_rounded_half_up_within_limits(run, rule):
     assert rule_from_run(*run) == WindowRule(*rule)
 
 
+@pytest.mark.parametrize(
+    ("kind", "affected"),
+    [("model", "the variable resources' adjustments"), ("pjm-summer", "only the performance windows")],
+)
+def test_noisy_windows_are_said_to_affect_the_adjustments_only_if_those_use_them(kind, affected):
+    times = hours(2023)
+    result = accredit(
+        steady(times),
+        load=load_with(times),
+        short=[("2027-10-26 09:00", 2, 200)],
+        settings={"load.uncertainty": 0.01},
+        windows=kind,
+    )
+    (warning,) = [each for each in result.summary["warnings"] if "noise inflates" in each]
+    assert f"This affects {affected}" in warning
+
+
 def test_a_scaled_class_keeps_its_adjustments():
     result = accredit(steady(hours(2023)), settings={"scale.wind": 3})
     assert output_per_mw(result) == pytest.approx(0.3)
@@ -278,8 +295,8 @@ def test_a_scaled_class_keeps_its_adjustments():
 @pytest.mark.parametrize(
     ("output", "words"),
     [
-        (steady(hours(2023), 0.0, 0.0), "gave nothing in the windows"),
-        (steady(hours(2023), 0.3), "'A' never passes 1"),
+        (steady(hours(2023), 0.0, 0.0), "had no output in the performance windows"),
+        (steady(hours(2023), 0.3), "'A' never exceeds 1"),
         (steady(hours(2023), 30_000.0), "far above"),
         (steady(hours(2023)).assign(C=1.0), "'C' is not a variable resource"),
     ],
@@ -298,9 +315,9 @@ def test_a_doubtful_history_is_warned_of(output, words):
         ({"output": steady(hours(2023)), "windows": "model"}, "accreditation.load is needed"),
         (
             {"output": steady(hours(2023)), "load": load_with(hours(2023)), "windows": "model"},
-            "no performance windows. Use --solve",
+            "no performance windows, because no hour .* Use --solve",
         ),
-        ({"class_ratings": {"wnid": 0.2}}, "no resource is of the class 'wnid'.*'wind'"),
+        ({"class_ratings": {"wnid": 0.2}}, "no resource has the class 'wnid'.*'wind'"),
         ({"output": steady(hours(2023)), "class_ratings": {"units": 1}}, "No load is lost"),
     ],
 )

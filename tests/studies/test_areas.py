@@ -161,8 +161,8 @@ def test_an_area_may_have_its_own_temperature():
         ({"lines": [LINE | {"to": "North"}]}, "network.lines, row 0, column to: 'North' is not among"),
         ({"lines": [LINE | {"to": "east"}]}, "to itself"),
         ({"lines": [LINE, LINE]}, "Give each line its own name"),
-        ({"lines": [LINE | {"mttr_hours": None}]}, "needs one"),
-        ({"areas.East.column": ["E", "W"]}, "Areas share their scenarios by name"),
+        ({"lines": [LINE | {"mttr_hours": None}]}, "needs a mean time to repair"),
+        ({"areas.East.column": ["E", "W"]}, "All areas must have the same scenario names"),
         ({"resources.firm_mw": 5}, "Move it to areas.NAME.firm_mw"),
         (
             {"data": {"imports": pd.Series(1.0, hours("2027-07-01", "2027-07-02"))}},
@@ -170,11 +170,11 @@ def test_an_area_may_have_its_own_temperature():
         ),
         (
             {"data": {"network.interfaces": pd.DataFrame([LINE, LINE])[["from", "to", "mw"]]}},
-            "has a row already",
+            "already has a row",
         ),
-        ({"areas": None}, "the study has no areas to join"),
-        ({"areas": {str(i): {} for i in range(201)}}, "201 areas are past the limit of 200"),
-        ({"study.draws": 30_000_000}, "Give at most 25,000,000 draws"),
+        ({"areas": None}, "the study has a network but no areas to join"),
+        ({"areas": {str(i): {} for i in range(201)}}, "201 areas, which is past the limit of 200"),
+        ({"study.draws": 30_000_000}, "Use at most 25,000,000 draws"),
     ],
 )
 def test_bad_input_names_its_place(keywords, words):
@@ -189,7 +189,7 @@ def test_a_retired_line_is_no_part_of_a_limit():
 def test_what_could_mislead_gets_a_warning():
     assert not zones().warnings
     assert "no tie line reaches 'East', 'West'" in zones(lines=()).warnings[0]
-    assert "name no load of their own" in zones(areas={"East": {}, "West": {}}).warnings[0]
+    assert "names no load of its own" in zones(areas={"East": {}, "West": {}}).warnings[0]
 
 
 @pytest.mark.parametrize(

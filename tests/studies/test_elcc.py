@@ -131,7 +131,7 @@ def test_perfect_capacity_rates_1_and_useless_capacity_0(case, method, name):
 
 def test_a_count_with_wide_steps_is_warned_of():
     case = three_units([25], more=[of("new", unit("G", 10, 0.1, 2))])
-    with pytest.warns(StudyWarning, match="moves in steps.*eue_mwh"):
+    with pytest.warns(StudyWarning, match="is a step function of load.*eue_mwh"):
         elcc(case, method="average", classes="new")
 
 
@@ -175,12 +175,12 @@ def test_only_a_class_with_a_unit_over_a_tenth_is_called_lumpy():
         for i in range(count)
     ]
     warnings = elcc(Case([170] * 24, units=units, draws=100))["warnings"]
-    assert [words[:12] for words in warnings if "over a tenth" in words] == ["In 'nine' on"]
+    assert [words[:13] for words in warnings if "more than a tenth" in words] == ["In 'nine', on"]
 
 
 def test_a_class_of_0_mw_is_left_out_unless_it_has_a_candidate():
     case = resized(week(), "solar", 0)
-    with pytest.warns(StudyWarning, match="0 MW, 'solar' cannot be rated"):
+    with pytest.warns(StudyWarning, match="'solar' cannot be rated with 0 MW"):
         assert "solar" not in elcc(case)["ratings"]
     found = elcc(
         week().but(storage=[of("new", store("A", 0, 0)), of("new", store("B", 5, 20), candidate=True)])
@@ -218,9 +218,13 @@ def test_doubtful_ratings_are_warned_of(case, options, words):
         (
             week(20, **{"load.peak_mw": 3000}),
             {"method": "efc"},
-            "cannot be rated by it. Use the metric eue_mwh",
+            "cannot be rated by lole_days. Use the metric eue_mwh",
         ),
-        (week(20), {"method": "average", "metric": "events", "classes": "coal"}, "events merge.*eue_mwh"),
+        (
+            week(20),
+            {"method": "average", "metric": "events", "classes": "coal"},
+            "Events then merge.*eue_mwh",
+        ),
         (week(), {"classes": "sollar"}, "no class 'sollar'.*'solar'"),
         (resized(week(), "solar", 0), {"classes": "solar"}, "0 MW.*candidate = true"),
         *[(week(), {"step_mw": mw}, "The step is.*such as 100") for mw in (0, -5, np.nan, np.inf)],

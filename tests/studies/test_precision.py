@@ -58,10 +58,15 @@ def test_the_events_that_count_are_the_metrics_own():
 @pytest.mark.parametrize(
     ("work", "case", "precision", "words"),
     [
-        (simulator.run, SYSTEM, 0.001, "About [0-9,]+ draws would reach it"),
+        (simulator.run, SYSTEM, 0.001, "About [0-9,]+ draws would reach that precision"),
         (simulator.run, SYSTEM, 1e-300, "raise max-draws"),
         (simulator.solve, SYSTEM, 0.001, "raise max-draws"),
-        (simulator.run, RARE.but({"resources.firm_mw": 50}), 0.1, "0 years add to lole_days"),
+        (
+            simulator.run,
+            RARE.but({"resources.firm_mw": 50}),
+            0.1,
+            "0 simulated years contribute to lole_days",
+        ),
     ],
 )
 def test_it_says_when_it_did_not_get_there(work, case, precision, words):
@@ -88,7 +93,7 @@ def test_a_metric_with_no_precision_is_not_ignored_in_silence():
         ({"precision": 0.1, "metric": "lole_day"}, "Did you mean 'lole_days'"),
         ({"max_draws": 100}, "none is given"),
         ({"precision": 0.1, "max_draws": 1}, "2 or more"),
-        ({"precision": 0.1, "max_draws": 10**9}, "past the limit"),
+        ({"precision": 0.1, "max_draws": 10**9}, "exceeds the limit"),
     ],
 )
 def test_bad_options_are_refused(options, words):

@@ -140,4 +140,7 @@ def test_a_planned_plant_with_no_backcast_is_left_out_and_a_short_history_is_nam
     assert list(result.summary["units"]) == ["old"]
     lacking, short = result.summary["warnings"]
     assert "'new' cannot be accredited" in lacking
-    assert "2 years of history, where PJM's proposal asks for 10: 736 hours in 184 windows" in short
+    assert (
+        "2 years of history, but PJM's proposal asks for 10. That history has 736 hours in 184 windows"
+        in short
+    )

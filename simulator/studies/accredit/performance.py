@@ -71,7 +71,8 @@ def choose_years(terms: Accreditation, calendar: Calendar) -> dict[int, Calendar
         )
         span = calendar.over(first, (last - first) // pd.Timedelta(hours=1) + 1).span()
         raise InputError(
-            f"{histories[0].place}: runs from {span}, and lacks {lacking}. Give a longer history."
+            f"{histories[0].place}: the history runs from {span}, and lacks {lacking}. Provide a longer "
+            "history."
         )
     return {year: calendars[year] for year in chosen}
 
@@ -122,8 +123,8 @@ def mean_output_mw(
     words = (
         f"{names[i]!r} has neither metered output (accreditation.output: {output}) nor a backcast "
         f"(accreditation.backcast: {backcast}) for the window hour "
-        f"{calendar.label(hours[np.isnan(mw[:, i]).argmax()])}. "
-        "Add it to either, or choose other accreditation.years."
+        f"{calendar.label(hours[np.isnan(mw[:, i]).argmax()])}. Add that hour to either series, or choose "
+        "other years in accreditation.years."
         for i in lacking
     )
     problems.add_many(words, len(lacking), "accreditation.output")

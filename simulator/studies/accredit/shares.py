@@ -8,6 +8,7 @@ import pandas as pd
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import SHOWN_PER_CAUSE, listing
+from simulator.common.formatting import count
 from simulator.common.names import HOUR_WORDS, fold
 from simulator.studies.accredit.performance import over_class_mean, reference_mw
 from simulator.system.power_system import System
@@ -50,7 +51,8 @@ def accredit_resources(
     ]
     if len(warnings) > SHOWN_PER_CAUSE:
         warnings[SHOWN_PER_CAUSE:] = [
-            f"{len(warnings) - SHOWN_PER_CAUSE:,} more resources are cut in the same way."
+            f"The accredited MW of {count(len(warnings) - SHOWN_PER_CAUSE, 'more resource')} were capped in "
+            "the same way."
         ]
     return pd.concat(tables).dropna(subset="adjustment"), warnings + _partly_classed(system.offered.storage)
 
@@ -76,7 +78,8 @@ def _accredit(
     low, wanted_mw, high = (mw * each * shared(each) for each in (rating - error, rating, rating + error))
     for i in np.flatnonzero(wanted_mw > most_mw * (1 + 1e-9)).tolist():
         warnings.append(
-            f"{table['name'][i]!r}: {wanted_mw[i]:,.6g} accredited MW are cut to {limit[i]}, {most_mw[i]:g}."
+            f"{table['name'][i]!r} would be accredited at {wanted_mw[i]:,.6g} MW, but is capped at "
+            f"{limit[i]}, which is {most_mw[i]:g}."
         )
     columns = {
         "class": table["class"],
@@ -103,7 +106,9 @@ def _capability_mw(kind: str, table: Table, system: System) -> tuple[Floats, lis
             [system.profiles[name].highest if name in system.profiles else 1 for name in table["profile"]]
         )
         storage_mw = np.minimum(table["storage_mw"], table["mwh"])
-        bounds["what its generator and its storage can give"] = table["generation_mw"] * highest + storage_mw
+        bounds["the combined output of its generator and its storage"] = (
+            table["generation_mw"] * highest + storage_mw
+        )
     values = np.array(list(bounds.values()))
     return values.min(axis=0), [list(bounds)[i] for i in values.argmin(axis=0)]
 
@@ -148,8 +153,9 @@ def _partly_classed(storage: Table) -> list[str]:
     lacking = np.isnan(_class_hours(storage))
     names = list(storage["name"][lacking & np.isin(storage["class"], storage["class"][~lacking])])
     return [
-        f"{storage.place}: {listing(names)} have no class_hours though others of their class do, so they are not "
-        "derated for it. Fill it in for every row of the class."
+        f"{storage.place}: class_hours is empty for {listing(names)}, but is set for other rows of the same "
+        "class. A row without it is not derated for its duration. Fill in class_hours for every row of the "
+        "class."
     ] * bool(names)
 
 
@@ -170,10 +176,10 @@ def _combination_adjustment(combination: Table, system: System) -> Floats:
     """What each can sustain in the hours of highest net load, per MW, over the same for its class."""
     net_load, mw = NetLoad(system), combination["mw"]
     storage_mw = np.minimum(combination["storage_mw"], combination["mwh"] / _SUSTAINED_HOURS)
-    count = max(round(_PEAK_SHARE * system.calendar.hours), _SUSTAINED_HOURS)
+    peak_hours = max(round(_PEAK_SHARE * system.calendar.hours), _SUSTAINED_HOURS)
     mean_mw = np.zeros(len(mw))
     for scenario, weight in enumerate(system.load.weights):
-        hours = np.argsort(-net_load.mw(scenario), kind="stable")[:count]
+        hours = np.argsort(-net_load.mw(scenario), kind="stable")[:peak_hours]
         profiles = {name: net_load.per_mw(name, scenario)[hours] for name in set(combination["profile"])}
         per_mw = np.array([profiles[name] for name in combination["profile"]]).T
         mean_mw += weight * np.minimum(combination["generation_mw"] * per_mw + storage_mw, mw).mean(axis=0)

@@ -44,8 +44,9 @@ def check_history(study: Study) -> None:
     if has_history(study):
         if terms.load is None and terms.windows != "pjm-summer":
             raise InputError(
-                "accreditation.load is needed to place the windows, and the study has none. Add the series "
-                '[accreditation.load], or set accreditation.windows = "pjm-summer".'
+                "accreditation.load is needed to place the performance windows in past years, but the study "
+                "does not have it. Add the series [accreditation.load], or set accreditation.windows = "
+                '"pjm-summer".'
             )
         choose_years(terms, study.system.calendar)
         return
@@ -53,9 +54,9 @@ def check_history(study: Study) -> None:
     shared = list(variable["name"][np.isin(variable["class"], classes[counts > 1])])
     if shared:
         raise InputError(
-            f"{variable.place}: {listing(shared)} share a class, and have neither metered output nor a backcast to "
-            "tell them apart. Add the series [accreditation.output] or [accreditation.backcast], and "
-            "[accreditation.load]."
+            f"{variable.place}: {listing(shared)} share a class, but have neither metered output nor a "
+            "backcast from which to calculate their performance adjustments. Add the series "
+            "[accreditation.load], and either [accreditation.output] or [accreditation.backcast]."
         )
 
 
@@ -64,7 +65,8 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
     terms, variable = study.accreditation, study.system.offered.variable
     if not has_history(study):
         note = (
-            "With no [accreditation.output], a variable resource alone in its class has an adjustment of 1."
+            "The study has no [accreditation.output], so each variable resource that is alone in its class "
+            "has a performance adjustment of 1."
         )
         values, warnings = _with_unmeasured(variable, np.where(variable["candidate"], np.nan, 1.0))
         return Adjustments(values, warnings=[note] * bool(len(variable)) + warnings)
@@ -88,7 +90,7 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
             lengths = [window.end - window.first for each in windows.values() for window in each]
             measured = sum(lengths), len(lengths)
         elif problems.errors:
-            warnings.append(f"The {name} windows are not shown: {problems.errors[0]}")
+            warnings.append(f"The {name} windows are not shown for comparison. {problems.errors[0]}")
             continue
         found = performance(np.array(output_mw), variable, terms.recency)
         for estimate, values in found._asdict().items():
@@ -100,10 +102,10 @@ def adjust_variable(study: Study, from_run: WindowRule | None) -> Adjustments:
     warnings += more + _idle_classes(compared["class"], compared[f"{chosen}_output_per_mw"])
     if len(years) < MOST_YEARS:
         warnings.append(
-            f"The variable resources' adjustments rest on {count(len(years), 'year')} of history, where "
-            f"PJM's proposal asks for {MOST_YEARS}: {count(measured[0], 'hour')} in {count(measured[1], 'window')}. "
-            "They may reflect chance conditions on those days. Extend the series under [accreditation] "
-            "with a backcast."
+            f"The variable resources' adjustments are based on {count(len(years), 'year')} of history, but "
+            f"PJM's proposal asks for {MOST_YEARS}. That history has {count(measured[0], 'hour')} in "
+            f"{count(measured[1], 'window')}, so the adjustments may reflect chance conditions on those "
+            "days. Extend the series under [accreditation] with a backcast."
         )
     rule = rules[chosen]
     findings = {"windows_used": {"name": chosen, **(asdict(rule) if rule else {}), "years": list(years)}}
@@ -133,13 +135,15 @@ def _with_unmeasured(variable: Table, adjustment: Floats) -> tuple[Floats, list[
     adjustment = np.where(np.isnan(adjustment) & (counts[classes] == 1), 1.0, adjustment)
     lacking = list(variable["name"][np.isnan(adjustment)])
     return adjustment, [
-        f"{listing(lacking)} cannot be accredited: a candidate is measured by its backcast, and "
-        "[accreditation.backcast] does not cover all of its windows. Add a column for each."
+        f"{listing(lacking)} cannot be accredited. A candidate is measured by its backcast, and "
+        "[accreditation.backcast] does not cover all of the performance windows. Add a column that covers "
+        "them for each such candidate."
     ] * bool(lacking)
 
 
 def _idle_classes(classes: pd.Series, output_per_mw: pd.Series) -> list[str]:
     idle = sorted(set(classes) - set(classes[output_per_mw > 0]))
     return [
-        f"{listing(idle)} gave nothing in the windows, so each of its resources has an adjustment of 1."
+        f"{listing(idle)} had no output in the performance windows, so each resource in such a class has an "
+        "adjustment of 1."
     ] * bool(idle)

@@ -54,10 +54,13 @@ def _rated_by_area(study: Study, *, has_portfolios: bool) -> Study:
     system = study.system
     if system.network is None:
         raise InputError(
-            "The study has no [areas], so its classes cannot be rated by area. Leave the option out."
+            "The study has no [areas], so its classes cannot be rated by area. Leave out the by-area option."
         )
     if has_portfolios:
-        raise InputError("A portfolio is rated over all areas together. Rate it without by-area.")
+        raise InputError(
+            "A portfolio is rated over all areas together, so it cannot be rated by area. Leave out either "
+            "the portfolio or the by-area option."
+        )
 
     def apart(table: Table) -> Table:
         return table.with_columns({"_rated_in": table["area"]})
@@ -81,8 +84,8 @@ def _chosen_parts(offered: Resources, names: Sequence[str] | None) -> tuple[list
     rated = [part for part in chosen if part_mw[part] > 0]
     empty = sorted({part.name for part in chosen} - {part.name for part in rated})
     note = (
-        f"With 0 MW, {listing(empty)} cannot be rated. To rate a class that has nothing built, give it a row "
-        "with some MW and candidate = true."
+        f"{listing(empty)} cannot be rated with 0 MW installed. To rate a class that has nothing built, add "
+        "a row for it with some MW and candidate = true."
     )
     if not rated:
         raise InputError(note)

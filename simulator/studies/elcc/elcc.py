@@ -34,9 +34,9 @@ _COLUMNS = {
     "std_error": ("1", "standard error of the rating"),
     "weather_std_error": ("1", "standard error of the rating from the choice of weather years"),
     "installed_mw": ("MW", "the class's installed capacity"),
-    "mw": ("MW", "what the whole class is worth"),
-    "mw_std_error": ("MW", "standard error of that"),
-    "diversity_benefit_mw": ("MW", "what a portfolio is worth, less the sum of its classes' own worth"),
+    "mw": ("MW", "capacity value of the whole class"),
+    "mw_std_error": ("MW", "standard error of the capacity value"),
+    "diversity_benefit_mw": ("MW", "capacity value of a portfolio, less the sum of its classes' own values"),
     "diversity_benefit_mw_std_error": ("MW", "standard error of the diversity benefit"),
 }
 
@@ -77,8 +77,8 @@ def elcc(
         Classes to rate together by "average" or "efc", as `{"solar and storage": ["solar", "4-hour storage"]}`. Each
         also gets its diversity benefit, in MW. Its classes are rated too, and by default no others.
     by_area : bool, default False
-        Whether to rate each class in each area apart, as "<class> in <area>". With several areas, perfect capacity is
-        always spread over them in proportion to their peaks.
+        Whether to rate each class separately in each area, as `<class> in <area>`. With several areas, perfect
+        capacity is always spread over them in proportion to their peaks.
     step_mw : float, default 100
         The increment for marginal ratings, in MW.
     solve : bool, default False
@@ -163,7 +163,7 @@ def elcc(
     }
     moves = np.array([rating.estimate.years for rating in shown.values()])
     variables["influence_rating"] = labelled(
-        ("class", "scenario", "draw"), moves, "1", "how each year moves rating"
+        ("class", "scenario", "draw"), moves, "1", "influence of each simulated year on rating"
     )
     labels = {"class": labelled("class", table.index.to_numpy(str), "1", "resource class")}
     result = base.result("elcc").extended(

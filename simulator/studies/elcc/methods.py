@@ -4,6 +4,6 @@ METHODS = {"marginal": "Marginal ELCC", "average": "Average ELCC", "efc": "Equiv
 
 
 SOURCE_METHOD = (
-    "PJM's 2020 proposal shares out each class's total ELCC, which is the method `average`. `marginal` gives the "
-    "class ratings that PJM has used since."
+    "PJM's 2020 proposal allocates each class's total ELCC among its resources, which corresponds to the "
+    "method `average`. The method `marginal` gives the kind of class rating that PJM has used since."
 )

@@ -24,7 +24,10 @@ _TOLERANCE = 1e-4
 _LEAST_AT_STAKE = 0.25
 """A class that gave little or nothing in the years drawn may yet give something in another."""
 _SLOPE_YEARS = 400
-_SHORT_FIX = ", or a higher peak: --solve moves it to the target"
+_SHORT_FIX = (
+    "You can also rate the classes at a higher peak, for example with --solve, which scales the peak to the "
+    "target."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,12 +67,13 @@ def marginal_ratings(
     divisor = mean(perfect_fall, sampled.weights)
     if divisor <= 0:
         raise InputError(
-            f"{step_mw:g} MW of perfect capacity do not lower EUE, so nothing can be rated. Raise the step."
+            f"Adding {step_mw:g} MW of perfect capacity does not lower EUE, so no class can be rated. Raise "
+            "the step."
         )
     if mean(perfect, sampled.weights) < 0.1 * mean(before, sampled.weights):
         warnings.append(
-            f"{step_mw:g} MW of perfect capacity take away over nine tenths of EUE, so these ratings are not "
-            "marginal, and come out near 1. Lower the step."
+            f"Adding {step_mw:g} MW of perfect capacity removes more than 90% of EUE, so these ratings are "
+            "not marginal and tend toward 1. Lower the step."
         )
 
     # What one more year in which a class failed would do. The years' spread cannot show a kind of year that is
@@ -129,9 +133,9 @@ def lumpy_classes(system: System, parts: Sequence[ClassPart]) -> list[str]:
     if not lumpy:
         return []
     return [
-        f"In {listing(lumpy)} one unit is over a tenth of its class. The increment is out whenever "
-        "those units are, so it rates below a new, independent unit. To rate a new unit, add a row "
-        "with candidate = true."
+        f"In {listing(lumpy)}, one unit is more than a tenth of its class. The added MW share the outages of "
+        "the existing units, so the class is rated lower than a new, independent unit would be. To rate a "
+        "new unit, add a row with candidate = true."
     ]
 
 
@@ -199,8 +203,8 @@ def whole_class_rating(
     hours = sampled.study.system.calendar.hours
     if METRICS[metric].merges and measure(sampled, held, "lolh_hours")[0].value > hours / 2:
         raise InputError(
-            f"Most hours have a shortfall {where}, and there events merge instead of rising with load, so the class "
-            "cannot be rated by them. Use the metric eue_mwh."
+            f"Most hours have a shortfall {where}. Events then merge instead of rising with load, so the "
+            f"{kind} cannot be rated by the number of events. Use the metric eue_mwh."
         )
 
     # Stress is load added to the whole system, or minus the firm MW added to the one without the part.
@@ -213,8 +217,9 @@ def whole_class_rating(
         spare_mw = _spare_mw(sampled, held, axis, metric, level.value) if METRICS[metric].is_count else 0.0
     except OutOfReach as beyond:
         raise InputError(
-            f"{metric} is {level.value:.4g} {where}, and {abs(beyond.end.firm_mw - base.firm_mw):,.0f} MW either "
-            "way do not move it past that, so the class cannot be rated by it. Use the metric eue_mwh."
+            f"{metric} is {level.value:.4g} {where}. Adding or removing up to "
+            f"{abs(beyond.end.firm_mw - base.firm_mw):,.0f} MW does not move the metric past that level, so "
+            f"the {kind} cannot be rated by {metric}. Use the metric eue_mwh."
         ) from None
     difference = PairedEstimate(0.0, level.years - search.estimate.years)
     slope = search.slope(difference.error(sampled) or 0.0)
@@ -230,8 +235,9 @@ def whole_class_rating(
         error = float(np.hypot(error, one_year))
     if spare_mw > max(0.05 * mw, 3 * (error or 0.0) * mw):
         warnings.append(
-            f"{metric} moves in steps: {where}, {spare_mw:,.4g} MW more load do not change it, so the rating is "
-            "coarse. The metric eue_mwh has no steps."
+            f"The rating is coarse, because {metric} is a step function of load. In the system {where}, "
+            f"{spare_mw:,.4g} MW more load does not change {metric}. For a finer rating, use the metric "
+            "eue_mwh, which has no steps."
         )
     more = {
         "mw": rated_mw,

@@ -80,7 +80,10 @@ def make_reference_system(
 
 def check_step(step_mw: float) -> None:
     if not _LEAST_STEP_MW <= step_mw <= MAX_MW:
-        raise InputError(f"The step is {step_mw:g} MW. Give {_LEAST_STEP_MW:g} to {MAX_MW:g}, such as 100.")
+        raise InputError(
+            f"The step is {step_mw:g} MW, but it must be from {_LEAST_STEP_MW:g} to {MAX_MW:g} MW, such as "
+            "100."
+        )
 
 
 def check_method(method: str) -> None:
@@ -94,13 +97,13 @@ def unused_options(
     warnings, usual = [], ReliabilityCriterion()
     if criterion.target != usual.target and not solve:
         warnings.append(
-            "The target is not used: the classes are rated at the study's own peak. To scale the peak "
-            "to the target, add --solve (solve = true in a batch, or solve=True in Python)."
+            "The target is not used, because the classes are rated at the study's own peak. To scale the "
+            "peak to the target, add --solve (solve = true in a batch, or solve=True in Python)."
         )
     elif criterion.metric != usual.metric and not solve and not uses_metric and method == "marginal":
         warnings.append(
-            f"The metric {criterion.metric} is not used: marginal ratings are always based on EUE."
+            f"The metric {criterion.metric} is not used, because marginal ratings are always based on EUE."
         )
     if step_mw != 100 and method != "marginal":
-        warnings.append(f"The step is not used: the method {method} rates whole classes.")
+        warnings.append(f"The step is not used, because the method {method} rates whole classes.")
     return warnings
