@@ -92,8 +92,8 @@ def elcc(
     method: Annotated[
         Literal["marginal", "average", "efc"],
         typer.Option(
-            help="The rating method: marginal ELCC, average ELCC of the whole class, or the equivalent firm "
-            "capacity (efc) of the whole class."
+            help="Rate each class by its marginal ELCC, by the average ELCC of the whole class, or by the "
+            "equivalent firm capacity (efc) of the whole class."
         ),
     ] = "marginal",
     classes: Annotated[
@@ -146,7 +146,8 @@ def _portfolios(given: list[str]) -> dict[str, list[str]]:
         name, equals, classes = (part.strip() for part in text.partition("="))
         if not equals or name in portfolios:
             raise simulator.InputError(
-                f'--portfolio {text!r}: give each a name of its own and its classes, as "both=solar,4-hour storage".'
+                f"--portfolio {text!r}: Each portfolio needs a name of its own, followed by = and its classes. "
+                'Write it as "both=solar,4-hour storage".'
             )
         # A class whose name has a comma goes in double quotes.
         portfolios[name] = [each.strip() for each in next(csv.reader([classes], skipinitialspace=True), [])]
@@ -158,7 +159,7 @@ def accredit(
     method: Annotated[
         Literal["marginal", "average", "efc"],
         typer.Option(
-            help="The method for rating the classes: marginal ELCC, average ELCC, or equivalent firm "
+            help="Rate the classes by marginal ELCC, by average ELCC, or by equivalent firm "
             f"capacity (efc). {SOURCE_METHOD}"
         ),
     ] = "marginal",

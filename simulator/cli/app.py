@@ -126,13 +126,15 @@ def main(arguments: list[str] | None = None) -> None:
             say(f"error: {problem}")
         sys.exit(BAD_INPUT)
     except SaveError as error:
-        say(f"error: {error}.")
+        say(f"error: {str(error).removesuffix('.')}.")
         sys.exit(FAILED)
     except OSError as error:
-        say(f"error: {error}. No finished result was lost.")
+        say(f"error: {str(error).removesuffix('.')}. No finished result was lost.")
         sys.exit(FAILED)
     except MemoryError:
-        say("error: out of memory. Use fewer draws or scenarios. No finished result was lost.")
+        say(
+            "error: The computer ran out of memory. Use fewer draws or scenarios. No finished result was lost."
+        )
         sys.exit(FAILED)
     except SystemExit as end:
         if end.code == INTERRUPTED:

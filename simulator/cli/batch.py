@@ -74,7 +74,9 @@ def batch(
     )
     options: dict[str, Any] = {"precision": precision, "metric": metric, "max_draws": max_draws, "jobs": jobs}
     if dry_run and scheduler is not None:
-        say("warning: A dry run does not call the scheduler, and its time is for this machine's cores.")
+        say(
+            "warning: A dry run does not contact the scheduler, so it estimates the run time for this computer's cores."
+        )
     if dry_run:
         with progress_display() as progress:
             plan = simulator.plan_batch(file, folder, keys, progress=progress, **options)
@@ -86,9 +88,9 @@ def batch(
     print_result(result, summaries.print_batch, as_json)
     if not as_json:
         print(
-            f"Results are in {folder}, and the table in its batch.csv ({time.perf_counter() - began:.1f} s)."
+            f"Results are in {folder}, and batch.csv there compares the cases ({time.perf_counter() - began:.1f} s)."
         )
         point_to(page)
     if failed := result.summary["failed"]:
-        say(f"error: {count(failed, 'case')} failed. Run the batch again to retry only those.")
+        say(f"error: {count(failed, 'case')} failed. Run the batch again to retry only the failed cases.")
         raise typer.Exit(1)

@@ -96,6 +96,6 @@ def demand_side(
         result = simulator.demand_side(file, settings, out=out)
     print_result(result, summaries.print_demand_side, as_json)
     if not as_json:
-        hint = "--out DIR writes each site's expected and measured MW, hour by hour."
+        hint = "Add --out DIR to save each site's expected and measured MW, hour by hour."
         print(f"\nResults are in {result.folder}." if out else f"\n{hint}")
     fail_if_elsewhere(result, out)

@@ -142,7 +142,9 @@ def shown_if_unsaved(show: Callable[[Summary], None], as_json: bool) -> Iterator
 def fail_if_elsewhere(result: "Result", asked: Path | None) -> None:
     """A script that went on would read the earlier result, and take it for this one."""
     if asked is not None and result.folder != asked:
-        say(f"error: The result is in {result.folder}, and not in {asked}. No finished result was lost.")
+        say(
+            f"error: The result is in {result.folder}, and not in {asked} as you asked. No finished result was lost."
+        )
         raise typer.Exit(1)
 
 

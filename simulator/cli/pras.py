@@ -6,7 +6,7 @@ from typing import Annotated
 import typer
 
 from simulator.cli.options import Json, UnusedJobs, UnusedNoReport, UnusedOut
-from simulator.cli.terminal import print_json
+from simulator.cli.terminal import print_json, quoted
 from simulator.common.formatting import count
 
 
@@ -32,7 +32,7 @@ def import_pras(
 
     imported = write_study(file, folder)
     study = imported.study
-    command = f'rasim run "{study}"' if " " in str(study) else f"rasim run {study}"
+    command = f"rasim run {quoted(study)}"
     if as_json:
         shown = {
             key: getattr(imported, key) for key in ("files", "hours", "areas", "rows", "profiles", "not_kept")
@@ -44,12 +44,14 @@ def import_pras(
         count(len(imported.areas) or 1, "area"),
         count(imported.profiles, "profile"),
     )
-    print("Wrote {}, with {}, {} and {}. Its tables are:\n".format(study, *sizes))
+    print("The study was written to {}. It has {}, {} and {}, and these tables:\n".format(study, *sizes))
     for kind, rows in imported.rows.items():
         print(f"  {kind + '.csv':<17}{count(rows, 'row')}")
     if imported.warnings:
-        print(f"\nNot kept as it is in the file ({study.name} has this list too, with the names):\n")
+        print(
+            f"\nThese parts of the file could not be kept exactly. {study.name} has the same list, with the names.\n"
+        )
         print("\n".join(f"  - {warning}" for warning in imported.warnings))
     else:
         print("\nEverything in the file was kept.")
-    print(f"\n{LOLE_NOTE} Next:\n\n  {command}")
+    print(f"\n{LOLE_NOTE} To run the study, type:\n\n  {command}")

@@ -71,7 +71,7 @@ def series(
         list[str] | None,
         _option(
             "NAME",
-            "The column that holds the timestamps. Give the option twice if the date and the hour are "
+            "The column that contains the timestamps. Give the option twice if the date and the hour are "
             "in separate columns.",
         ),
     ] = None,
@@ -109,7 +109,10 @@ def series(
     Use this to check a file before adding it to a study. The options match the series keys of a study file.
     """
     if bool(files) == bool(part):
-        raise InputError("Give either FILE, or each term of a sum with --part.")
+        raise InputError(
+            "The command needs either FILE or --part, but not both. Name the files to read, or use --part once "
+            "for each series that you want to add up."
+        )
     keys = {
         "sum": add_up or None,
         "parts": part and [_part(text) for text in part],
@@ -148,7 +151,9 @@ def _wanted_rows(conditions: list[str], add_up: bool) -> dict[str, list[str]]:
     for condition in conditions:
         column, equals, value = condition.partition("=")
         if not equals:
-            raise InputError(f"--where {condition!r} has no value. Write it as zone=RTO.")
+            raise InputError(
+                f"--where {condition!r} has no value after an equals sign. Write it as zone=RTO."
+            )
         wanted.setdefault(column, []).append(value)
         if len(set(wanted[column])) > 1 and not add_up:
             raise InputError(
@@ -181,7 +186,8 @@ def _print_series(summary: dict[str, Any]) -> None:
         return time[:16].replace("T", " ") if time else "-"
 
     print(
-        f"{count(summary['hours'], 'hour')}, beginning {shown(summary['first'])} to {shown(summary['last'])} UTC"
+        f"The series has {count(summary['hours'], 'hour')}, beginning {shown(summary['first'])} to "
+        f"{shown(summary['last'])} UTC."
     )
     for note in summary["notes"]:
         print(note)

@@ -32,7 +32,7 @@ from simulator.cli.options import (
     shown_if_unsaved,
 )
 from simulator.cli.summaries import simulate as summaries
-from simulator.cli.terminal import print_json
+from simulator.cli.terminal import print_json, quoted
 from simulator.loading.examples import DEFAULT_EXAMPLE, example_commands, example_names
 
 
@@ -51,10 +51,9 @@ def init(
     if as_json:
         print_json({"study": str(path)})
     else:
-        quoted = f'"{path}"' if " " in str(path) else path
-        print(f"Wrote {path} and its data. Next:\n")
+        print(f"The example was written to {path}, with its data. To try it, type:\n")
         for command in example_commands(example):
-            print(f"  rasim {command} {quoted}")
+            print(f"  rasim {command} {quoted(path)}")
 
 
 def check(
@@ -123,7 +122,7 @@ def replay(
         print_json(totals)
     else:
         summaries.print_replay(totals)
-        print(f"Its hourly states are in {out}.")
+        print(f"The hourly states of that year are in {out}.")
 
 
 def windows(
@@ -153,8 +152,8 @@ def windows(
         given = re.fullmatch(r"output\.window_threshold *= *([0-9]*\.?[0-9]+(?:e-?[0-9]+)?)", setting.strip())
         if given is None:
             raise simulator.InputError(
-                f"--set {setting}: a stored run takes only output.window_threshold=P. Run the study again "
-                "to set others."
+                f"--set {setting}: Only output.window_threshold=P can be set for a finished run, where P is "
+                "a number. To change any other key, run the study again."
             )
         threshold = float(given[1]) if threshold is None else threshold
     with shown_if_unsaved(summaries.print_windows, as_json):

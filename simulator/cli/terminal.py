@@ -7,6 +7,7 @@ import time
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from simulator.common.errors import StudyWarning
@@ -21,6 +22,11 @@ _QUIET_SECONDS = 5
 
 def say(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
+
+
+def quoted(path: Path) -> str:
+    """As it is typed in a command."""
+    return f'"{path}"' if " " in str(path) else str(path)
 
 
 def print_json(document: Any) -> None:

@@ -41,5 +41,7 @@ class Overview(NamedTuple):
 
 
 def first_warnings(warnings: Sequence[str]) -> list[str]:
-    more = len(warnings) - _MOST_WARNINGS
-    return [f"Warning: {each}" for each in warnings[:_MOST_WARNINGS]] + [f"And {more:,} more."] * (more > 0)
+    shown = [f"Warning: {each}" for each in warnings[:_MOST_WARNINGS]]
+    if len(warnings) > _MOST_WARNINGS:
+        shown.append(f"The first {_MOST_WARNINGS} of {len(warnings):,} warnings are shown.")
+    return shown

@@ -1,9 +1,12 @@
-"""Numbers and settings as text. A number gets no more digits than its standard error supports."""
+"""Numbers, settings and rows of a summary as text. A number gets no more decimals than its errors support."""
 
 import json
 import math
 from collections.abc import Iterator, Mapping
 from typing import Any
+
+_ROUNDING_NOISE = 1e-6
+"""A weather error below this share of its figure is what is left of subtracting two equal variances."""
 
 
 def _places(size: float, digits: int) -> int:
@@ -53,29 +56,100 @@ def with_error(figures: Mapping[str, Any], name: str, times: float = 1) -> str:
     return plus_minus({"value": value, "std_error": error})
 
 
+def _value_and_errors(
+    figures: Mapping[str, Any], name: str, times: float
+) -> tuple[float | None, float | None, float | None]:
+    """A figure, its sampling error and its weather error. With no `name`, the figure is `value`."""
+    prefix = f"{name}_" if name else ""
+    keys = (name or "value", f"{prefix}std_error", f"{prefix}weather_std_error")
+    value, sampling, weather = (None if _missing(figures.get(key)) else figures[key] * times for key in keys)
+    if value and weather and weather < _ROUNDING_NOISE * abs(value):
+        weather = 0.0
+    return value, sampling, weather
+
+
+def supported_value(figures: Mapping[str, Any], name: str = "", times: float = 1) -> str:
+    """A figure, to the second digit of the larger of its sampling error and its weather error."""
+    value, sampling, weather = _value_and_errors(figures, name, times)
+    return value_and_error(value, max(sampling or 0, weather) if weather else sampling)[0]
+
+
+def sampling_error(figures: Mapping[str, Any], name: str = "", times: float = 1) -> str:
+    """A figure's standard error from the draws, to two digits."""
+    return value_and_error(*_value_and_errors(figures, name, times)[:2])[1]
+
+
 def weather_error(figures: Mapping[str, Any], name: str = "", times: float = 1) -> str:
     """A figure's standard error from the weather, to two digits. Empty if it has none."""
-    error = figures.get(f"{name}_weather_std_error" if name else "weather_std_error")
-    return "" if _missing(error) else value_and_error(0.0, (error or 0.0) * times)[1]
+    error = _value_and_errors(figures, name, times)[2]
+    return "" if error is None else value_and_error(0.0, error)[1]
 
 
 def with_both_errors(figures: Mapping[str, Any], name: str, times: float = 1, unit: str = "") -> str:
-    weather = weather_error(figures, name, times)
-    return (
-        f"{with_error(figures, name, times)} {unit}".rstrip()
-        + f" (weather \N{PLUS-MINUS SIGN} {weather})" * bool(weather)
-    )
+    if not (weather := weather_error(figures, name, times)):
+        return f"{with_error(figures, name, times)} {unit}".rstrip()
+    value = f"{supported_value(figures, name, times)} {unit}".rstrip()
+    return f"{value} (sampling error {sampling_error(figures, name, times)}, weather error {weather})"
+
+
+def solved_range(summary: Mapping[str, Any]) -> str:
+    """A sentence on how far a solve's answer can be trusted. Empty if the answer has no weather error."""
+    figures = {
+        "peak": [("peak_mw", "the peak", 1, " MW"), ("irm", "the reserve margin", 100, "%")],
+        "firm": [("firm_mw", "the firm capacity", 1, " MW")],
+    }
+    ranges = []
+    for name, words, times, unit in figures[summary["solved_for"]]:
+        value, sampling, weather = _value_and_errors(summary, name, times)
+        if value is not None and weather:
+            # The weather error has had the sampling noise taken out, so the two add as independent errors.
+            reach = 2 * math.hypot(sampling or 0, weather)
+            places = 1 - math.floor(math.log10(reach))
+            low, high = (
+                f"{round(end, places) + 0.0:,.{max(places, 0)}f}" for end in (value - reach, value + reach)
+            )
+            ranges.append(f"{words} is {low} to {high}{unit}")
+    return f"Allowing for twice the combined error, {' and '.join(ranges)}." if ranges else ""
 
 
 def irm_basis(summary: Mapping[str, Any]) -> str:
-    """What a solve's reserve margin counts."""
-    installed_mw, ties = (
-        summary["installed_mw"],
-        f", less {summary['cbot']:.1%} for ties" if summary["cbot"] else "",
-    )
+    """What a solve's reserve margin counts, in words that follow "The reserve margin is"."""
+    installed_mw = summary["installed_mw"]
+    ties = f", less {summary['cbot']:.1%} for the capacity benefit of ties" if summary["cbot"] else ""
     if (icap_mw := summary.get("icap_mw", installed_mw)) == installed_mw:
-        return f"on all {installed_mw:,.0f} MW at nameplate{ties}"
-    return f"on {icap_mw:,.0f} MW of ICAP ({installed_mw:,.0f} MW at nameplate){ties}"
+        return f"based on all {installed_mw:,.0f} MW at nameplate{ties}"
+    return f"based on {icap_mw:,.0f} MW of installed capacity (ICAP), out of {installed_mw:,.0f} MW at nameplate{ties}"
+
+
+def ucap_basis(summary: Mapping[str, Any]) -> str:
+    """How the Limited DR target becomes MW."""
+    return (
+        f"UCAP is the target, times a forecast pool requirement (FPR) of {summary['fpr']:g}, times a DR factor of "
+        f"{summary['dr_factor']:g}, times the load. That load is the forecast peak of "
+        f"{summary['forecast_peak_mw']:,.0f} MW, less {summary['frr_load_mw']:,.0f} MW under the Fixed Resource "
+        "Requirement (FRR)."
+    )
+
+
+def riskiest_areas(summary: Mapping[str, Any]) -> list[tuple[str, Any]]:
+    """Each area's name and figures, with the most unserved energy first."""
+    return sorted(summary["areas"].items(), key=lambda item: -item[1]["metrics"]["eue_mwh"]["value"])
+
+
+def binding_interfaces(summary: Mapping[str, Any]) -> list[Any]:
+    """The directions that were at their limits while load was lost, with the most unserved energy first."""
+    return sorted(
+        (row for row in summary["interfaces"] if row["binding_hours"]), key=lambda row: -row["eue_mwh"]
+    )
+
+
+def interface_cells(row: Mapping[str, Any]) -> list[str]:
+    estimates = (with_error(row, name) for name in ("binding_hours", "eue_mwh"))
+    return [row["from"], row["to"], number(row["limit_mw"]), *estimates]
+
+
+def joined(words: list[str]) -> str:
+    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
 def count(amount: int, thing: str) -> str:

@@ -14,6 +14,7 @@ class Tile(NamedTuple):
     value: str
     unit: str = ""
     note: str = ""
+    """It may have several lines."""
 
 
 class Tiles(NamedTuple):
@@ -56,4 +57,11 @@ class PageSection:
 
 def first_of(total: int, shown: int, things: str, file: str) -> str:
     """A caption for a list that may have been cut short."""
-    return f"These are {shown:,} of {total:,} {things}. {file} has them all." if total > shown else ""
+    return (
+        f"Only {shown:,} of the {total:,} {things} are shown. {file} lists them all." if total > shown else ""
+    )
+
+
+def cut_short(items: Sequence[str], shown: int, things: str, file: str) -> list[str]:
+    """The first items, and then a note if there are more."""
+    return [*items[:shown], *filter(None, [first_of(len(items), shown, things, file)])]

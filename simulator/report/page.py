@@ -47,7 +47,9 @@ def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -
     stored = StoredResult(result)
     path = stored.folder if out is None else Path(out)
     if path is None:
-        raise InputError("A result in memory has no folder. Say where its report goes, as out='report.html'.")
+        raise InputError(
+            "A result in memory has no folder for its report. Pass a path, such as out='report.html'."
+        )
     if path.is_dir() or path.suffix.lower() not in (".html", ".htm"):
         path /= REPORT
     with blaming_changed_files(stored.folder, stored.summary):

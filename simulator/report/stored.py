@@ -62,7 +62,7 @@ class StoredResult:
             if name == "window_thresholds":
                 return self._window_thresholds()
             if path.exists():
-                emit([f"{path} was changed after rasim wrote it, and its figure shows it as it is now."])
+                emit([f"{path} was changed after rasim wrote it, so its chart shows the changed data."])
         return read_table(self._source, name, self.summary, self.dataset)
 
     def _window_thresholds(self) -> pd.DataFrame:

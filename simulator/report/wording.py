@@ -12,6 +12,8 @@ from simulator.system.calendar import MONTHS, YEAR_HOURS, period_words
 
 Summary = Mapping[str, Any]
 
+WHISKERS = "Whiskers are 95% confidence intervals, which cover sampling error only."
+
 
 def period(summary: Summary) -> str:
     return period_words(summary["hours"])
@@ -25,6 +27,18 @@ def sample(summary: Summary) -> str:
 def unit(metric: str, summary: Summary) -> str:
     declared = METRICS[metric]
     return f"{declared.unit} {period(summary)}" if declared.grows_with_calendar else declared.unit
+
+
+def in_full(metric: str) -> str:
+    """A metric's name within a sentence, for a reader who may not know its abbreviation."""
+    declared = METRICS[metric]
+    words = declared.in_full or f"The metric “{declared.label}” ({declared.meaning})"
+    return words[0].lower() + words[1:]
+
+
+def capitalised(words: str) -> str:
+    """Unlike `str.capitalize`, this leaves abbreviations as they are."""
+    return words[0].upper() + words[1:]
 
 
 def axis_label(metric: str, summary: Summary) -> str:
@@ -68,7 +82,3 @@ def share(fraction: float) -> str:
 
 def day(time: pd.Timestamp) -> str:
     return f"{time.day} {MONTHS[time.month - 1]} {time.year}"
-
-
-def joined(words: list[str]) -> str:
-    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)

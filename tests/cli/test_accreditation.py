@@ -39,8 +39,10 @@ def test_the_printed_peak_is_the_one_that_was_run(rasim, study):
     text = rasim(
         "solve", study, "--metric", "eue_mwh", "--target", 40, "--set", "accreditation.cbot=0.015"
     ).out
-    peak_mw = re.search(r"Highest 50/50 peak with eue_mwh at most 40: ([\d.]+) MW \(standard error", text)[1]
-    assert "370 MW at nameplate, less 1.5% for ties" in text
+    assert "highest peak at which EUE is at most 40 MWh in 48 hours." in text
+    assert row_of(text, "Result") == ["Value", "Sampling error"]
+    peak_mw = re.search(r"The search ended at load.peak_mw = ([\d.]+)\.\n", text)[1]
+    assert "370 MW at nameplate, less 1.5% for the capacity benefit of ties" in text
     run = rasim("run", study, "--set", f"load.peak_mw={peak_mw}", "--out", "run", "--json").json
     assert 39.9 < run["metrics"]["eue_mwh"]["value"] <= 40
 
@@ -59,14 +61,14 @@ def test_ratings_are_printed_highest_first_with_their_points_in_line(rasim, stud
         ending.out.index(f"\n{name} ") for name in sorted(ratings, key=lambda name: -ratings[name]["value"])
     ]
     assert places == sorted(places)
-    assert "forecast pool requirement" in ending.out
-    assert "'coal', 'gas' one unit is over a tenth" in ending.err
+    assert "Forecast pool requirement" in ending.out
+    assert "'coal', 'gas', one unit is more than a tenth" in ending.err
 
 
 def test_a_whole_class_is_printed_in_mw_with_the_level_held(rasim, study):
     text = rasim("elcc", study, "--method", "average", "--metric", "eue_mwh", "--class", "demand").out
     assert "Average ELCC, at constant eue_mwh" in text
-    assert row_of(text, "Class")[-2:] == ["Worth, MW", "Level held"]
+    assert row_of(text, "Class")[-2:] == ["Capacity value, MW", "eue_mwh held at"]
     assert all("\N{PLUS-MINUS SIGN}" in cell for cell in row_of(text, "demand")[-2:])
 
 

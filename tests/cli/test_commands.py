@@ -106,7 +106,7 @@ def test_no_hourly_states(rasim, study):
 
 def test_replay_refuses_what_it_cannot_find_or_should_not_overwrite(rasim, study):
     assert "mean 'hot'" in rasim("replay", study, "--scenario", "hott", "--draw", 0, "--out", "y.nc").err
-    assert "count from 0" in rasim("replay", study, "--scenario", "hot", "--draw", -1, "--out", "y.nc").err
+    assert "numbered from 0" in rasim("replay", study, "--scenario", "hot", "--draw", -1, "--out", "y.nc").err
     assert rasim("replay", study, "--scenario", "hot", "--draw", 0, "--out", "load.csv").status == 2
 
 
@@ -127,7 +127,9 @@ def test_windows_come_from_the_stored_results_alone(rasim, study):
         == higher
     )
     assert Path("w/windows.csv").read_text() == Path("other/windows.csv").read_text()
-    assert "Hours ending" in rasim("windows", "outputs/study").out
+    text = rasim("windows", "outputs/study").out
+    assert "Hours ending" in text
+    assert re.search(r"They fall on .* days in 48 hours", text)
     assert rasim("windows", "outputs/study", "--threshold", 5).status == 2
     assert rasim("windows", "outputs/study", "--out", "outputs/study").status == 2
     assert rasim("windows", "nowhere").status == 2

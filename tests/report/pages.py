@@ -33,11 +33,14 @@ def rasim(*arguments):
 
 
 class Page(HTMLParser):
-    """`texts` has the pieces of text under each kind of tag. Those within figures are under "text"."""
+    """`texts` has the pieces of text under each kind of tag. Those within figures are under "text".
+
+    `prose` has the text outside figures and warnings, in the order in which it is read.
+    """
 
     def __init__(self, path):
         super().__init__()
-        self.texts, self._tag = {}, None
+        self.texts, self.prose, self._tag = {}, "", None
         self.feed((path / "report.html" if path.is_dir() else path).read_text(encoding="utf-8"))
         self.words = " ".join(text for tag, texts in self.texts.items() if tag != "style" for text in texts)
 
@@ -48,3 +51,5 @@ class Page(HTMLParser):
     def handle_data(self, data):
         if data.strip():
             self.texts[self._tag].append(data.strip())
+            if self._tag not in ("style", "text", "li"):
+                self.prose += f"{data.strip()} "

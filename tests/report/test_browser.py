@@ -46,7 +46,7 @@ def visit(browser, path):
     return page, logged, [url for url in requests if url != path.as_uri() and not url.startswith("data:")]
 
 
-@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("kind", [*KINDS, "areas"])
 def test_a_report_opens_cleanly_offline(browser, folders, kind):
     page, logged, requests = visit(browser, folders[kind] / "report.html")
     assert page.locator("h2").first.is_visible()

@@ -10,7 +10,7 @@ import pytest
 
 import simulator
 from simulator import report
-from simulator.common.formatting import value_and_error
+from simulator.common.formatting import supported_value, value_and_error
 from tests.builders import daily_load, make_study, unit
 from tests.report.pages import KINDS, NAMES, Page, rasim
 
@@ -40,13 +40,18 @@ def test_a_commands_own_findings_come_before_the_five_questions(folders, kind, o
 def test_a_run_shows_its_figures_and_its_record(folders):
     page, summary = Page(folders["run"]), summary_of(folders["run"])
     for metric in summary["metrics"].values():
-        assert value_and_error(metric["value"], metric["std_error"])[0] in page.texts["td"]
+        assert supported_value(metric) in page.texts["td"]
     assert {*summary["inputs"].values(), "@sun", "Seed"} <= set(page.texts["td"])
     assert "customary target of 0.1 days a year" in page.words
     assert f"numpy {summary['software']['numpy']}" in page.words
-    assert {"Load", "Available capacity", "Forced outages", "Demand response (DR)", "Charge (%)"} <= set(
-        page.texts["text"]
-    )
+    assert {
+        "Load",
+        "Available capacity",
+        "Forced outages",
+        "Demand response",
+        "State of",
+        "charge (%)",
+    } <= set(page.texts["text"])
 
 
 def test_a_solve_is_held_to_its_own_target(folders):
@@ -79,6 +84,15 @@ def test_a_batch_shows_its_keys_failures_and_differences(folders):
 @pytest.mark.parametrize("kind", KINDS)
 def test_no_page_shows_a_missing_figure_as_a_number(folders, kind):
     assert not re.search(r"\b(nan|inf|null)\b|None\b.(MW|days|hours)", Page(folders[kind]).words)
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "areas"])
+def test_an_abbreviation_is_spelled_out_where_it_is_first_used(folders, kind):
+    prose = Page(folders[kind]).prose
+    for short in ("LOLE", "LOLH", "LOLP", "EUE", "ELCC", "ICAP", "UCAP", "IRM", "FPR", "FRR", "LDA", "CETL"):
+        if first := re.search(rf".\b{short}\b.", prose):
+            assert first[0] == f"({short})", prose[first.start() - 60 : first.end() + 60]
+    assert ("CVaR" in prose) == ("conditional value at risk" in prose)
 
 
 def test_names_are_shown_as_typed(folders):
@@ -144,8 +158,8 @@ def test_a_folder_with_nothing_to_report_gets_a_clear_message(folders, tmp_path)
     (damaged / "results.nc").write_text("cut short")
     for folder, words in (
         (folders["demand-side"], "`demand-side`, which has no report"),
-        (tmp_path, "holds no readable summary.json or batch.json"),
-        (damaged, "results.nc: cannot be read"),
+        (tmp_path, "contains no readable summary.json or batch.json"),
+        (damaged, "results.nc: the file cannot be read"),
     ):
         ending = rasim("report", folder)
         assert (ending.status, words in ending.err) == (2, True), ending.err

@@ -40,12 +40,28 @@ def no_loss(bound, **more):
         (no_loss(0.003, hours=48), "unsure", "No load was lost in 1,000 simulated periods"),
         (no_loss(1.0, is_random=False), "meets", "is 0 days"),
         (run(0.2, 0.01, solved_for="peak", metric="lole_days", target=0.2), "solved", "target of 0.2 days"),
+        (
+            run(0.9, 0.01, solved_for="firm", metric="lole_days", target=0.1, area="C"),
+            "solved",
+            "the whole system, to which that target does not apply",
+        ),
     ],
 )
 def test_the_verdict(summary, state, words):
     verdict = judge(summary)
     assert verdict.state == state
     assert words in verdict.reason
+
+
+@pytest.mark.parametrize(
+    ("value", "weather", "state", "is_flagged"),
+    [(0.08, 0.03, "meets", True), (0.12, 0.03, "fails", True), (0.08, 0.005, "meets", False)],
+)
+def test_a_verdict_says_when_other_weather_could_reverse_it(value, weather, state, is_flagged):
+    summary = run(value, 0.002)
+    summary["metrics"]["lole_days"]["weather_std_error"] = weather
+    verdict = judge(summary)
+    assert (verdict.state, "could reverse it" in verdict.reason) == (state, is_flagged)
 
 
 @pytest.mark.parametrize("count", [1, 2, 5, 29])

@@ -1,14 +1,17 @@
 """What `solve`, `elcc` and `accredit` print."""
 
-from simulator.cli.summaries.simulate import print_heading, print_risk
+from simulator.cli.summaries.simulate import print_error_key, print_heading, print_risk
 from simulator.cli.terminal import Summary, print_table
 from simulator.common.formatting import (
     fixed,
     irm_basis,
+    joined,
     labelled_name,
     number,
     plus_minus,
-    value_and_error,
+    sampling_error,
+    solved_range,
+    supported_value,
     weather_error,
     with_both_errors,
     with_error,
@@ -20,31 +23,46 @@ _SHOWN_RESOURCES = 30
 
 def _print_base(summary: Summary) -> None:
     print_heading(summary)
-    if "solved_for" not in summary:
-        if summary["metrics"]:
-            print(
-                f"LOLE {plus_minus(summary['metrics']['lole_days'])} days, EUE "
-                f"{plus_minus(summary['metrics']['eue_mwh'])} MWh"
-            )
-        return
-    name = f"{summary['solved_for']}_mw"
-    what = "Highest 50/50 peak" if name == "peak_mw" else "Least firm capacity"
-    where = f" in {summary['area']}" if "area" in summary else ""
-    error = value_and_error(summary[name], summary[f"{name}_std_error"])[1]
-    weather = f", and {found} from the weather" if (found := weather_error(summary, name)) else ""
-    print(
-        f"\n{what}{where * (name == 'firm_mw')} with {summary['metric']}{where * (name == 'peak_mw')} at most "
-        f"{summary['target']:g}: {number(summary[name], 7)} MW (standard error {error}{weather})"
-    )
-    if name == "peak_mw" and (others := [key for key in ("winter_peak_mw", "added_mw") if key in summary]):
-        print("With " + " and ".join(f"load.{key} = {summary[key]:.7g}" for key in others))
-    if "irm" in summary:
-        print(f"Installed reserve margin: {with_both_errors(summary, 'irm', 100, '%')}, {irm_basis(summary)}")
-    if "fpr" in summary:
+    if "solved_for" in summary:
+        _print_solved(summary)
+    elif metrics := summary["metrics"]:
         print(
-            f"Pool factor: {with_both_errors(summary, 'pool_factor')}; forecast pool requirement: "
-            f"{with_both_errors(summary, 'fpr')}"
+            f"The loss-of-load expectation (LOLE) is {plus_minus(metrics['lole_days'])} days, and the expected "
+            f"unserved energy (EUE) is {plus_minus(metrics['eue_mwh'])} MWh."
         )
+
+
+def _print_solved(summary: Summary) -> None:
+    from simulator.results.metrics import METRICS, SOLVED
+    from simulator.system.calendar import period_words
+
+    metric, where = METRICS[summary["metric"]], f" in {summary['area']}" if "area" in summary else ""
+    period = f" {period_words(summary['hours'])}" * metric.grows_with_calendar
+    meets = f"{metric.label}{where} is at most {summary['target']:g} {metric.unit}{period}"
+    if summary["solved_for"] == "peak":
+        print(f"\nThe load was scaled to the highest peak at which {meets}.")
+        keys = {f"load.{key}": key for key in ("peak_mw", "winter_peak_mw", "added_mw") if key in summary}
+    else:
+        print(f"\nThe firm capacity{where} was set to the least at which {meets}.")
+        keys = {"firm_mw": "firm_mw"}
+    has_weather = bool(weather_error(summary, f"{summary['solved_for']}_mw"))
+    rows = [
+        [
+            f"{label}, {unit}" if unit else label,
+            supported_value(summary, name, times),
+            sampling_error(summary, name, times),
+            *[weather_error(summary, name, times)] * has_weather,
+        ]
+        for name, (label, unit, times) in SOLVED.items()
+        if f"{name}_std_error" in summary
+    ]
+    print_table("", ["Result", "Value", "Sampling error", *["Weather error"] * has_weather], rows)
+    print()
+    if trust := solved_range(summary):
+        print(trust)
+    if "irm" in summary:
+        print(f"The reserve margin is {irm_basis(summary)}.")
+    print(f"The search ended at {joined([f'{shown} = {summary[key]:.7g}' for shown, key in keys.items()])}.")
 
 
 def print_solve(summary: Summary) -> None:
@@ -55,14 +73,17 @@ def print_solve(summary: Summary) -> None:
 def _rating(row: Summary, ratings: Summary) -> list[str]:
     """To the same places as the other `ratings`, so that their points line up."""
     places = 4 if any(0 < (each["std_error"] or 0) < 0.002 for each in ratings.values()) else 3
-    return [fixed(row[key], places) for key in _rating_columns(ratings)]
+    is_rough = any((each["weather_std_error"] or 0) >= 0.01 for each in ratings.values())
+    return [fixed(row[key], 3 if is_rough and key == "value" else places) for key in _rating_columns(ratings)]
+
+
+def _has_weather(ratings: Summary) -> bool:
+    return any(row["weather_std_error"] is not None for row in ratings.values())
 
 
 def _rating_columns(ratings: Summary) -> dict[str, str]:
-    has_weather = any(row["weather_std_error"] is not None for row in ratings.values())
-    return {"value": "Rating", "std_error": "Std error"} | (
-        {"weather_std_error": "Weather error"} if has_weather else {}
-    )
+    weather = {"weather_std_error": "Weather error"} if _has_weather(ratings) else {}
+    return {"value": "Rating", "std_error": "Sampling error"} | weather
 
 
 def print_elcc(summary: Summary) -> None:
@@ -77,18 +98,27 @@ def print_elcc(summary: Summary) -> None:
         ]
         for name, row in sorted(summary["ratings"].items(), key=lambda item: -item[1]["value"])
     ]
-    basis = f"for a step of {summary['step_mw']:g} MW" if marginal else f"at constant {summary['metric']}"
+    basis = (
+        f"from adding {summary['step_mw']:g} MW to each class in turn"
+        if marginal
+        else f"at constant {summary['metric']}"
+    )
     headers = [
         "Class",
         "Installed MW",
         *_rating_columns(summary["ratings"]).values(),
-        *([] if marginal else ["Worth, MW", "Level held"]),
+        *([] if marginal else ["Capacity value, MW", f"{summary['metric']} held at"]),
     ]
     print_table(f"{METHODS[summary['method']]}, {basis}", headers, rows)
+    print()
     for name, row in summary["ratings"].items():
         if row.get("diversity_benefit_mw") is not None:
             benefit = with_both_errors(row, "diversity_benefit_mw", unit="MW")
-            print(f"Diversity benefit of {name}, its worth less that of its classes one by one: {benefit}")
+            print(
+                f"The diversity benefit of the portfolio {name!r} is {benefit}. That is its capacity value, less the "
+                "sum of those of its classes."
+            )
+    print_error_key(_has_weather(summary["ratings"]))
     print()
 
 
@@ -117,7 +147,8 @@ def print_accredit(summary: Summary) -> None:
         left=2,
     )
     if any(row["source"] == "elcc" for row in summary["ratings"].values()):
-        print(f"\nClasses are rated by the method `{summary['method']}`. {SOURCE_METHOD}")
+        print(f"\nThe simulated ratings use the method `{summary['method']}`. {SOURCE_METHOD}")
+        print_error_key(_has_weather(summary["ratings"]))
     units = summary["units"]
     if len(units) <= _SHOWN_RESOURCES:
         rows = [
@@ -139,7 +170,7 @@ def print_accredit(summary: Summary) -> None:
         for is_planned in (False, True)
     )
     planned = f", and candidates would get {planned_mw:,.1f} MW" if planned_mw else ""
-    print(f"\n{built_mw:,.1f} MW are accredited{planned}. units.csv has each resource.")
+    print(f"\nIn all, {built_mw:,.1f} MW are accredited{planned}. units.csv lists every resource.")
 
 
 def _print_adjustments(adjustments: Summary, used: Summary) -> None:
@@ -159,10 +190,11 @@ def _print_adjustments(adjustments: Summary, used: Summary) -> None:
         for name, row in list(adjustments.items())[:_SHOWN_RESOURCES]
     ]
     years = f"{used['years'][0]} to {used['years'][-1]}"
-    title = f"Adjustments over {years}, with their SD from year to year (adjustments.csv has all)"
+    title = f"Adjustments from {years}, with the standard deviation between years in brackets"
     print_table(
         title, ["Variable resource", *(kind + " (used)" * (kind == used["name"]) for kind in kinds)], rows
     )
+    print("\nadjustments.csv lists the adjustments of every variable resource.")
     if used["name"] == "model":
         rule = ", ".join(f"{key} = {used[key]}" for key in ("count", "hours", "winter_count"))
         print(f"To use these windows again, set accreditation.windows = {{ {rule} }}")

@@ -1,7 +1,15 @@
 """What `batch` prints."""
 
+from simulator.cli.summaries.simulate import print_error_key
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number, with_both_errors, with_error
+from simulator.common.formatting import (
+    count,
+    number,
+    sampling_error,
+    supported_value,
+    weather_error,
+    with_error,
+)
 
 _SHOWN_CASES, _RATINGS_ACROSS = 60, 4
 
@@ -24,48 +32,59 @@ def print_plan(plan: Summary) -> None:
     ]
     print_table(
         f"{plan['name']}: `{plan['case_command']}` for each case",
-        ["Case", "State", "Years", "On one core", "MB"],
+        ["Case", "State", "Simulated years", "Time on one core", "Disk space, MB"],
         rows,
         left=2,
     )
     print(
-        f"\nAll cases are valid. {plan['to_do']:,} of {len(rows):,} are to be run: about "
-        f"{_duration(plan['seconds'])} on "
-        f"{count(plan['jobs'], 'core')}, and {number(plan['megabytes'], 2)} MB of the "
-        f"{plan['free_megabytes']:,.0f} MB free."
+        f"\nAll cases are valid. Running {plan['to_do']:,} of the {len(rows):,} will take about "
+        f"{_duration(plan['seconds'])} on {count(plan['jobs'], 'core')}, and will use "
+        f"{number(plan['megabytes'], 2)} MB of the {plan['free_megabytes']:,.0f} MB that are free."
     )
     if plan["megabytes"] > plan["free_megabytes"]:
-        print("That is more than the disk has. Make room, or lower output.hourly.")
+        print("The results would not fit on the disk. Free some space, or lower output.hourly.")
     if "precision" in plan["options"]:
-        print("That is for the first round of draws. Reaching the precision may take many times as long.")
+        print(
+            "The estimate covers only the first round of draws. Reaching the precision may take many times as long."
+        )
     if plan["options"].get("method", "marginal") != "marginal":
-        print("That is for marginal ratings. Rating whole classes takes many times as long.")
+        print("The estimate assumes marginal ratings. Rating whole classes takes many times as long.")
+
+
+def _cells(case: Summary, name: str, baseline: str, has_weather: bool) -> list[str]:
+    difference = "baseline" if case["case"] == baseline else with_error(case, f"{name}_difference")
+    if not has_weather:
+        return [with_error(case, name), difference]
+    return [supported_value(case, name), sampling_error(case, name), weather_error(case, name), difference]
 
 
 def print_batch(summary: Summary) -> None:
     from simulator.results.metrics import RATING, leading_figures, leading_ratings
 
     shown = leading_figures(summary)
-
+    has_weather = any(weather_error(case, name) for case in summary["cases"] for name in shown)
     rows = []
     for case in summary["cases"][:_SHOWN_CASES]:
-        figures = [
-            text
-            for name in shown
-            for text in (
-                with_both_errors(case, name),
-                "baseline" if case["case"] == summary["baseline"] else with_error(case, f"{name}_difference"),
-            )
-        ]
+        figures = [cell for name in shown for cell in _cells(case, name, summary["baseline"], has_weather)]
         rows.append([case["case"], *(figures if case["status"] == "ok" else ["failed"])])
     total = len(summary["cases"])
-    some = f", the first {len(rows)} shown" * (len(rows) < total)
-    headers = ["Case", *(header for name in shown for header in (name, "Difference"))]
-    print_table(f"{summary['name']}: {count(total, 'case')}{some}, with standard errors", headers, rows)
+    some = f", of which the first {len(rows)} are shown" * (len(rows) < total)
+    headers = [
+        "Case",
+        *(
+            header
+            for name in shown
+            for header in (name, *["Sampling error", "Weather error"] * has_weather, "Difference")
+        ),
+    ]
+    print_table(f"{summary['name']}: {count(total, 'case')}{some}", headers, rows)
     finished = [case for case in summary["cases"] if case["status"] == "ok"][:_SHOWN_CASES]
     ratings = leading_ratings(summary)
     for first in range(0, len(ratings), _RATINGS_ACROSS):
         names = ratings[first : first + _RATINGS_ACROSS]
         rows = [[case["case"], *(with_error(case, name) for name in names)] for case in finished]
         print_table("Ratings" * (not first), ["Case", *(name.removeprefix(RATING) for name in names)], rows)
-    print(f"\nDays are in {summary['timezone']}." if summary["timezone"] else "")
+    print("\nEach difference is the case's figure less the baseline's.")
+    print_error_key(has_weather)
+    if summary["timezone"]:
+        print(f"Days are in the time zone {summary['timezone']}.")

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number
+from simulator.common.formatting import count, number, ucap_basis
 
 _SHOWN_SITES = 30
 _SIDE_BY_SIDE = (
@@ -16,15 +16,15 @@ _SIDE_BY_SIDE = (
     ("Shortfall, MWh", "", "shortfall_mwh"),
     ("Penalty rate, $ per MW (PRD) or MWh (DR)", "penalty_rate", "penalty_rate"),
     ("Penalty, $", "penalty", "penalty"),
-    ("Its cap, $ a year", "penalty_cap", "penalty_cap"),
+    ("Penalty cap, $ a year", "penalty_cap", "penalty_cap"),
     ("Over-performance, MWh", "", "over_performance_mwh"),
     ("Bonus, $", "bonus", "bonus"),
 )
 _EVENT_COLUMNS = {
-    "prd_shortfall_mw": "PRD short, MW",
+    "prd_shortfall_mw": "PRD shortfall, MW",
     "prd_penalty": "PRD penalty, $",
-    "dr_shortfall_mwh": "DR short, MWh",
-    "dr_above_expected_mwh": "Above FSL or GLD level, MWh",
+    "dr_shortfall_mwh": "DR shortfall, MWh",
+    "dr_above_expected_mwh": "DR load above expected, MWh",
     "dr_penalty": "DR penalty, $",
     "dr_bonus": "DR bonus, $",
 }
@@ -39,16 +39,23 @@ _SITE_COLUMNS = {
 
 def _print_area(summary: Summary) -> None:
     print(summary["name"])
-    print(f"Days are in {summary['timezone']}")
-    start = f"{count(summary['scenarios'], 'scenario')} at a 50/50 peak of {summary['peak_mw']:,.0f} MW"
+    print(
+        f"The study has {count(summary['scenarios'], 'scenario')} at a 50/50 peak of {summary['peak_mw']:,.0f} MW. "
+        f"Days are in the time zone {summary['timezone']}."
+    )
     if summary["area"] == "lda":
-        print(f"LDA with a CETL of {summary['cetl_mw']:,.0f} MW: {start}")
-        print(f"Shares are of its coincident peak, {summary['fractions_of_mw']:,.0f} MW")
+        print(
+            "The area is a Locational Deliverability Area (LDA), with a Capacity Emergency Transfer Limit (CETL) of "
+            f"{summary['cetl_mw']:,.0f} MW."
+        )
+        print(f"Shares of the peak refer to its coincident peak of {summary['fractions_of_mw']:,.0f} MW.")
         return
-    print(f"RTO: {start}" + ", where LOLE is 0.1 days" * (summary["peak_from"] == "lole"))
+    print("The area is the whole regional transmission organization (RTO).")
+    if summary["peak_from"] == "lole":
+        print("The peak was set so that the loss-of-load expectation (LOLE) is 0.1 days.")
     if summary["irm"] is not None:
-        firm = f"; {summary['firm_mw']:,.0f} MW firm are not counted" if summary["firm_mw"] else ""
-        print(f"Reserve margin {summary['irm']:.2%}, with {summary['counted_mw']:,.0f} MW counted{firm}")
+        firm = f" It leaves out {summary['firm_mw']:,.0f} MW of firm capacity." if summary["firm_mw"] else ""
+        print(f"The reserve margin is {summary['irm']:.2%}, based on {summary['counted_mw']:,.0f} MW.{firm}")
 
 
 def _print_notes(summary: Summary) -> None:
@@ -67,18 +74,19 @@ def print_limited_dr(summary: Summary) -> None:
             label,
             f"{summary[f'{key}_days']:,}",
             f"{summary[key]:.2%}",
-            "the lower" * (key == summary["set_by"]),
+            "sets the target" * (key == summary["set_by"]),
         ]
         for key, label in tests.items()
     ]
-    print_table("", ["Test, met with a 90% chance", "Days", "Share of peak", ""], rows)
-    print(f"\nLimited DR target: {summary['target']:.2%} of peak, or {summary['ucap_mw']:,.1f} MW of UCAP")
+    print_table("", ["Test, met with 90% probability", "Days tested", "Most DR, share of peak", ""], rows)
     print(
-        f"  (x FPR {summary['fpr']:g} x DR factor {summary['dr_factor']:g} x ({summary['forecast_peak_mw']:,.0f} MW "
-        f"forecast - {summary['frr_load_mw']:,.0f} MW FRR))\n"
+        f"\nThe target for Limited demand response (DR) is {summary['target']:.2%} of the peak, or "
+        f"{summary['ucap_mw']:,.1f} MW of UCAP (unforced capacity)."
     )
+    print(ucap_basis(summary))
     print(
-        f"The second test's mean, the wording that the redline strikes out, is {summary['six_hour_mean']:.2%}."
+        f"The mean over the second test's days is {summary['six_hour_mean']:.2%}. An earlier wording of PJM's tariff "
+        "used that mean."
     )
     _print_notes(summary)
 
@@ -99,10 +107,16 @@ def print_base_capacity(summary: Summary) -> None:
             ("Base Capacity Resource", "weekly", summary["base_resource"]),
         )
     ]
-    print_table("", ["Constraint", "Loads", "Reference LOLE", "Rise", "MW", "Share of peak"], rows, left=2)
+    print_table(
+        "",
+        ["Constraint", "Load model", "Reference LOLE", "Rise in LOLE", "MW", "Share of peak"],
+        rows,
+        left=2,
+    )
     resource = summary["base_resource"]
     print(
-        f"\nThe second is the DR, and {resource['beyond_dr_mw']:,.0f} MW that are absent in the peak winter week "
+        "\nThe second constraint includes the demand response (DR) of the first. It adds "
+        f"{resource['beyond_dr_mw']:,.0f} MW that are unavailable in the peak winter week "
         f"(week {resource['winter_week']}, from {resource['winter_week_begins']})."
     )
     _print_notes(summary)
@@ -123,7 +137,8 @@ def print_demand_side(summary: Summary) -> None:
     prd, dr, sites, events = (summary[key] for key in ("prd", "dr", "sites", "events"))
     print(summary["name"])
     years = f" in {', '.join(summary['delivery_years'])} ({summary['timezone']})" if events else ""
-    print(f"{count(len(sites), 'site')}, {count(len(events), 'event')}{years}")
+    print(f"The file has {count(len(sites), 'site')} and {count(len(events), 'event')}{years}.")
+    print("The tables compare Price Responsive Demand (PRD) with a Demand Resource (DR).")
     required = [[name, sides["prd"], sides["dr"]] for name, sides in summary["requirements"].items()]
     print_table("", ["Requirement", "As PRD", "As DR"], required, left=3)
     rows = [[label, _figure(prd, of_prd), _figure(dr, of_dr)] for label, of_prd, of_dr in _SIDE_BY_SIDE]
@@ -133,5 +148,7 @@ def print_demand_side(summary: Summary) -> None:
     if events:
         _print_rows("", "Event", [(event["date"], event) for event in events], _EVENT_COLUMNS)
     if len(sites) > 1:
-        title = f"The first {_SHOWN_SITES} sites (--json or --out gives all)" * (len(sites) > _SHOWN_SITES)
+        title = f"The first {_SHOWN_SITES} sites (--json or --out lists them all)" * (
+            len(sites) > _SHOWN_SITES
+        )
         _print_rows(title, "Site", list(sites.items())[:_SHOWN_SITES], _SITE_COLUMNS)

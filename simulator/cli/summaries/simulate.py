@@ -3,7 +3,18 @@
 from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import Summary, print_table
-from simulator.common.formatting import count, number, plus_minus, value_and_error, weather_error, with_error
+from simulator.common.formatting import (
+    binding_interfaces,
+    count,
+    interface_cells,
+    number,
+    plus_minus,
+    riskiest_areas,
+    sampling_error,
+    supported_value,
+    weather_error,
+    with_error,
+)
 
 if TYPE_CHECKING:
     import xarray as xr
@@ -25,17 +36,16 @@ def print_check(overview: Summary) -> None:
     print(f"Scenarios  {len(names):,} ({shown}), {count(overview['draws'], 'draw')} each")
     scaled = overview["peak_mw"] != overview["source_peak_mw"]
     source = f", scaled from {overview['source_peak_mw']:,.0f} MW" if scaled else ""
-    print(
-        f"Load       50/50 peak {overview['peak_mw']:,.0f} MW{source}; {number(overview['energy_mwh'] / 1e3)} GWh"
-    )
+    energy = f"{number(overview['energy_mwh'] / 1e3)} GWh of energy"
+    print(f"Load       50/50 peak {overview['peak_mw']:,.0f} MW{source}; {energy}")
     for season, peaks in overview["season_peak_mw"].items():
         span = " to ".join(dict.fromkeys(f"{peaks[end]:,.0f}" for end in ("lowest", "highest")))
         median = overview[f"{season}_peak_mw"]
         print(f"           {season} peak {span} MW" + (f"; 50/50 {median:,.0f} MW" if median else ""))
     if overview["added_mw"]:
-        print(f"           {overview['added_mw']:,.0f} MW of each peak are flat, added load")
+        print(f"           {overview['added_mw']:,.0f} MW of each peak are added load, flat in all hours")
     for name, profile in overview["profiles"].items():
-        print(f"Profile    {name}: mean {profile['mean']:.3f} per MW")
+        print(f"Profile    {name}: mean output {profile['mean']:.3f} MW per installed MW")
     rows = [
         [
             *(row["class"], row["table"], f"{row['count']:,}", number(row["mw"])),
@@ -45,11 +55,14 @@ def print_check(overview: Summary) -> None:
         for row in overview["classes"]
     ]
     print_table("", ["Class", "Table", "Rows", "MW", "MWh", "EFORd"], rows, left=2)
-    firm = f", and {overview['firm_mw']:,.0f} MW firm" if overview["firm_mw"] else ""
+    firm = f", plus {overview['firm_mw']:,.0f} MW of firm capacity" if overview["firm_mw"] else ""
     share = overview["installed_mw"] / overview["peak_mw"]
     print(f"\nInstalled  {overview['installed_mw']:,.0f} MW, {share:.1%} of the 50/50 peak{firm}")
     if (icap_mw := overview["icap_mw"]) != overview["installed_mw"]:
-        print(f"ICAP       {icap_mw:,.0f} MW, {icap_mw / overview['peak_mw']:.1%} of the 50/50 peak")
+        print(
+            f"ICAP       {icap_mw:,.0f} MW, {icap_mw / overview['peak_mw']:.1%} of the 50/50 peak "
+            "(the installed capacity that the reserve margin counts)"
+        )
     if areas := overview.get("areas"):
         sizes = {"peak_mw": "50/50 peak, MW", "installed_mw": "Installed MW", "firm_mw": "Firm MW"}
         sizes["import_limit_mw"] = "Import limit, MW"
@@ -59,13 +72,14 @@ def print_check(overview: Summary) -> None:
     for row in overview["classes"]:
         if row.get("off_peak_mw"):
             print(
-                f"Not in service at the peak, and not counted above: {number(row['off_peak_mw'])} MW of {row['class']}"
+                f"{number(row['off_peak_mw'])} MW of {row['class']} are not in service at the peak, and are not "
+                "counted above."
             )
     for name, mw in overview["candidates"].items():
-        print(f"Candidates, not in the system: {number(mw)} MW of {name}")
+        print(f"{number(mw)} MW of {name} are candidates, which are not part of the system.")
     for note in overview["notes"]:
         print(note)
-    print(f"No errors found, and {count(len(overview['warnings']), 'warning')}.")
+    print(f"The check found no errors and {count(len(overview['warnings']), 'warning')}.")
 
 
 def print_heading(summary: Summary) -> None:
@@ -76,11 +90,22 @@ def print_heading(summary: Summary) -> None:
     if summary.get("estimator") == "control-variate":
         print("Means are estimated with a control variate.")
     if precision := summary.get("precision"):
-        state = "reached" if precision["reached"] else "NOT reached"
-        print(f"Precision of {precision['target']:g} in {precision['metric']}: {state}")
+        state = "was reached" if precision["reached"] else "was NOT reached"
+        print(f"The requested precision of {precision['target']:g} in {precision['metric']} {state}.")
 
 
-def print_metrics(summary: Summary) -> None:
+def print_error_key(has_weather: bool) -> None:
+    print(
+        "The sampling error, also shown after \N{PLUS-MINUS SIGN}, is the standard error from the random draws. "
+        "More draws reduce it."
+    )
+    if has_weather:
+        print(
+            "The weather error is the standard error from the choice of weather years. More draws do not reduce it."
+        )
+
+
+def _print_metrics(summary: Summary) -> None:
     from simulator.results.metrics import METRICS
     from simulator.system.calendar import period_words
 
@@ -88,33 +113,36 @@ def print_metrics(summary: Summary) -> None:
     optional = {
         "Weather error": [weather_error(metric) for metric in metrics.values()],
         "Plain estimate": [_plain(metric) for metric in metrics.values()],
-        "Variance cut by": [_gain(metric) for metric in metrics.values()],
+        "Variance reduction": [_gain(metric) for metric in metrics.values()],
     }
     optional = {header: cells for header, cells in optional.items() if any(cells)}
     rows = [
-        [
-            METRICS[name].label,
-            METRICS[name].unit,
-            *value_and_error(metric["value"], metric["std_error"]),
-            *more,
-        ]
+        [METRICS[name].label, METRICS[name].unit, supported_value(metric), sampling_error(metric), *more]
         for (name, metric), *more in zip(metrics.items(), *optional.values(), strict=True)
     ]
-    print_table(
-        "", ["Metric", "Unit", f"Mean {period_words(summary['hours'])}", "Std error", *optional], rows, left=2
+    headers = ["Metric", "Unit", f"Mean {period_words(summary['hours'])}", "Sampling error", *optional]
+    print_table("", headers, rows, left=2)
+    print(
+        "\nLOLE is the loss-of-load expectation, LOLH the loss-of-load hours, and EUE the expected unserved energy."
     )
+    if "cvar95_eue_mwh" in metrics:
+        print("CVaR 95, the conditional value at risk, is the mean of the worst 5% of years.")
+    if summary["draws"] or "Weather error" in optional:
+        print_error_key("Weather error" in optional)
+    if "Plain estimate" in optional:
+        print("A plain estimate is made without the control variate.")
 
 
 def _plain(metric: Summary) -> str:
     if "plain_value" in metric:
         return plus_minus({"value": metric["plain_value"], "std_error": metric["plain_std_error"]})
-    return "plain" * ("estimator" in metric)
+    return "same" * ("estimator" in metric)
 
 
 def _gain(metric: Summary) -> str:
     factor = metric.get("variance_factor") or 0
     is_exact = factor > _AS_GOOD_AS_EXACT or ("plain_value" in metric and metric["std_error"] == 0)
-    return "all" if is_exact else f"{number(float(f'{factor:.2g}'))} times" if factor else ""
+    return "complete" if is_exact else f"{number(float(f'{factor:.2g}'))} times" if factor else ""
 
 
 def print_run(summary: Summary) -> None:
@@ -123,10 +151,13 @@ def print_run(summary: Summary) -> None:
 
 
 def print_risk(summary: Summary) -> None:
-    print_metrics(summary)
+    _print_metrics(summary)
     if not summary["years_with_loss"]:
         bound = summary["chance_of_loss_upper_bound"]
-        print(f"\nNo loss of load. The chance of any in a year is below {bound:.2g}, with 95% confidence.")
+        print(
+            f"\nNo loss of load occurred. With 95% confidence, the probability that a year has any is "
+            f"below {bound:.2g}."
+        )
         return
     total = summary["metrics"]["lole_days"]["value"]
     rows = [
@@ -143,13 +174,13 @@ def print_risk(summary: Summary) -> None:
         )
     if "areas" in summary:
         _print_areas(summary)
-    print(f"\n{_windows_line(summary['windows'])}")
+    print(f"\n{_windows_line(summary)}")
     if "suggestion" in summary:
         print(summary["suggestion"])
 
 
 def _print_areas(summary: Summary) -> None:
-    areas = sorted(summary["areas"].items(), key=lambda item: -item[1]["metrics"]["eue_mwh"]["value"])
+    areas = riskiest_areas(summary)
     rows = [
         [
             name,
@@ -158,38 +189,35 @@ def _print_areas(summary: Summary) -> None:
         ]
         for name, area in areas[:_SHOWN_AREAS]
     ]
-    title = f"The {len(rows)} riskiest of {len(areas)} areas (by_area.csv has all)" * (len(rows) < len(areas))
-    print_table(title, ["Area", "50/50 peak, MW", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
-    binding = sorted(
-        (row for row in summary["interfaces"] if row["binding_hours"]), key=lambda row: -row["eue_mwh"]
+    title = f"The {len(rows)} riskiest of {len(areas)} areas (by_area.csv lists them all)" * (
+        len(rows) < len(areas)
     )
-    rows = [
-        [
-            row["from"],
-            row["to"],
-            number(row["limit_mw"]),
-            with_error(row, "binding_hours"),
-            with_error(row, "eue_mwh"),
-        ]
-        for row in binding[:_SHOWN_AREAS]
-    ]
-    if rows:
-        title = "Interfaces at their limits with load lost behind them"
-        title += f": {len(rows)} of {len(binding)} (interfaces.csv has all)" * (len(rows) < len(binding))
-        print_table(title, ["From", "To", "Limit, MW", "Hours", "EUE of those hours, MWh"], rows, left=2)
+    print_table(title, ["Area", "50/50 peak, MW", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
+    binding = binding_interfaces(summary)
+    if rows := [interface_cells(row) for row in binding[:_SHOWN_AREAS]]:
+        title = "Interfaces that were at their limits while the importing side lost load"
+        title += f": {len(rows)} of {len(binding)} (interfaces.csv lists them all)" * (
+            len(rows) < len(binding)
+        )
+        print_table(title, ["From", "To", "Limit, MW", "Hours", "EUE in those hours, MWh"], rows, left=2)
 
 
 def print_exact(summary: Summary) -> None:
     print_heading(summary)
-    print_metrics(summary)
-    fit = "every unit lies on it" if summary["all_on_grid"] else "units between its points keep their mean"
-    print(f"\nBy convolution, on a grid of {summary['grid_step_mw']:g} MW; {fit}.")
+    _print_metrics(summary)
+    fit = (
+        "Every unit's capacity lies on that grid."
+        if summary["all_on_grid"]
+        else "A unit whose capacity lies between two grid points keeps its mean capacity."
+    )
+    print(f"\nThe metrics were computed by convolution, on a grid of {summary['grid_step_mw']:g} MW. {fit}")
 
 
 def print_replay(totals: Summary) -> None:
     print(
-        f"Scenario {totals['scenario']}, draw {totals['draw']}: {count(totals['lolh_hours'], 'unserved hour')}, "
-        f"{number(totals['eue_mwh'])} MWh; at most {totals['highest_outage_mw']:,.0f} MW on forced outage."
+        f"Scenario {totals['scenario']}, draw {totals['draw']} has {count(totals['lolh_hours'], 'hour')} with a loss "
+        f"of load, and {number(totals['eue_mwh'])} MWh of unserved energy. At most "
+        f"{totals['highest_outage_mw']:,.0f} MW are on forced outage at once."
     )
 
 
@@ -204,15 +232,21 @@ def replay_totals(year: "xr.Dataset") -> dict[str, Any]:
     }
 
 
-def _windows_line(windows: Summary) -> str:
-    start = f"Performance windows (LOLP of {windows['threshold']:g} or more):"
+def _windows_line(summary: Summary) -> str:
+    from simulator.system.calendar import period_words
+
+    windows = summary["windows"]
+    level = f"a loss-of-load probability (LOLP) of {windows['threshold']:g} or more"
     if windows["hours"] is None:
-        return f"{start} none."
-    return f"{start} {with_error(windows, 'per_year')} a year, of {with_error(windows, 'hours')} hours."
+        return f"There are no performance windows, because no hour has {level}."
+    return (
+        f"Performance windows are runs of hours with {level}.\nThey fall on {with_error(windows, 'per_year')} days "
+        f"{period_words(summary['hours'])}, and last {with_error(windows, 'hours')} hours on average."
+    )
 
 
 def print_windows(summary: Summary) -> None:
-    print(_windows_line(summary["windows"]))
+    print(_windows_line(summary))
     print(f"Dates and hours are in {summary['timezone']}.")
     if summary["metrics"]["event_hours"]["value"] is not None:
         print(f"A loss-of-load event lasts {plus_minus(summary['metrics']['event_hours'])} hours on average.")
@@ -224,11 +258,13 @@ def print_windows(summary: Summary) -> None:
         ]
         for row in summary["thresholds"]
     ]
-    print_table("At other thresholds", ["Threshold", "Windows a year", "Hours", ""], rows, left=0)
+    print_table(
+        "At other thresholds", ["Threshold", "Days with a window", "Mean length, hours", ""], rows, left=0
+    )
     listed = summary["list"]
     riskiest = sorted(range(len(listed)), key=lambda i: -listed[i]["highest_lolp"])[:_SHOWN_WINDOWS]
     if listed:
-        some = f"The {len(riskiest)} riskiest of {len(listed):,} windows (--json or --out gives all)"
+        some = f"The {len(riskiest)} riskiest of {len(listed):,} windows (--json or --out lists them all)"
         headers = ["Scenario", "Date", "Hours ending", "Hours", "Highest LOLP"]
         rows = [_window_row(listed[i]) for i in sorted(riskiest)]
         print_table("Each window" if len(rows) == len(listed) else some, headers, rows, left=3)
@@ -236,5 +272,6 @@ def print_windows(summary: Summary) -> None:
 
 def _window_row(window: Summary) -> list[str]:
     last_day = "" if window["last_date"] == window["date"] else f" on {window['last_date']}"
-    span = f"{window['first_hour_ending']} to {window['last_hour_ending']}{last_day}"
+    last = f" to {window['last_hour_ending']}{last_day}" * (window["hours"] > 1)
+    span = f"{window['first_hour_ending']}{last}"
     return [window["scenario"], window["date"], span, str(window["hours"]), number(window["highest_lolp"], 3)]

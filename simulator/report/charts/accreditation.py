@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from simulator.common.formatting import labelled_name, number
 from simulator.report.charts import canvas
-from simulator.report.charts.canvas import BLUE, INK, PALE, RED, SERIES, SKY, chart
+from simulator.report.charts.canvas import BLUE, INK, PALE, SERIES, SKY, chart
 from simulator.report.intervals import Z
 from simulator.report.stored import StoredResult
 from simulator.report.wording import Summary, axis_label, rounded
@@ -58,14 +58,14 @@ def search_curve(stored: StoredResult) -> Figure:
         (axes.plot(table[name], table[metric], "o-", color=BLUE, markersize=4)[0], "Points tried")
     ]
     canvas.whiskers(axes, table[name], table[metric], table[f"{metric}_std_error"], along="y", colour=BLUE)
-    entries.append((axes.axhline(target, color=RED, linestyle="--", linewidth=1.2), f"Target, {target:g}"))
+    entries.append((axes.axhline(target, **canvas.TARGET_LINE), f"Target, {target:g}"))
     answer, error = summary[name], summary[f"{name}_std_error"]
     entries.append((axes.axvline(answer, color=INK, linewidth=1), f"Answer, {rounded(answer, error)} MW"))
     if error:
         span = axes.axvspan(
             answer - Z * error, answer + Z * error, color=SKY, alpha=0.3, linewidth=0, zorder=0
         )
-        entries.append((span, "Its 95% interval"))
+        entries.append((span, "95% sampling interval"))
     xlabel = "50/50 peak load (MW)" if name == "peak_mw" else "Firm capacity (MW)"
     axes.set(ylim=(0, None), xlabel=xlabel, ylabel=axis_label(metric, summary))
     canvas.legend(axes, entries)
@@ -114,7 +114,7 @@ def class_ratings(stored: StoredResult) -> Figure:
     percent, errors = 100 * table["value"], 100 * table["std_error"]
     axes.barh(range(len(table)), percent, 0.7, color=SKY)
     canvas.whiskers(axes, percent, range(len(table)), errors, along="x")
-    perfect = axes.axvline(100, color=INK, linestyle=":", linewidth=1.2)
+    perfect = axes.axvline(100, **canvas.GUIDE_LINE)
     axes.set_xlabel("Rating (% of installed MW)")
     canvas.notes_beside(axes, "Rating", [f"{each:.1f}%" for each in percent])
     canvas.legend(axes, [(perfect, "Perfect capacity")])
@@ -224,7 +224,7 @@ def adjustments(stored: StoredResult) -> Figure:
         axes.hlines(y, values - spread, values + spread, colour, linewidth=1)
         entries.append((axes.plot(values, y, marker, color=colour)[0], words))
     axes.hlines(np.arange(len(names)) - 0.5, 0, 1, PALE, linewidth=0.6, transform=axes.get_yaxis_transform())
-    axes.axvline(1, color=INK, linestyle=":", linewidth=1.2)
+    axes.axvline(1, **canvas.GUIDE_LINE)
     axes.set_xlabel("Adjustment (1 is the mean of the resource's class)")
     canvas.legend(axes, entries)
     return figure

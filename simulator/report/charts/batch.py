@@ -57,7 +57,7 @@ def cases_by_key(stored: StoredResult, figure: str | None = None) -> Figure:
     cases = Cases(stored)
     measure, keys = cases.measure(figure), cases.varied_keys()[:SHOWN_KEYS]
     if not keys or not cases.finished.any():
-        return nothing("No key takes two values in cases that finished.")
+        return nothing("No setting varies among the cases that finished, so there is nothing to draw.")
     columns = min(len(keys), 2)
     letters = 42 * (3 - columns)
     groups = {key: _lines(cases, key, letters) for key in keys}
@@ -128,13 +128,11 @@ def _against(
         )
         entries.append((crosses[0], "A case failed"))
     if (target := _target(cases, measure)) is not None:
-        entries.append(
-            (axes.axhline(target, color=RED, linestyle="--", linewidth=1.2), f"Target, {target:g}")
-        )
+        entries.append((axes.axhline(target, **canvas.TARGET_LINE), f"Target, {target:g}"))
     if not measure.name.endswith("_mw") and values.min() >= 0:
         axes.set_ylim(0, 1.03 * axes.get_ylim()[1])
     unit = (
-        "times the study's"
+        "scale factor"
         if key.startswith("scale.")
         else next((unit for end, unit in _KEY_UNITS.items() if key.endswith(end)), "")
     )
@@ -224,9 +222,7 @@ def case_differences(stored: StoredResult, figure: str | None = None) -> Figure:
                 "baseline", (0, row), ha="center", va="center", color=GREY, backgroundcolor="white"
             )
     if (target := _target(cases, measure)) is not None:
-        canvas.legend(
-            own, [(own.axvline(target, color=RED, linestyle="--", linewidth=1.2), f"Target, {target:g}")]
-        )
+        canvas.legend(own, [(own.axvline(target, **canvas.TARGET_LINE), f"Target, {target:g}")])
     paired.axvline(0, color=INK, linewidth=0.8)
     paired.margins(x=0.18)
     own.set_xlabel(canvas.wrapped(measure.heading, 36))

@@ -36,6 +36,11 @@ SERIES = tuple(zip((BLUE, ORANGE, GREEN, PINK, SKY, INK), "os^Dvp", strict=True)
 HEAT = LinearSegmentedColormap.from_list("heat", ["#fdf0c8", "#f5b041", RED, "#7a1f3d", "#22092c"])
 """Darker all the way, so its order survives any colour vision."""
 
+TARGET_LINE: dict[str, Any] = {"color": RED, "linestyle": "--", "linewidth": 1.2}
+"""Of a target or a threshold."""
+GUIDE_LINE: dict[str, Any] = {"color": INK, "linestyle": ":", "linewidth": 1.2}
+"""Of a level to compare with, such as a mean."""
+
 WIDTH = 8.4
 """In inches, as are all margins."""
 _LETTER = 0.072

@@ -5,7 +5,7 @@ from matplotlib.figure import Figure
 
 from simulator.common.arrays import Floats
 from simulator.report.charts import canvas
-from simulator.report.charts.canvas import BLUE, RED, SKY, chart, nothing
+from simulator.report.charts.canvas import BLUE, SKY, chart, nothing
 from simulator.report.intervals import Z
 from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
@@ -55,7 +55,7 @@ def convergence(stored: StoredResult) -> Figure:
     if not summary["years_with_loss"]:
         return nothing()
     if summary["draws"] < 3:
-        return nothing("With under three draws there is no trend to show.")
+        return nothing("With fewer than three draws, there is no trend to show.")
     figure, made = canvas.panels([1.8], 2, top=0.3)
     target = target_of(summary)
     for axes, name in zip(made, ("lole_days", "eue_mwh"), strict=True):
@@ -65,7 +65,7 @@ def convergence(stored: StoredResult) -> Figure:
         # The first few draws swing so widely that they would flatten the rest.
         most = 1.25 * (mean + Z * error)[len(draws) // 8 :].max()
         if name == target.metric and target.is_comparable and target.value < 3 * most:
-            entries.append((axes.axhline(target.value, color=RED, linestyle="--", linewidth=1.2), "Target"))
+            entries.append((axes.axhline(target.value, **canvas.TARGET_LINE), "Target"))
             most = max(most, 1.15 * target.value)
         canvas.plain(axes.xaxis, 4, whole=True)
         axes.set(

@@ -84,7 +84,7 @@ def event_sizes(stored: StoredResult) -> Figure:
         worst = dataset["worst_event"].item()
         at = hours[worst] + (0 if dense else spread[worst])
         ring = axes.plot(at, depth_mw[worst], "o", color=INK, markersize=10, fillstyle="none")
-        entries.append((ring[0], "The worst, by unserved energy"))
+        entries.append((ring[0], "Event with the most unserved energy"))
     canvas.plain(axes.xaxis, 10, whole=True)
     axes.set(xlim=(0.4, 1.02 * hours.max() + 0.6), ylim=(0, 1.08 * depth_mw.max()))
     axes.set(xlabel="Length (hours)", ylabel="Deepest shortfall (MW)")
@@ -146,7 +146,7 @@ def unserved_energy_tail(stored: StoredResult) -> Figure:
         )
     canvas.logarithmic(axes, "y", least, min(max(2 * percent[-1], 10 * least), 120))
     axes.set(xlim=(0, None), xlabel=f"Unserved energy in one {sample(summary)} (MWh)")
-    axes.set_ylabel("Chance of this or more (%)")
+    axes.set_ylabel("Probability of this or more (%)")
     canvas.legend(axes, entries)
     return figure
 
@@ -199,7 +199,9 @@ def worst_event(stored: StoredResult) -> Figure:
         for kind in ("storage", "combination")
         if (mwh := sum(row["mwh"] for row in summary["fleet"]["classes"] if row["table"] == kind))
     }
-    figure, made = canvas.panels([1.8, 0.8, 1.1, *[0.8] * bool(capacity_mwh)], top=0.3, down=0.4, bottom=0.7)
+    figure, made = canvas.panels(
+        [1.8, 0.8, 1.1, *[0.8] * bool(capacity_mwh)], left=1.0, top=0.3, down=0.4, bottom=0.7
+    )
     balance, outages, response = made[:3]
 
     load, unserved, demand = state("load_mw"), state("unserved_mw"), state("demand_response_mw")
@@ -208,7 +210,7 @@ def worst_event(stored: StoredResult) -> Figure:
     entries = [(line(balance, load, INK), "Load"), (line(balance, supply, BLUE, "--"), "Available capacity")]
     if demand.any() or capacity_mwh:
         met = band(balance, np.minimum(supply, load), load - unserved, SKY)
-        entries.append((met, "Met by DR and storage"))
+        entries.append((met, "Met by demand response and storage"))
     entries.append((band(balance, load - unserved, load, RED), "Unserved"))
     # Other events of the same days show too, so this one is shaded.
     event = dataset.isel(event=dataset["worst_event"].item())
@@ -228,7 +230,7 @@ def worst_event(stored: StoredResult) -> Figure:
 
     entries = [(band(response, 0, unserved, RED), "Unserved")]
     if any(row["table"] == "demand" for row in summary["fleet"]["classes"]):
-        entries.append((line(response, demand, INK, "--"), "Demand response (DR)"))
+        entries.append((line(response, demand, INK, "--"), "Demand response"))
     if capacity_mwh:
         entries.append((line(response, state("storage_mw"), BLUE), "Storage output (below 0: charging)"))
         kinds = {"storage": ("Storage", BLUE, "-"), "combination": ("Hybrids and ponds", PINK, "--")}
@@ -238,9 +240,9 @@ def worst_event(stored: StoredResult) -> Figure:
             (drawn,) = made[3].plot(
                 edges[1:], 100 * state(f"{kind}_mwh")[:-1] / mwh, color=colour, linestyle=dashes
             )
-            held.append((drawn, f"{name}, of {number(mwh)} MWh"))
+            held.append((drawn, f"{name} ({number(mwh)} MWh when full)"))
         canvas.legend(made[3], held)
-        made[3].set(ylim=(-3, 105), ylabel="Charge (%)")
+        made[3].set(ylim=(-3, 105), ylabel="State of\ncharge (%)")
     canvas.legend(response, entries)
     response.set_ylabel("Response (MW)")
 

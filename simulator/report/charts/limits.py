@@ -5,9 +5,9 @@ from matplotlib.figure import Figure
 from simulator.common.errors import InputError, suggest
 from simulator.common.formatting import number
 from simulator.report.charts import canvas
-from simulator.report.charts.canvas import BLUE, INK, RED, chart
+from simulator.report.charts.canvas import BLUE, INK, chart
 from simulator.report.stored import StoredResult
-from simulator.report.wording import Summary, period
+from simulator.report.wording import Summary, capitalised, period
 
 
 def curve_names(summary: Summary) -> list[str]:
@@ -59,14 +59,13 @@ def limit_curve(stored: StoredResult, curve: str | None = None) -> Figure:
         return number(value) + (unit if unit == "%" else f" {unit}")
 
     def label(key: str, unit: str, gap: str) -> str:
-        meaning = about[key]["meaning"]
-        return f"{meaning[0].upper()}{meaning[1:]}{gap}({unit})"
+        return f"{capitalised(about[key]['meaning'])}{gap}({unit})"
 
     figure, (axes,) = canvas.panels([2.3], top=0.3, left=1.05, right=0.4)
     axes.plot(x, y, color=BLUE)
     entries = [
         (
-            axes.axhline(threshold, color=RED, linestyle="--", linewidth=1.2),
+            axes.axhline(threshold, **canvas.TARGET_LINE),
             f"Threshold, {amount(threshold, y_unit)}",
         ),
         (axes.axvline(answer, color=INK, linewidth=1), f"Answer, {amount(answer, x_unit)}"),

@@ -84,11 +84,9 @@ def network(stored: StoredResult) -> Figure:
     )
     bar.solids.set(rasterized=False, edgecolor="face")  # type: ignore[union-attr]
     canvas.plain(bar.ax.yaxis, 4)
-    entries = [(Line2D([], [], color=GREY, linewidth=2), "Interface, wider for more MW")]
+    entries = [(Line2D([], [], color=GREY, linewidth=2), "Interface (wider for a higher limit)")]
     if arcs["binding_hours"].any():
-        entries.append(
-            (Line2D([], [], color=RED, linewidth=2, marker=">"), "At its limit with load lost behind it")
-        )
+        entries.append((Line2D([], [], color=RED, linewidth=2, marker=">"), "Direction in which it binds"))
     canvas.legend(axes, entries)
     return figure
 

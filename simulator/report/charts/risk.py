@@ -52,7 +52,8 @@ def adequacy(stored: StoredResult) -> Figure:
     entries: list[tuple[object, str]] = [(dot, "Estimate")]
     if ends and ends[1] > ends[0]:
         entries.append((axes.barh(0, ends[1] - ends[0], 0.7, ends[0], color=SKY, alpha=0.6), "95% interval"))
-    name = f"Target, {number(target.value, 3)}" + ("" if target.is_comparable else " for a whole year")
+    scope = f" for area {summary['area']} alone" if "area" in summary else " for a whole year"
+    name = f"Target, {number(target.value, 3)}" + ("" if target.is_comparable else scope)
     entries.append((axes.axvline(target.value, color=RED, linestyle="--"), name))
     most = max(value, target.value, *(ends or ()))
     axes.set(xlim=(0, 1.2 * most or 1), ylim=(-1, 1), yticks=[], xlabel=axis_label(target.metric, summary))
@@ -193,8 +194,8 @@ def risk_by_weather_year(stored: StoredResult) -> Figure:
     figure, (axes,) = canvas.rows(list(years.index), right=1.2, top=0.3)
     axes.barh(range(len(years)), years["value"], 0.7, color=SKY)
     canvas.whiskers(axes, years["value"], range(len(years)), years["std_error"], along="x")
-    mean = axes.axvline(years["part"].sum(), color=INK, linestyle=":", linewidth=1.2)
+    mean = axes.axvline(years["part"].sum(), **canvas.GUIDE_LINE)
     axes.set(xlim=(0, None), xlabel=f"{axis_label(metric, stored.summary)}, in that weather")
     canvas.notes_beside(axes, "Share of the risk", [share(each) for each in years["share"]])
-    canvas.legend(axes, [(mean, "Weighted mean of all")])
+    canvas.legend(axes, [(mean, "Weighted mean of all weather years")])
     return figure

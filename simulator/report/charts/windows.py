@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from simulator.report.charts import canvas
-from simulator.report.charts.canvas import BLUE, HEAT, RED, chart, nothing
+from simulator.report.charts.canvas import BLUE, HEAT, chart, nothing
 from simulator.report.stored import StoredResult
 from simulator.report.wording import period
 from simulator.system.calendar import MONTHS
@@ -39,7 +39,7 @@ def window_calendar(stored: StoredResult) -> Figure:
     dataset, calendar, threshold = stored.dataset, stored.calendar, stored.summary["windows"]["threshold"]
     percent = 100 * dataset["weight"].values @ (dataset["lolp"].values >= threshold)
     if not percent.any():
-        return nothing(f"No hour has a chance of loss of {threshold:g} or more.")
+        return nothing(f"No hour has a loss-of-load probability of {threshold:g} or more.")
     cells = np.zeros((24, calendar.day[-1] + 1))
     np.maximum.at(cells, (calendar.clock_hour, calendar.day), percent)
     used = calendar.day[percent > 0]
@@ -87,7 +87,7 @@ def window_thresholds(stored: StoredResult) -> Figure:
     """
     table = stored.table("window_thresholds")
     if not table["per_year"].any():
-        return nothing(f"No hour has a chance of loss of {table['threshold'].min():g} or more.")
+        return nothing(f"No hour has a loss-of-load probability of {table['threshold'].min():g} or more.")
     figure, made = canvas.panels([1.8], 2, top=0.3)
     levels, enough = table["threshold"].to_numpy(), table["enough_draws"].to_numpy(bool)
     labels = {"per_year": f"Windows {period(stored.summary)}", "hours": "Mean length (hours)"}
@@ -105,13 +105,9 @@ def window_thresholds(stored: StoredResult) -> Figure:
             for rows, face, words in ((enough, BLUE, "Enough draws"), (~enough, "white", "Too few draws"))
             if rows.any()
         ]
-        chosen = axes.axvline(
-            stored.summary["windows"]["threshold"], color=RED, linestyle="--", linewidth=1.2
-        )
+        chosen = axes.axvline(stored.summary["windows"]["threshold"], **canvas.TARGET_LINE)
         canvas.logarithmic(axes, "x", levels[0] / 1.3, levels[-1] * 1.3)
-        axes.set(
-            ylim=(0, 1.05 * axes.get_ylim()[1]), xlabel="Threshold (chance of loss in an hour)", ylabel=label
-        )
+        axes.set(ylim=(0, 1.05 * axes.get_ylim()[1]), xlabel="Threshold (hourly LOLP)", ylabel=label)
         if axes is made[0]:
             canvas.legend(axes, [(chosen, "Threshold used"), *(entries if not enough.all() else [])])
     return figure

@@ -1,16 +1,26 @@
 """What `solve`, `elcc` and `accredit` found."""
 
+import re
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, fixed, irm_basis, labelled_name, number, weather_error
+from simulator.common.formatting import (
+    count,
+    fixed,
+    irm_basis,
+    labelled_name,
+    number,
+    solved_range,
+    supported_value,
+    weather_error,
+)
 from simulator.report import weather
 from simulator.report.blocks import Block, PageSection, Picture, TableBlock, Tile, Tiles, first_of
 from simulator.report.charts import accreditation as charts
 from simulator.report.stored import StoredResult
 from simulator.report.verdict import target_of
-from simulator.report.wording import Summary, with_interval
+from simulator.report.wording import WHISKERS, Summary, in_full, with_interval
 from simulator.results.formats import by_label
-from simulator.results.metrics import METRICS, SOLVED
+from simulator.results.metrics import SOLVED
 from simulator.studies.elcc.methods import METHODS, SOURCE_METHOD
 
 _SHOWN_RATINGS = 200
@@ -25,9 +35,9 @@ def sections(stored: StoredResult) -> Iterator[PageSection]:
         yield PageSection("What is each class of resource worth?", _ratings(stored))
     if "solved_for" in summary:
         question = (
-            "How much load can it carry?"
+            "How much load can the system carry?"
             if summary["solved_for"] == "peak"
-            else "How much firm capacity does it need?"
+            else f"How much firm capacity does {'the area' if 'area' in summary else 'the system'} need?"
         )
         yield PageSection(question, _solved(stored))
 
@@ -37,64 +47,91 @@ def _solved(stored: StoredResult) -> Iterator[Block]:
     tiles = []
     for name, (label, unit, times) in SOLVED.items():
         if f"{name}_std_error" in summary:
-            value, span = with_interval(summary[name], summary[f"{name}_std_error"], times)
-            tiles.append(
-                Tile(label, value, unit, f"95% interval: {span}{weather.note(summary, name, times)}")
-            )
-    yield Tiles(tiles)
-    meets = f"{METRICS[target.metric].label} is within {target.words}"
+            span = with_interval(summary[name], summary[f"{name}_std_error"], times)[1]
+            note = weather.tile_note(summary, name, times) or f"95% interval: {span}"
+            tiles.append(Tile(label, supported_value(summary, name, times), unit, note))
+    meets = f"{in_full(target.metric)} meets {target.words}"
     if summary["solved_for"] == "peak":
-        said = (
-            f"This is the highest peak load at which {meets}. The reserve margin is by how much capacity "
-            f"exceeds that peak, {irm_basis(summary)}."
-        )
+        said = f"The load was scaled to the highest peak at which {meets}."
     else:
-        said = f"This is the least firm capacity, such as imports, with which {meets}."
-        said += " It is negative: the area has that much to spare." * (summary["firm_mw"] < 0)
-    if "fpr" in summary:
-        said += (
-            " The pool factor is accredited MW over that capacity, and the pool requirement is "
-            "accredited MW over the peak."
+        said = f"The firm capacity, such as firm imports, was set to the least at which {meets}."
+        said += " The answer is negative, which means that there is that much capacity to spare." * (
+            summary["firm_mw"] < 0
         )
     yield f"{said} The whole report describes the system at that point."
+    yield Tiles(tiles)
+    if summary["solved_for"] == "peak":
+        yield _margin_words(summary)
     if weather_error(summary, name := f"{summary['solved_for']}_mw"):
-        yield from weather.sentences(stored, stored.dataset[f"influence_{name}"].values, "the answer", "MW")
-    caption = "All points use common random numbers. Whiskers are 95% intervals. search.csv has all the points tried."
-    yield Picture("The search", charts.search_curve(stored), caption)
-
-
-def _rating_basis(summary: Summary) -> str:
-    if summary["command"] == "accredit":
-        method = summary.get("method", "marginal")
-        return f"A rating is either given by the study, or simulated by the method {method}. {SOURCE_METHOD}".replace(
-            "`", ""
-        )
-    if summary["method"] == "marginal":
-        return (
-            f"A class's marginal effective load-carrying capability (ELCC) is the unserved energy that "
-            f"{summary['step_mw']:g} MW more of it would save, as a share of what as much perfect capacity would save."
-        )
-    held = METRICS[summary["metric"]].label
-    if summary["method"] == "average":
-        return (
-            "A class's rating is the constant load that the whole class lets the system add at the "
-            f"same {held}, per installed MW."
-        )
-    return (
-        "A class's rating is the perfect capacity that could stand in for the whole class at the "
-        f"same {held}, per installed MW."
+        yield f"{weather.TWO_ERRORS} {solved_range(summary)}"
+        what = "the peak" if name == "peak_mw" else "the firm capacity"
+        yield from weather.sentences(stored, stored.dataset[f"influence_{name}"].values, what, "MW")
+    caption = (
+        f"Every point is simulated with the same outages (common random numbers). {WHISKERS} search.csv lists all the "
+        "points that were tried."
     )
+    yield Picture("The search for the target", charts.search_curve(stored), caption)
+
+
+def _margin_words(summary: Summary) -> str:
+    said = (
+        "The installed reserve margin (IRM) is the percentage by which installed capacity exceeds the highest 50/50 "
+        f"peak. It is {irm_basis(summary)}."
+    )
+    if "fpr" in summary:
+        said += (
+            " The pool factor is the accredited capacity of all resources divided by that installed capacity. The "
+            "forecast pool requirement (FPR) is the accredited capacity that is needed for each MW of peak load."
+        )
+    return said
+
+
+def _rating_basis(summary: Summary) -> Iterator[str]:
+    method = summary.get("method", "marginal")
+    if summary["command"] == "accredit":
+        if not any(row["source"] == "elcc" for row in summary["ratings"].values()):
+            yield "No rating was simulated. The ratings shown here were given in the study."
+            return
+        yield "A class is rated by simulation, as follows, unless the study gives its rating."
+    # An accreditation does not record the step or the metric of its ratings.
+    step = f"{summary['step_mw']:g} MW" if "step_mw" in summary else "a small amount"
+    held = in_full(summary["metric"]) if "metric" in summary else "reliability"
+    if method == "marginal":
+        yield (
+            "Each class is rated by its marginal effective load-carrying capability (ELCC). The rating is the unserved "
+            f"energy that is avoided by adding {step} of the class, as a percentage of that avoided by the same amount "
+            "of perfect capacity. Perfect capacity is available in every hour."
+        )
+    elif method == "average":
+        yield (
+            "Each class is rated by its average effective load-carrying capability (ELCC). That is the constant load "
+            f"that the whole class allows the system to add, with no change in {held}. The "
+            "rating is that load as a percentage of the class's installed MW."
+        )
+    else:
+        yield (
+            "Each class is rated by its equivalent firm capacity, an alternative to effective load-carrying "
+            "capability (ELCC). That is the perfect (always available) capacity that could replace the whole class, "
+            f"with no change in {held}. The rating is that capacity as a percentage of the "
+            "class's installed MW."
+        )
+    if summary["command"] == "accredit":
+        yield re.sub("`(.*?)`", r"“\1”", SOURCE_METHOD)
 
 
 def _ratings(stored: StoredResult) -> Iterator[Block]:
     summary = stored.summary
     ratings = by_label(charts.ratings_of(summary))
-    yield _rating_basis(summary)
-    caption = "Whiskers are 95% intervals, and some are too short to see. "
-    caption += "A class can pass 100% if it gives more than its nominal MW in the riskiest hours. " * any(
-        row["value"] > 1 for row in ratings.values()
+    yield from _rating_basis(summary)
+    caption = f"{WHISKERS} Some may be too short to see. "
+    caption += (
+        "A rating can exceed 100% if the class delivers more than its installed MW in the riskiest hours. "
+        * any(row["value"] > 1 for row in ratings.values())
     )
-    caption += first_of(len(ratings), charts.SHOWN_CLASSES, "classes, the largest", "ratings.csv")
+    caption += first_of(len(ratings), charts.SHOWN_CLASSES, "classes", "ratings.csv")
+    caption += " The chart keeps the classes with the most installed MW." * (
+        len(ratings) > charts.SHOWN_CLASSES
+    )
     yield Picture(
         METHODS[summary["method"]] if summary["command"] == "elcc" else "Class ratings",
         charts.class_ratings(stored),
@@ -105,32 +142,46 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
     influential = _influential_years(stored) if has_weather and "influence_rating" in stored.dataset else {}
     rows = []
     for name, row in list(ratings.items())[:_SHOWN_RATINGS]:
-        value, span = with_interval(row["value"], row["std_error"], 100)
+        span = with_interval(row["value"], row["std_error"], 100)[1]
         worth = with_interval(row["mw"], row["mw_std_error"]) if whole else ()
         rows.append(
             [
                 name,
                 number(row["installed_mw"]),
-                value,
+                supported_value(row, times=100),
                 _UNSAMPLED.get(row.get("source", ""), span),
                 *worth,
                 *[weather_error(row, times=100) or "-"] * has_weather,
                 *([influential[name]] if influential else []),
             ]
         )
-    headers = ["Class", "Installed MW", "Rating (%)", "95% interval", *["Worth (MW)", "95% interval"] * whole]
-    headers += ["Weather error"] * has_weather + ["Change without the most influential year"] * bool(
+    span_heading = weather.interval_heading(has_weather)
+    headers = [
+        "Class",
+        "Installed MW",
+        "Rating (%)",
+        span_heading,
+        *["Capacity value (MW)", span_heading] * whole,
+    ]
+    headers += ["Weather error\n(points)"] * has_weather + ["Most influential\nyear (points)"] * bool(
         influential
     )
-    yield TableBlock(
-        "The ratings", headers, rows, 1, first_of(len(ratings), _SHOWN_RATINGS, "classes", "ratings.csv")
-    )
+    caption = (
+        "The weather error is the standard error, in percentage points, that comes from the choice of weather years. "
+        "More draws narrow the interval, but do not reduce the weather error. "
+    ) * has_weather
+    caption += (
+        "The last column names the weather year whose removal would change the rating most, and gives that change. "
+    ) * bool(influential)
+    caption += first_of(len(ratings), _SHOWN_RATINGS, "classes", "ratings.csv")
+    yield TableBlock("Ratings and their uncertainty", headers, rows, 1, caption)
     for name, row in ratings.items():
         if row.get("diversity_benefit_mw") is not None:
             value, span = with_interval(row["diversity_benefit_mw"], row["diversity_benefit_mw_std_error"])
             yield (
-                f"The diversity benefit of “{name}” is {value} MW (95% interval: {span}). That is what its classes are "
-                "worth together, less the sum of what each is worth with the others in place."
+                f"The diversity benefit of “{name}” is {value} MW (95% interval: {span}). That is the capacity "
+                "value of its classes together, less the sum of their separate values. Each class is rated with the "
+                "others in the system."
             )
 
 
@@ -140,7 +191,7 @@ def _influential_years(stored: StoredResult) -> dict[str, str]:
         stored.summary["ratings"].items(), stored.dataset["influence_rating"].values, strict=True
     ):
         year, change = weather.contributions(stored, years).most_influential()
-        found[labelled_name(name, row)] = f"{100 * change:+.1f} ({year})"
+        found[labelled_name(name, row)] = f"{year}: {100 * change:+.1f}"
     return found
 
 
@@ -162,7 +213,7 @@ def _accredited(stored: StoredResult) -> Iterator[Block]:
     yield Picture(
         "Accredited and installed capacity",
         charts.accredited_capacity(stored),
-        "Whiskers are the 95% intervals of simulated ratings.",
+        f"{WHISKERS} Only classes with a simulated rating have them.",
     )
     largest = sorted(units.items(), key=lambda item: -item[1]["accredited_mw"])[: charts.SHOWN_RESOURCES]
     rows = [
@@ -182,7 +233,10 @@ def _accredited(stored: StoredResult) -> Iterator[Block]:
         row["table"] == "storage" and summary["ratings"][row["class"]]["source"] == "elcc"
         for _, row in largest
     ):
-        caption += " Storage is rated above its class here, since its adjustment includes its derating."
+        caption += (
+            " A storage resource may show a higher rating than its class. The class's mean derating is taken out of "
+            "the rating, because the resource's adjustment already includes its own derating."
+        )
     yield TableBlock("Resources, largest first", headers, rows, 2, caption)
     if "adjustments" in summary:
         yield from _adjustments(stored)
@@ -192,8 +246,10 @@ def _adjustments(stored: StoredResult) -> Iterator[Block]:
     summary, years = stored.summary, stored.summary["windows_used"]["years"]
     names, kinds = charts.largest_adjusted(summary), charts.window_kinds(summary)
     caption = (
-        f"Output in the windows from {years[0]} to {years[-1]}, over that of the class. Lines show one standard "
-        "deviation from year to year. Where the marks of a resource differ, the choice of windows matters to it."
+        f"An adjustment is a resource's output per MW in the performance windows of {years[0]} to {years[-1]}, divided "
+        "by that of its class. The windows are the hours in which output is measured. Lines show one standard "
+        "deviation between years. If a resource's markers are far apart, its adjustment depends on the "
+        "choice of windows."
     )
     yield Picture(
         "Variable resources' adjustments, under each kind of window", charts.adjustments(stored), caption

@@ -3,18 +3,19 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, weather_error
-from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings, first_of
+from simulator.common.formatting import count, supported_value, weather_error
+from simulator.report import weather
+from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings, cut_short, first_of
 from simulator.report.cases import Cases, Measure
 from simulator.report.charts.batch import SHOWN_CASES, SHOWN_KEYS, case_differences, cases_by_key
 from simulator.report.intervals import risk_interval
 from simulator.report.stored import StoredResult
 from simulator.report.verdict import CUSTOMARY_DAYS, judge, target_of
-from simulator.report.wording import between, with_interval
+from simulator.report.wording import WHISKERS, between, in_full, with_interval
 from simulator.results.metrics import METRICS, RATING
 
 _SHOWN_ROWS, _SHOWN_FAILURES, _CASES_ACROSS = 300, 20, 6
-_STATES = {"meets": "Meets", "fails": "Misses", "unsure": "Cannot tell", "solved": "Solved to it"}
+_STATES = {"meets": "Meets", "fails": "Misses", "unsure": "No verdict", "solved": "Solved to meet it"}
 
 
 def blocks(stored: StoredResult) -> Iterator[Block]:
@@ -25,44 +26,60 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     tiles = [Tile("Cases", f"{len(cases.rows):,}", "", ended)]
     if states and "solved" not in tally:
         tiles += [
+            Tile("Meet the target", f"{tally['meets']:,}", "", "With 95% confidence"),
+            Tile("Miss the target", f"{tally['fails']:,}", "", "With 95% confidence"),
             Tile(
-                "Meet the target", f"{tally['meets']:,}", "", f"The customary {CUSTOMARY_DAYS:g} days a year"
+                "Have no verdict",
+                f"{tally['unsure']:,}",
+                "",
+                "Too close to the target, too few draws, or less than a year",
             ),
-            Tile("Miss it", f"{tally['fails']:,}", "", "With 95% confidence"),
-            Tile("Cannot tell", f"{tally['unsure']:,}", "", "Too close, too few draws or under a year"),
         ]
     yield Tiles(tiles)
     if "solved" in tally:
         own = next(filter(None, map(cases.own_summary, cases.rows)))
         target = target_of(own)
-        yield f"Each case was solved so that {METRICS[target.metric].label} just meets {target.words}."
+        yield f"Each case was solved so that {in_full(target.metric)} just meets {target.words}."
+    elif states:
+        yield (
+            f"The target is the customary loss-of-load expectation (LOLE) of {CUSTOMARY_DAYS:g} days a year. The "
+            "verdicts allow for sampling error only."
+        )
     failures = [f"{row['case']}: {row['error']}" for row in cases.rows if row["status"] != "ok"]
     if failures:
-        more = first_of(len(failures), _SHOWN_FAILURES, "failures", "batch.csv")
-        yield Warnings(
-            f"{count(len(failures), 'case')} failed to run",
-            [*failures[:_SHOWN_FAILURES], *[more] * bool(more)],
-        )
+        shown = cut_short(failures, _SHOWN_FAILURES, "failures", "batch.csv")
+        yield Warnings(f"{count(len(failures), 'case')} failed to run", shown)
     if not cases.finished.any():
         return
     yield (
-        f"The baseline is “{summary['baseline']}”. Cases with the same seed share their draws, so a difference "
-        "from it is paired, and is usually known far better than either figure alone."
+        f"The baseline case is “{summary['baseline']}”. Cases with the same seed are simulated with the same outages "
+        "(common random numbers). A difference from the baseline is therefore usually much more precise than either "
+        "of the two values."
     )
+    if any(weather_error(row, measure.name) for row in cases.rows for measure in cases.leading()):
+        yield weather.TWO_ERRORS
     keys = cases.varied_keys()
     for measure in cases.leading():
+        if measure.name in METRICS:
+            yield f"The following charts and table compare {in_full(measure.name)}."
+        elif measure.name.startswith(RATING):
+            yield "A rating is the capacity value of a class of resources, as a percentage of its installed MW."
         if keys:
-            caption = "A line joins cases that differ in that key alone. Whiskers are 95% intervals. "
-            caption += first_of(len(keys), SHOWN_KEYS, "keys", "batch.csv")
+            caption = (
+                f"Each line joins cases that differ only in the setting on the horizontal axis. {WHISKERS} "
+            )
+            caption += first_of(len(keys), SHOWN_KEYS, "settings", "batch.csv")
             yield Picture(
-                f"{measure.label} against the keys that were varied",
+                f"{measure.label} against the settings that were varied",
                 cases_by_key(stored, measure.name),
                 caption,
             )
-        caption = "A difference whose whisker crosses 0 may be luck. "
+        caption = (
+            "If the whisker of a difference crosses 0, the difference may be due to sampling error alone. "
+        )
         caption += first_of(len(cases.rows), SHOWN_CASES, "cases", "batch.csv")
         yield Picture(
-            f"{measure.label} by case, and against the baseline",
+            f"{measure.label} by case, and its difference from the baseline",
             case_differences(stored, measure.name),
             caption,
         )
@@ -76,15 +93,16 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
 def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> TableBlock:
     rows, has_weather = [], any(weather_error(row, measure.name) for row in cases.rows)
     for row in cases.rows[:_SHOWN_ROWS]:
-        own, paired = (
+        (_, span), paired = (
             with_interval(row[name], row[f"{name}_std_error"], measure.times)
             for name in (measure.name, f"{measure.name}_difference")
         )
         if (run := cases.own_summary(row)) and measure.name in run["metrics"]:
-            own = own[0], between(risk_interval(run, measure.name), row[f"{measure.name}_std_error"])
+            span = between(risk_interval(run, measure.name), row[f"{measure.name}_std_error"])
         own_weather = [weather_error(row, measure.name, measure.times) or "-"] * has_weather
         cells = [
-            *own,
+            supported_value(row, measure.name, measure.times),
+            span,
             *own_weather,
             *(("baseline", "") if row["case"] == cases.summary["baseline"] else paired),
         ]
@@ -93,10 +111,10 @@ def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> TableBlo
     headers = [
         "Case",
         "Value",
-        "95% interval",
+        weather.interval_heading(has_weather),
         *["Weather error"] * has_weather,
         "Difference",
-        "95% interval",
+        weather.interval_heading(has_weather),
         *["Target"] * bool(verdicts),
     ]
     return TableBlock(

@@ -15,24 +15,24 @@ from simulator.results.estimates import mean
 def blocks(stored: StoredResult) -> Iterator[Block]:
     summary, dataset = stored.summary, stored.dataset
     if not summary["years_with_loss"]:
-        yield "There was no event to show."
+        yield "No load was lost, so there is no event to show."
         return
     metrics, year = {name: each["value"] for name, each in summary["metrics"].items()}, sample(summary)
     yield (
-        f"An event is a run of hours in which some load goes unserved. The simulation had "
+        f"An event is a run of consecutive hours in which some load is not served. The simulation had "
         f"{count(dataset.sizes['event'], 'event')} in {count(summary['scenarios'] * summary['draws'], year)}. "
-        f"On average one lasts {number(metrics['event_hours'], 2)} h and leaves "
+        f"The average event lasts {number(metrics['event_hours'], 2)} hours and leaves "
         f"{number(metrics['eue_mwh'] / metrics['events'], 3)} MWh unserved."
     )
     caption = "Each event counts once here, whatever the weight of its scenario."
     unequal = dataset["weight"].values.std() > 1e-12
-    yield Picture("Length against depth", event_sizes(stored), caption * bool(unequal))
+    yield Picture("Length and deepest shortfall of each event", event_sizes(stored), caption * bool(unequal))
     chance = mean((dataset["year_eue_mwh"].values > 0).astype(float), dataset["weight"].values)
     caption = (
-        f"{share(chance).capitalize()} of {year}s lose some load. The scale of chance is logarithmic, and the "
-        f"curve's far end rests on a handful of {year}s."
+        f"{share(chance).capitalize()} of {year}s lose some load. The probability scale is logarithmic. The "
+        f"right end of the curve is uncertain, because it is based on only a few simulated {year}s."
     )
-    yield Picture(f"How bad a {year} can be", unserved_energy_tail(stored), caption)
+    yield Picture(f"Distribution of the unserved energy in a {year}", unserved_energy_tail(stored), caption)
     if "worst_event" in dataset:
         yield Picture("The worst event, hour by hour", worst_event(stored), _worst(stored))
 
@@ -45,7 +45,9 @@ def _worst(stored: StoredResult) -> str:
     start = pd.Timestamp(event["event_start"].values[()], tz="UTC").tz_convert(stored.calendar.zone)
     part = " Only the days around its deepest hour are shown." * (hours > event.sizes["worst_hour"])
     return (
-        f"It began at {start:%H:%M} on {day(start)}, in draw {draw} of scenario {scenario}. It lasted "
-        f"{count(hours, 'hour')} and left {number(mwh)} MWh unserved, {number(deepest_mw)} MW at its deepest.{part} "
-        "Available capacity is that of units in service, variable output, hybrids' direct output and firm MW."
+        f"The event with the most unserved energy began at {start:%H:%M} on {day(start)}, "
+        f"in draw {draw} of scenario “{scenario}”. It lasted "
+        f"{count(hours, 'hour')} and left {number(mwh)} MWh unserved. Its deepest shortfall was "
+        f"{number(deepest_mw)} MW.{part} Available capacity is the sum of the available generating units, the output "
+        "of variable resources, the direct output of hybrids, and firm capacity and imports."
     )

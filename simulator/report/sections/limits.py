@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from simulator.common.formatting import count, number
+from simulator.common.formatting import count, number, ucap_basis
 from simulator.report.blocks import Block, PageSection, Picture, TableBlock, Tile, Tiles
 from simulator.report.charts.limits import curve_names, limit_curve
 from simulator.report.stored import StoredResult
@@ -13,23 +13,24 @@ from simulator.report.wording import Summary, day
 _CURVES = {
     "ten_interruption": (
         "The test of interruptions",
-        "More of it displaces more generation, so it is called more often.",
+        "More Limited DR displaces more generation, so the DR is called more often.",
     ),
     "six_hour": (
         "The test of duration",
-        "With too much of it, the day's peak only moves to an hour outside the call.",
+        "With too much Limited DR, a call only moves the day's peak to an hour outside the call.",
     ),
     "base_dr": (
         "Base Capacity DR",
-        "It displaces capacity that is there all year, and is itself there only from June to September.",
+        "Base Capacity DR is available only from June to September, but displaces capacity that is available all year.",
     ),
     "base_resource": (
         "Other Base Capacity Resources",
-        "They are absent in the peak week of winter. The DR is already in place, at its own limit.",
+        "These resources are unavailable in the peak week of winter. Base Capacity DR is included at its own limit.",
     ),
     "peak": (
-        "The peak that the limits were found at",
-        "The study gives no reserve margin, so load was scaled to just meet the customary LOLE.",
+        "The peak load at which the limits were found",
+        "The study gives no reserve margin, so the load was scaled to the customary loss-of-load "
+        "expectation (LOLE) of 0.1 days a year.",
     ),
 }
 
@@ -61,11 +62,11 @@ def _limited_dr(summary: Summary) -> Iterator[Block]:
     calls, hours = count(summary["calls"], "time"), count(summary["call_hours"], "hour")
     yield (
         f"Limited demand response (DR) can be called at most {calls} in a summer, for up to {hours} a call. The "
-        "target is the most that the area can take before either limit is likely to bind."
+        "target is the largest amount that the area can rely on before either limit is likely to be reached."
     )
     tests = {
-        "ten_interruption": f"It is called at most {calls}",
-        "six_hour": f"The peak stays within the {hours}",
+        "ten_interruption": f"The DR is called at most {calls}",
+        "six_hour": f"The day's peak stays within the {hours} of the call",
     }
     rows = [
         [
@@ -75,15 +76,14 @@ def _limited_dr(summary: Summary) -> Iterator[Block]:
         ]
         for name, words in tests.items()
     ]
-    caption = (
-        f"UCAP is the target, times a pool requirement of {summary['fpr']:g}, a DR factor of "
-        f"{summary['dr_factor']:g} and a forecast peak of {summary['forecast_peak_mw']:,.0f} MW (less "
-        f"{summary['frr_load_mw']:,.0f} MW of load under a Fixed Resource Requirement). The mean of the "
-        f"second test's days is {summary['six_hour_mean']:.2%}."
-    )
+    caption = f"{ucap_basis(summary)} The mean over the second test's days is {summary['six_hour_mean']:.2%}."
     chance = summary["curves"]["six_hour"]["threshold"]
     yield TableBlock(
-        "The two tests", [f"With a {chance:.0%} chance", "Days tested", "Most DR, of peak"], rows, 1, caption
+        "The two tests",
+        [f"Test, met with {chance:.0%} probability", "Days tested", "Most DR (share of peak)"],
+        rows,
+        1,
+        caption,
     )
 
 
@@ -92,18 +92,18 @@ def _base_capacity(summary: Summary) -> Iterator[Block]:
         "Base Capacity DR": ("daily", summary["base_dr"]),
         "All Base Capacity": ("weekly", summary["base_resource"]),
     }
+    resource = summary["base_resource"]
+    yield (
+        "Base Capacity is not available all year, so relying on it raises the loss-of-load expectation (LOLE). Each "
+        "limit is the largest amount that keeps that rise within its threshold. The first limit is for demand response "
+        f"(DR). The second includes that DR, and adds {resource['beyond_dr_mw']:,.1f} MW that are unavailable in the "
+        f"peak week of winter, which begins on {day(pd.Timestamp(resource['winter_week_begins']))}."
+    )
     yield Tiles(
         [
             Tile(name, f"{found['mw']:,.1f}", "MW", f"{found['fraction']:.2%} of peak")
             for name, (_, found) in limits.items()
         ]
-    )
-    resource = summary["base_resource"]
-    yield (
-        "Base Capacity is not there all year, so it adds to the expected days with a loss of load (LOLE). Each limit "
-        f"is the most that keeps the rise within its threshold. The second is the demand response (DR), and "
-        f"{resource['beyond_dr_mw']:,.1f} MW more that are absent in the peak week of winter, from "
-        f"{day(pd.Timestamp(resource['winter_week_begins']))}."
     )
     rows = [
         [
@@ -114,7 +114,7 @@ def _base_capacity(summary: Summary) -> Iterator[Block]:
     ]
     yield TableBlock(
         "The risk at each limit",
-        ["Limit", "Load model", "LOLE without (days)", "LOLE with (days)", "Rise"],
+        ["Limit", "Load model", "LOLE with no Base Capacity (days)", "LOLE at the limit (days)", "Rise"],
         rows,
         2,
     )
@@ -127,8 +127,9 @@ def _curves(stored: StoredResult) -> Iterator[Block]:
         yield Picture(title, limit_curve(stored, name), caption)
     area = [["Method", "Convolution, with no sampling"], ["50/50 peak", f"{summary['peak_mw']:,.0f} MW"]]
     if summary["area"] == "lda":
-        area.append(["Import limit (CETL)", f"{summary['cetl_mw']:,.0f} MW"])
-        area.append(["Shares are of", f"The coincident peak, {summary['fractions_of_mw']:,.0f} MW"])
+        area.append(["Area", "One Locational Deliverability Area (LDA)"])
+        area.append(["Capacity Emergency Transfer Limit (CETL) on imports", f"{summary['cetl_mw']:,.0f} MW"])
+        area.append(["Coincident peak, to which the shares refer", f"{summary['fractions_of_mw']:,.0f} MW"])
     elif summary["irm"] is not None:
-        area.append(["Reserve margin", f"{summary['irm']:.2%}, with {summary['counted_mw']:,.0f} MW counted"])
+        area.append(["Reserve margin", f"{summary['irm']:.2%}, based on {summary['counted_mw']:,.0f} MW"])
     yield TableBlock("Assumptions", [], area, 2, " ".join(summary["notes"]))

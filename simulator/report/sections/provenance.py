@@ -1,14 +1,14 @@
-"""Has it converged, and what exactly was run?"""
+"""Has the simulation converged, and what exactly was run?"""
 
 import math
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, dotted_settings, number, setting_text
+from simulator.common.formatting import count, dotted_settings, joined, number, setting_text
 from simulator.report.blocks import Block, Picture, TableBlock, first_of
 from simulator.report.charts.convergence import convergence
 from simulator.report.intervals import Z
 from simulator.report.stored import StoredResult
-from simulator.report.wording import Summary, day, joined, sample
+from simulator.report.wording import Summary, day, sample
 from simulator.results.metrics import METRICS
 from simulator.results.provenance import firm_mw
 
@@ -35,7 +35,7 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     made = [["Command", stored.command], ["Versions", ", ".join([f"rasim {summary['version']}", *software])]]
     if summary.get("draws"):
         made += [["Draws", f"{summary['draws']:,} for each scenario"], ["Seed", str(summary["seed"])]]
-    yield TableBlock("How it was made", [], made, 2)
+    yield TableBlock("How the result was computed", [], made, 2)
     if inputs := summary.get("inputs"):
         yield TableBlock("Input files", ["File", "SHA-256"], list(inputs.items()), 2, is_literal=True)
     if settings := summary.get("study"):
@@ -46,7 +46,7 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
 def _convergence(stored: StoredResult) -> Iterator[Block]:
     summary, year = stored.summary, sample(stored.summary)
     if not summary.get("is_random", True):
-        yield "Nothing in this system is left to chance, so every draw is the same and the figures are exact."
+        yield "Nothing in this system is random, so every draw is the same and the figures are exact."
         return
     said = (
         f"Of {count(summary['scenarios'] * summary['draws'], f'simulated {year}')}, "
@@ -56,12 +56,12 @@ def _convergence(stored: StoredResult) -> Iterator[Block]:
     if lole["std_error"] and eue["std_error"]:
         widths = [Z * each["std_error"] / each["value"] for each in (lole, eue)]
         said += (
-            f" LOLE is known to about ±{number(100 * widths[0], 2)}% and EUE to "
-            f"±{number(100 * widths[1], 2)}%, with 95% confidence."
+            f" The 95% confidence interval from sampling is about ±{number(100 * widths[0], 2)}% for LOLE and "
+            f"±{number(100 * widths[1], 2)}% for EUE."
         )
         if widths[0] > _GOOD_PRECISION:
             draws = math.ceil(float(f"{summary['draws'] * (widths[0] / _GOOD_PRECISION) ** 2:.2g}"))
-            said += f" About {draws:,} draws for each scenario would bring LOLE to ±{_GOOD_PRECISION:.0%}."
+            said += f" About {draws:,} draws for each scenario would narrow LOLE's interval to ±{_GOOD_PRECISION:.0%}."
     if precision := summary.get("precision"):
         said += (
             f" The run aimed at a relative standard error of {100 * precision['target']:g}% in "
@@ -93,8 +93,9 @@ def _fleet(summary: Summary) -> TableBlock:
     ]
     rows.append(["All", "", f"{sum(row['count'] for row in classes):,}", number(installed_mw), "", ""])
     caption = (
-        f"Installed capacity is {installed_mw / summary['peak_mw']:.1%} of the 50/50 peak. EFORd is the equivalent "
-        "forced outage rate, as the tables or a class's historical days give it. "
+        f"Nameplate capacity is {installed_mw / summary['peak_mw']:.1%} of the 50/50 peak. EFORd is the equivalent "
+        "demand forced outage rate. It comes from the resource tables, or from the outage history of a "
+        "class that has one. "
         f"{first_of(len(classes), _SHOWN_CLASSES, 'classes', 'summary.json')}"
     )
     return TableBlock("The fleet", ["Class", "Kind", "Resources", "MW", "MWh", "EFORd"], rows, 2, caption)
@@ -108,43 +109,53 @@ def _assumptions(stored: StoredResult) -> Iterator[list[str]]:
     source = f" from {count(weather, 'weather year')}" * (weather != summary["scenarios"])
     weights = ", with unequal weights" * bool(stored.dataset["weight"].values.std() > 1e-12)
     yield ["Weather", f"{count(summary['scenarios'], 'load scenario')}{source}{weights}"]
-    yield ["50/50 peak", f"{number(summary['peak_mw'], 6)} MW: the peak load that half of the scenarios pass"]
+    yield [
+        "50/50 peak",
+        f"{number(summary['peak_mw'], 6)} MW, which is the median of the scenarios' peak loads",
+    ]
     if "winter_peak_mw" in summary:
         yield [
             "Winter 50/50 peak",
-            f"{number(summary['winter_peak_mw'], 6)} MW. The peak above is the summer's",
+            f"{number(summary['winter_peak_mw'], 6)} MW (the 50/50 peak above is for summer)",
         ]
     if "added_mw" in summary:
-        yield ["Added load", f"{number(summary['added_mw'], 6)} MW of each peak are flat"]
+        yield ["Added load", f"{number(summary['added_mw'], 6)} MW in every hour, included in each peak"]
     error = settings["load"]["uncertainty"]
     yield ["Load forecast error", f"A standard deviation of {100 * error:g}%" if error else "None"]
-    models = {"temperature_curves": "at rates that follow the temperature", "history": "by historical days"}
+    models = {
+        "temperature_curves": "at rates that follow the temperature",
+        "history": "taken from historical days with similar weather",
+    }
     special = [words for key, words in models.items() if settings["outages"].get(key)]
     outages = "Independent of each other, at each unit's own rate or outage profile"
     yield [
         "Forced outages",
-        f"For the classes covered, {joined(special)}; otherwise independent" if special else outages,
+        f"{joined(special).capitalize()}, for the classes with such data. Other units fail independently"
+        if special
+        else outages,
     ]
     if sampled := settings["outages"].get("sampled"):
         yield [
             "Outages of other resources",
-            f"Sampled for {joined(sampled)} resources; otherwise a constant derate",
+            f"Sampled for {joined(sampled)} resources. The others have a constant derate",
         ]
     yield ["Maintenance", "Planned, as in maintenance.csv" if stored.has("maintenance") else "None"]
     has_imports = any("imports" in each for each in (settings, *settings.get("areas", {}).values()))
     yield [
         "Firm capacity, such as imports",
-        f"{number(firm_mw(stored.summary), 6)} MW" + ", and hourly imports beside them" * has_imports,
+        f"{number(firm_mw(stored.summary), 6)} MW" + ", plus an hourly series of imports" * has_imports,
     ]
-    transport = "Limits between areas, with no losses or impedances. No area sheds load to help another"
-    yield ["Transmission", transport if "areas" in settings else "One area, with no limits within it"]
+    transport = (
+        "Transfer limits between areas, with no losses or impedances. No area sheds load to help another"
+    )
+    yield ["Transmission", transport if "areas" in settings else "One area, with no internal transfer limits"]
     if stored.is_simulated:
         order = ", then ".join(settings["dispatch"]["order"]).replace("demand", "demand response")
         policy = {
-            "duration": "the longest-duration storage first",
-            "time-to-go": "storage levelled by its remaining hours",
+            "duration": "Storage with the longest duration discharges first",
+            "time-to-go": "Storage with the most hours of energy left discharges first",
         }
         yield [
-            "Meeting a shortfall",
-            f"{order.capitalize()}, with {policy[settings['dispatch']['storage_policy']]} and no foresight",
+            "Dispatch order in a shortfall",
+            f"{order.capitalize()}. {policy[settings['dispatch']['storage_policy']]}, and dispatch has no foresight",
         ]

@@ -8,7 +8,7 @@ from simulator.report.blocks import Block, Picture
 from simulator.report.charts.risk import risk_by_season, risk_by_weather_year, risk_heat_map
 from simulator.report.shares import by_month_and_hour, by_weather_year
 from simulator.report.stored import StoredResult
-from simulator.report.wording import share
+from simulator.report.wording import WHISKERS, share
 from simulator.results.metrics import METRICS
 from simulator.system.calendar import MONTHS, season_words
 
@@ -21,18 +21,18 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         return
     months, hours = cells.sum(axis=1) / total, cells.sum(axis=0) / total
     yield (
-        f"{MONTHS[months.idxmax() - 1]} is the riskiest month, with {share(months.max())} of the hours that lose "
-        f"load. The riskiest time of day is {hours.idxmax():02d}:00 to {hours.idxmax() + 1:02d}:00, with "
-        f"{share(hours.max())}."
+        f"{MONTHS[months.idxmax() - 1]} is the riskiest month, with {share(months.max())} of the loss-of-load "
+        f"hours. The riskiest time of day is {hours.idxmax():02d}:00 to {hours.idxmax() + 1:02d}:00, with "
+        f"{share(hours.max())} of them."
     )
-    caption = "Darker cells lose load more often, and blank cells never did. The cells add up to LOLH."
+    caption = "Load is lost more often in darker cells, and never in blank ones. The cells add up to LOLH."
     yield Picture("Risk by month and hour of the day", risk_heat_map(stored), caption)
 
     if stored.is_simulated:
         winter = stored.summary["breakdowns"]["season"]["winter"]["lole_days"]["value"]
         summer = stored.summary["breakdowns"]["season"]["summer"]["lole_days"]["value"]
         if winter and summer:
-            caption = "A season with more of the energy than of the days has the larger events."
+            caption = "If a season's share of EUE is larger than its share of LOLE, its events are larger than average."
             yield Picture("Risk by season", risk_by_season(stored), caption)
         else:
             season = "winter" if winter else "summer"
@@ -42,13 +42,13 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     if len(years) > 1:
         most = int(np.searchsorted(years["share"].cumsum(), 0.8)) + 1
         caption = (
-            f"The weather of “{years.index[0]}” carries {share(years['share'].iloc[0])} of "
-            f"{METRICS[metric].label}, with "
-            f"{share(years['weight'].iloc[0])} of the weight."
+            f"The weather year “{years.index[0]}” has a probability of {share(years['weight'].iloc[0])}, and accounts "
+            f"for {share(years['share'].iloc[0])} of {METRICS[metric].label}."
         )
         if most > 1:
             caption += (
-                f" {most:,} of the {len(years):,} carry {share(years['share'].iloc[:most].sum())} of it."
+                f" The riskiest {most:,} of the {len(years):,} weather years account for "
+                f"{share(years['share'].iloc[:most].sum())}."
             )
-        caption += " Whiskers are 95% intervals." * stored.is_simulated
+        caption += f" {WHISKERS}" * stored.is_simulated
         yield Picture("Risk by weather year", risk_by_weather_year(stored), caption)
