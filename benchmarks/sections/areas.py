@@ -16,31 +16,36 @@ from benchmarks.timing import best_seconds
 from benchmarks.variations import in_areas
 
 _MOST_COST = {4: 2, 20: 4}
+_WEAK_SCALE = {4: 0.6, 20: 0.33}
+"""Ties of this size bind while load is lost, and raise the LOLE. Those of full size do not."""
 
 
 def measure(options: Options) -> Iterator[Finding]:
     whole = pjm_study(5 if options.quick else 1000)
-    studies = {1: whole} | {count: in_areas(whole, count) for count in ([4] if options.quick else [4, 20])}
+    studies, targets = {"one area": whole}, {}
+    for count in [4] if options.quick else [4, 20]:
+        name = f"{count} areas"
+        studies[name], targets[name] = in_areas(whole, count), options.target("at most", _MOST_COST[count])
+        studies[f"{name} with weak ties"] = studies[name].with_settings({"network.scale": _WEAK_SCALE[count]})
     row = partial(Row, group="The PJM study in areas, one core")
-    for count, study in studies.items():
+    for name, study in studies.items():
         summary = simulator.run(study).summary
-        yield row(f"LOLE in {count}", summary["metrics"]["lole_days"]["value"], "days")
-        if count > 1:
+        yield row(f"LOLE in {name}", summary["metrics"]["lole_days"]["value"], "days")
+        if study is not whole:
             most = max(each["binding_hours"] for each in summary["interfaces"])
-            yield row(f"hours that the tightest interface binds with loss, in {count}", most, "hours")
+            yield row(f"hours that the tightest interface binds with loss, in {name}", most, "hours")
     seconds = best_seconds(
-        {count: partial(simulator.run, each, jobs=1) for count, each in studies.items()}, options.repeats
+        {name: partial(simulator.run, each, jobs=1) for name, each in studies.items()}, options.repeats
     )
-    for count in list(studies)[1:]:
-        target = options.target("at most", _MOST_COST[count])
-        yield row(f"cost of {count} areas over one", seconds[count] / seconds[1], "times", target)
+    for name in list(studies)[1:]:
+        yield row(f"cost of {name} over one", seconds[name] / seconds["one area"], "times", targets.get(name))
     if not options.quick:
         brief = {
             count: partial(simulator.run, in_areas(pjm_study(100), count), jobs=1) for count in (10, 100)
         }
-        seconds = best_seconds(brief, 2)
-        yield from (row(f"400 years in {count} areas", taken, "s") for count, taken in seconds.items())
-        yield row("cost of 100 areas over 10", seconds[100] / seconds[10], "times")
+        taken = best_seconds(brief, 2)
+        yield from (row(f"400 years in {count} areas", each, "s") for count, each in taken.items())
+        yield row("cost of 100 areas over 10", taken[100] / taken[10], "times")
     yield WHICH
     if REAL.exists() and not options.quick:
         with TemporaryDirectory() as name:

@@ -54,8 +54,11 @@ def set_flow(graph: Graph, arc: int, mw: float) -> None:
 
 
 @step
-def carry(graph: Graph, zone: NDArray[np.bool_]) -> float:
-    """Add to the flows within the zone until no more of its needs can be met. Returns the MW that are left unmet."""
+def carry(graph: Graph, zone: NDArray[np.bool_], most_unmet_mw: float) -> float:
+    """Add to the flows within the zone until no more of its needs can be met. Returns the MW that are left unmet.
+
+    It gives up as soon as more than `most_unmet_mw` are sure to be.
+    """
     for area in range(len(zone)):
         graph.is_behind[area] = False
     unmet_mw = 0.0
@@ -64,6 +67,8 @@ def carry(graph: Graph, zone: NDArray[np.bool_]) -> float:
             while graph.excess_mw[area] < -DUST_MW and not graph.is_behind[area]:
                 _supply(graph, zone, area)
             unmet_mw -= min(graph.excess_mw[area], 0.0)
+            if unmet_mw > most_unmet_mw:
+                break
     return unmet_mw
 
 
@@ -84,6 +89,8 @@ def _supply(graph: Graph, zone: NDArray[np.bool_], needy: int) -> None:
                 if excess_mw[other] > DUST_MW:
                     _send(graph, other, needy)
                     has_drawn = True
+                    if excess_mw[needy] >= -DUST_MW:
+                        break
     for i in range(found):
         came_by[queue[i]] = _UNSEEN
         graph.is_behind[queue[i]] |= not has_drawn

@@ -22,6 +22,8 @@ from simulator.engine.thresholds import ROUNDING_MW, Thresholds, relief_mw
 from simulator.engine.weather import Weather, Year, day_of
 
 SPAN_HOURS, _BLOCK_HOURS = 64, 8
+_SPANS_AT_ONCE = 8
+"""A network's test needs a flow, so it is first tried on this many spans together. It passes outside peak seasons."""
 _AT_RISK, _TIGHT = range(2)
 """The two searches of a year, the first with the relief and the second without."""
 
@@ -135,32 +137,31 @@ def find_tight_hours(
         first_at_risk = last_at_risk = -1
         if ties is not None:
             restart_lines(ties)
-        for span in range(start // SPAN_HOURS, -(-stop // SPAN_HOURS)):
-            first, end, plan = (
-                span * SPAN_HOURS,
-                min((span + 1) * SPAN_HOURS, len(weather.hours)),
-                2 * span + search,
-            )
-            if ties is not None:
-                set_limits(ties, weather, year, first, end - 1)
-            for area in range(areas):
-                margin[area] = spans.least_margin_mw[search, span, area] - spans.most_taken_mw[span, area]
-            if _has(ties, plan, margin, least_mw):
+        next_span, end_span = start // SPAN_HOURS, -(-stop // SPAN_HOURS)
+        while next_span < end_span:
+            span, next_span = next_span, next_span + 1
+            if ties is not None and span % _SPANS_AT_ONCE == 0:
+                until = min(span + _SPANS_AT_ONCE, end_span)
+                if _spans_pass(weather, ties, year, spans, search, span, until, least_mw):
+                    next_span = until
+                    continue
+            if _spans_pass(weather, ties, year, spans, search, span, next_span, least_mw):
                 continue
+            first, end = span * SPAN_HOURS, min(next_span * SPAN_HOURS, len(weather.hours))
             _sum_span(weather, exposure, year, changes, spans, span, first, end)
             _bound_hours(weather, exposure, hourly, thresholds, year, spans, search, first, end)
             for block in range(max(first, start), min(end, stop), _BLOCK_HOURS):
                 block_end = min(block + _BLOCK_HOURS, end, stop)
                 for area in range(areas):
                     margin[area] = -_highest(spans.bound_mw[area, block - first : block_end - first], -1.0)
-                for hour in range(block, block if _has(ties, plan, margin, least_mw) else block_end):
+                for hour in range(block, block if _has(ties, margin, least_mw) else block_end):
                     outage_mw = tight.outage_mw[count]
                     for area in range(areas):
                         outage_mw[area], margin[area] = (
                             spans.outage_mw[area, hour - first],
                             spans.bound_mw[area, hour - first],
                         )
-                    if _has(ties, plan, margin, least_mw):
+                    if _has(ties, margin, least_mw):
                         continue
                     if len(weather.days.per_mw):
                         add_history(weather, exposure, year, hour, spans.drawn[hour - first], outage_mw)
@@ -169,7 +170,7 @@ def find_tight_hours(
                         margin[area] = margin_mw(hourly, area, hour, year.load_factor, outage_mw[area])
                         load_mw = hourly.load_mw[area, hour] * year.load_factor
                         margin[area] += relief_mw(thresholds, area, hour, load_mw) * with_relief
-                    may_be_short = not _has(ties, 2 * span + _AT_RISK, margin, thresholds.safe_mw)
+                    may_be_short = not _has(ties, margin, thresholds.safe_mw)
                     if search == _TIGHT:
                         tight.hour[count], tight.may_be_short[count] = hour, may_be_short
                         count += 1
@@ -183,10 +184,32 @@ def find_tight_hours(
 
 
 @inline
-def _has(ties: Ties | None, plan: int, margin_mw: Floats, least_mw: Floats) -> bool:
+def _spans_pass(
+    weather: Weather,
+    ties: Ties | None,
+    year: Year,
+    spans: Spans,
+    search: int,
+    first: int,
+    end: int,
+    least_mw: Floats,
+) -> bool:
+    """Whether every hour of these spans surely has that margin. The lines are left at their least limits in them."""
+    margin = spans.margin_mw
+    for span in range(first, end):
+        for area in range(1 if ties is None else len(margin)):
+            mw = spans.least_margin_mw[search, span, area] - spans.most_taken_mw[span, area]
+            margin[area] = mw if span == first else min(margin[area], mw)
+    if ties is not None:
+        set_limits(ties, weather, year, first * SPAN_HOURS, min(end * SPAN_HOURS, len(weather.hours)) - 1)
+    return _has(ties, margin, least_mw)
+
+
+@inline
+def _has(ties: Ties | None, margin_mw: Floats, least_mw: Floats) -> bool:
     if ties is None:
         return margin_mw[0] >= least_mw[0]
-    return can_serve(ties, plan, margin_mw, least_mw)
+    return can_serve(ties, margin_mw, least_mw)
 
 
 @inline
@@ -196,7 +219,8 @@ def _bound_year(exposure: Exposure, year: Year, changes: NDArray[np.int64], span
         spans.is_summed[span] = False
         for area in range(spans.most_load_mw.shape[1]):
             spans.most_taken_mw[span, area] = extra_load * spans.most_load_mw[span, area] + ROUNDING_MW
-    for index in range(len(changes)):
+    # The channels that were sampled last are still in the processor's cache.
+    for index in range(len(changes) - 1, -1, -1):
         channel, quanta = exposure.channels[index], 0
         counted_mw = QUANTUM_MW * exposure.is_built[channel.group]
         for span in range(len(spans.is_summed)):

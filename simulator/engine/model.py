@@ -14,9 +14,8 @@ from simulator.engine.demand import Demand, ProductHours, make_product_hours, ma
 from simulator.engine.dispatch import make_trace
 from simulator.engine.exposure import Exposure, make_exposure
 from simulator.engine.fleet import Fleet, make_fleet
-from simulator.engine.margins import span_count
 from simulator.engine.merit_order import DispatchRules
-from simulator.engine.network import Ties, make_lines, make_ties
+from simulator.engine.network import Spread, Ties, make_lines, make_spread, make_ties
 from simulator.engine.states import SupplyStates, find_states, net_imports_mw
 from simulator.engine.storage import make_storage, next_events, period_starts
 from simulator.engine.streams import scenario_key
@@ -46,6 +45,7 @@ class Model:
         self.weather: Weather = like.weather if like else make_weather(system)
         self._product_hours: ProductHours = like._product_hours if like else make_product_hours(system)
         self._lines: NDArray[Any] = like._lines if like else make_lines(system)
+        self._spread: Spread | None = like._spread if like else make_spread(system)
         self.supply = make_supply(system)
         self._storage, self.storage_names = make_storage(system)
         self._programs, self._demand_rows = make_programs(system)
@@ -112,7 +112,7 @@ class Model:
 
     def ties(self) -> Ties | None:
         network, hours = self.system.network, self.system.calendar.hours
-        return make_ties(network, self._lines, hours, 2 * span_count(hours)) if network else None
+        return make_ties(network, self._lines, self._spread, hours) if network and self._spread else None
 
     def record(self, years: int, *, with_control: bool = False) -> Record:
         """Room for up to that many years with loss, and for all the hours of at least one."""

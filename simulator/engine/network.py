@@ -10,8 +10,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
+from simulator.engine.demand import NEGLIGIBLE_MW
 from simulator.engine.flow import Graph, carry, make_graph, set_flow
-from simulator.engine.kernel import inline
+from simulator.engine.kernel import inline, step
 from simulator.engine.presence import PRESENCE, is_present, restart, set_presence
 from simulator.engine.series import NONE, value_at
 from simulator.engine.weather import Weather, Year, positions
@@ -31,6 +32,16 @@ AREA = np.dtype(
 )
 
 
+class Spread(NamedTuple):
+    """A linear rule for a first guess at a flow: that of a DC power flow, as if each interface's susceptance were its
+    capacity. It only saves time, since a maximum flow corrects whatever the guess gets wrong."""
+
+    susceptance: Floats
+    """By interface."""
+    angle_per_mw: Floats
+    """By (area that sends 1 MW, area)."""
+
+
 class Ties(NamedTuple):
     """One thread's own, as it holds state."""
 
@@ -41,9 +52,9 @@ class Ties(NamedTuple):
     areas: NDArray[Any]
     """An array of `AREA`, for the splitting of one hour."""
     zone: NDArray[np.bool_]
-    planned_flow_mw: Floats
-    """By (plan, interface), the flow that last passed the test of a span of hours. The next year's test starts from
-    it."""
+    spread: Spread
+    angle: Floats
+    """By area, scratch for a first guess at a flow."""
     unserved_mw: Floats
     """By (unserved hour of the year, area)."""
     binding: Floats
@@ -62,7 +73,17 @@ def make_lines(system: System) -> NDArray[Any]:
     return lines
 
 
-def make_ties(network: Network, lines: NDArray[Any], hours: int, plans: int) -> Ties:
+def make_spread(system: System) -> Spread | None:
+    if (network := system.network) is None:
+        return None
+    susceptance = np.minimum(network.capacity_mw.mean(axis=1), system.load.peak_mw)
+    incidence = np.zeros((len(network.ends), len(network.areas)))
+    np.put_along_axis(incidence, network.ends, np.array([[1.0, -1.0]]), axis=1)
+    laplacian = incidence.T @ (incidence * susceptance[:, None])
+    return Spread(susceptance, np.ascontiguousarray(np.linalg.pinv(laplacian, 1e-9, hermitian=True)))
+
+
+def make_ties(network: Network, lines: NDArray[Any], spread: Spread, hours: int) -> Ties:
     areas, interfaces = len(network.areas), len(network.ends)
     return Ties(
         graph=make_graph(network.ends, areas),
@@ -70,7 +91,8 @@ def make_ties(network: Network, lines: NDArray[Any], hours: int, plans: int) -> 
         interface_mw=network.limit_mw.flatten(),
         areas=np.zeros(areas, AREA),
         zone=np.ones(areas, bool),
-        planned_flow_mw=np.zeros((plans, interfaces)),
+        spread=spread,
+        angle=np.zeros(areas),
         unserved_mw=np.empty((hours, areas)),
         binding=np.zeros((2 * interfaces, 2)),
     )
@@ -102,27 +124,28 @@ def set_limits(ties: Ties, weather: Weather, year: Year, first: int, last: int) 
         limit_mw[arc] = min(limit_mw[arc], ties.interface_mw[arc])
 
 
-@inline
-def can_serve(ties: Ties, plan: int, margin_mw: Floats, least_mw: Floats) -> bool:
-    """Whether some flow leaves every area at least that margin. A flow that did so before nearly always does."""
-    graph, planned_mw = ties.graph, ties.planned_flow_mw[plan]
-    excess_mw, total_mw, lowest_mw = graph.excess_mw, 0.0, 0.0
+@step
+def can_serve(ties: Ties, margin_mw: Floats, least_mw: Floats) -> bool:
+    """Whether some flow leaves every area at least that margin."""
+    graph, angle, excess_mw = ties.graph, ties.angle, ties.graph.excess_mw
+    surplus_mw = needed_mw = 0.0
     for area in range(len(excess_mw)):
-        excess_mw[area] = margin_mw[area] - least_mw[area]
-        total_mw, lowest_mw = total_mw + excess_mw[area], min(lowest_mw, excess_mw[area])
-    if lowest_mw >= 0 or total_mw < 0:
-        return lowest_mw >= 0
-    for i in range(len(planned_mw)):
-        mw = min(max(planned_mw[i], -graph.limit_mw[2 * i + 1]), graph.limit_mw[2 * i])
+        excess_mw[area] = mw = margin_mw[area] - least_mw[area]
+        surplus_mw, needed_mw = surplus_mw + max(mw, 0.0), needed_mw - min(mw, 0.0)
+        angle[area], ties.zone[area] = 0.0, True
+    if needed_mw == 0 or needed_mw > surplus_mw:
+        return needed_mw == 0
+    # In the guess, the areas that have a surplus meet the needs in proportion to it.
+    share = needed_mw / surplus_mw
+    for area in range(len(excess_mw)):
+        sent_mw, per_mw = min(excess_mw[area], excess_mw[area] * share), ties.spread.angle_per_mw[area]
+        for other in range(len(angle)):
+            angle[other] += per_mw[other] * sent_mw
+    for i in range(len(ties.spread.susceptance)):
+        source, sink = np.uint64(graph.head[2 * i + 1]), np.uint64(graph.head[2 * i])
+        mw = ties.spread.susceptance[i] * (angle[source] - angle[sink])
+        mw = min(max(mw, -graph.limit_mw[2 * i + 1]), graph.limit_mw[2 * i])
         set_flow(graph, 2 * i, mw)
-        excess_mw[graph.head[2 * i]] += mw
-        excess_mw[graph.head[2 * i + 1]] -= mw
-    lowest_mw = 0.0
-    for area in range(len(excess_mw)):
-        lowest_mw, ties.zone[area] = min(lowest_mw, excess_mw[area]), True
-    if lowest_mw >= 0:
-        return True
-    unmet_mw = carry(graph, ties.zone)
-    for i in range(len(planned_mw)):
-        planned_mw[i] = graph.flow_mw[2 * i]
-    return unmet_mw < 1e-6
+        excess_mw[sink] += mw
+        excess_mw[source] -= mw
+    return carry(graph, ties.zone, NEGLIGIBLE_MW) <= NEGLIGIBLE_MW

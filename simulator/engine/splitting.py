@@ -114,7 +114,7 @@ def _splits(ties: Ties, new_zone: int) -> bool:
     for arc in range(len(graph.head)):
         if zone[graph.head[arc]] and zone[graph.head[arc ^ 1]]:
             graph.flow_mw[arc] = 0.0
-    unmet_mw, has_other_side = carry(graph, zone), False
+    unmet_mw, has_other_side = carry(graph, zone, np.inf), False
     for area in range(len(zone)):
         has_other_side |= zone[area] and not graph.is_behind[area]
     if unmet_mw <= NEGLIGIBLE_MW or not has_other_side:
