@@ -1,7 +1,8 @@
 """Check the control-variate estimator's bias and stated errors over many seeds: `python -m
 benchmarks.estimator_errors`.
 
-The systems are synthetic, of two weeks. The truth is a plain run of 200 times the draws, on another seed.
+The systems are synthetic, of two weeks. The truth is the mean of ten plain runs on other seeds, each of 200 times the
+draws.
 """
 
 import argparse
@@ -70,33 +71,41 @@ def figures(study: simulator.Study, **keys: Any) -> dict[str, tuple[float, float
     return {name: (each["value"], each["std_error"]) for name, each in (found | solved["ratings"]).items()}
 
 
-def calibration(study: simulator.Study, seeds: int, truth_times: int = 200) -> pd.DataFrame:
+def calibration(
+    study: simulator.Study, seeds: int, truth_times: int = 200, truth_runs: int = 1
+) -> pd.DataFrame:
     """By figure: the stated error over the real spread, the bias in its own standard errors, and the variance
     gained."""
     with warnings.catch_warnings(action="ignore", category=simulator.StudyWarning):
         found = [figures(study, seed=seed) for seed in range(seeds)]
-        plain = figures(study, seed=seeds, draws=truth_times * study.draws, estimator="plain")
+        plain = [
+            figures(study, seed=seeds + run, draws=truth_times * study.draws, estimator="plain")
+            for run in range(truth_runs)
+        ]
     rows = {}
-    for name, (truth, truth_error) in plain.items():
+    for name in plain[0]:
+        truth, run_error = np.mean([each[name] for each in plain], axis=0)
+        truth_error = run_error / np.sqrt(truth_runs)
         values, errors = np.array([each[name] for each in found]).T
         spread = values.std(ddof=1)
         rows[name] = {
             "stated over real": np.sqrt(np.mean(errors**2)) / spread,
             "bias in errors": (values.mean() - truth) / np.hypot(spread / np.sqrt(seeds), truth_error),
-            "variance gained": truth_times * truth_error**2 / spread**2,
+            "bias over one run's error": (values.mean() - truth) / spread,
+            "variance gained": truth_times * run_error**2 / spread**2,
         }
     return pd.DataFrame(rows)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, default=200)
+    parser.add_argument("--seeds", type=int, default=1000)
     parser.add_argument("--only", choices=list(SYSTEMS), action="append")
     given = parser.parse_args()
     for name in given.only or SYSTEMS:
         with warnings.catch_warnings(action="ignore", category=simulator.StudyWarning):
             study = make_study(**SYSTEMS[name])
-        print(f"{name}\n{calibration(study, given.seeds).round(2).to_string()}\n", flush=True)
+        print(f"{name}\n{calibration(study, given.seeds, truth_runs=10).round(2).to_string()}\n", flush=True)
 
 
 if __name__ == "__main__":
