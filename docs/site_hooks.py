@@ -39,22 +39,15 @@ class Docstrings(griffe.Extension):
     """Make the Python reference show what `help` does."""
 
     def on_instance(self, *, obj: griffe.Object, **_: Any) -> None:
-        """Keep a placeholder such as <area> from being read as HTML, and "path-like" as a subtraction."""
+        """Keep the type "path-like" from being read as a subtraction."""
         if obj.docstring:
-            text = re.sub(
-                r"`[^`]*`|^ *>>>.*|<(\w+)>", escape_placeholder, obj.docstring.value, flags=re.MULTILINE
-            )
-            obj.docstring.value = re.sub(r"(?m)^(\w+ : .*)path-like", r"\1PathLike", text)
+            obj.docstring.value = re.sub(r"(?m)^(\w+ : .*)path-like", r"\1PathLike", obj.docstring.value)
 
     def on_function_instance(self, *, func: griffe.Function, **_: Any) -> None:
         """Give each figure function the signature that its decorator `chart` gives it."""
         if any(str(decorator.value) == "chart" for decorator in func.decorators):
             first = func.parameters[0]
             first.name, first.kind = "result", griffe.ParameterKind.positional_only
-
-
-def escape_placeholder(match: re.Match[str]) -> str:
-    return html.escape(match[0]) if match[1] else match[0]
 
 
 def site_path(path: str) -> str:

@@ -118,7 +118,7 @@ METRICS = {
         total="lolh_hours",
         is_count=True,
         most=lambda calendar: calendar.hours,
-        in_full="The expected time with a loss of load (LOLH)",
+        in_full="The expected number of loss-of-load hours (LOLH)",
         headline="Hours with a loss of load (LOLH)",
     ),
     "eue_mwh": Metric(

@@ -61,21 +61,29 @@ def result_overview(summary: Summary, tables: list[str]) -> Overview:
 
 
 def size_words(summary: Summary) -> str:
-    draws = f" x {count(summary['draws'], 'draw')} (seed {summary['seed']})" if summary["draws"] else ""
+    draws = (
+        f", and {count(summary['draws'], 'draw')} per scenario (seed {summary['seed']})"
+        if summary["draws"]
+        else ""
+    )
     size = f"{count(summary['scenarios'], 'scenario')} of {count(summary['hours'], 'hour')}{draws}"
     winter = (
         f" in summer and {summary['winter_peak_mw']:,.0f} MW in winter" if "winter_peak_mw" in summary else ""
     )
-    return f"{size}, 50/50 peak {summary['peak_mw']:,.0f} MW{winter}, days in {timezone_of(summary)}"
+    return (
+        f"The study has {size}.\nIts 50/50 peak is {summary['peak_mw']:,.0f} MW{winter}, and days are counted in "
+        f"{timezone_of(summary)}."
+    )
 
 
 def _size(summary: Summary) -> Iterator[str]:
     if "scenarios" in summary:
-        yield size_words(summary)
+        yield from size_words(summary).splitlines()
     elif "cases" in summary:
-        yield f"{count(len(summary['cases']), 'case')} of {summary['case_command']}, {summary['failed']:,} failed"
+        cases = count(len(summary["cases"]), "case")
+        yield f"The batch ran {summary['case_command']} on {cases}, of which {summary['failed']:,} failed."
         if summary.get("timezone"):
-            yield f"Days are in {summary['timezone']}"
+            yield f"Days are counted in {summary['timezone']}."
 
 
 def _answers(summary: Summary) -> Iterator[str | pd.DataFrame]:

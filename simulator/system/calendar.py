@@ -81,6 +81,11 @@ class Calendar:
     """Of the study's years, if it says when they begin."""
 
     @classmethod
+    def of_delivery_year(cls, year: int, timezone: str) -> "Calendar":
+        """From 1 June of `year` to 31 May. Programs written for the first release may call it."""
+        return cls.of_year(year, timezone, DELIVERY_YEAR_FIRST_MONTH)
+
+    @classmethod
     def of_year(cls, year: int, timezone: str, first_month: int = 1) -> "Calendar":
         start, end = (
             pd.Timestamp(each, first_month, 1).tz_localize(_zone(timezone), True, "shift_forward")

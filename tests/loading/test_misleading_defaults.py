@@ -46,7 +46,7 @@ def test_days_follow_the_loads_zone_unless_the_study_sets_one(load, settings, zo
     result = simulator.run(simulator.build_study(load, units=FIRM, settings=settings))
     assert result.metrics.loc["lole_days", "value"] == days
     assert result.summary["timezone"] == simulator.windows(result).summary["timezone"] == zone
-    assert f"days in {zone}" in repr(result)
+    assert f"days are counted in {zone}." in repr(result)
 
 
 def test_another_series_with_no_zone_is_still_read_in_utc():

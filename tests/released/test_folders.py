@@ -101,7 +101,7 @@ def test_a_released_case_is_run_again_if_a_correction_changes_its_years(monkeypa
     monkeypatch.setattr(System, "area_firm_mw", property(lambda system: np.array([system.firm_mw + 0.01])))
     with caplog.at_level("INFO", "simulator"):
         assert simulator.run_batch("batch.toml", "batch", jobs=1).summary["skipped"] == 0
-    assert "could not confirm its result" in caplog.text
+    assert "this release could not confirm it" in caplog.text
 
 
 @pytest.mark.parametrize(
@@ -120,5 +120,5 @@ def test_no_file_of_a_release_is_lost_since_none_can_be_shown_unchanged(command)
 def test_a_released_dataset_that_is_cut_short_is_named(folder):
     path = Path(folder, "results.nc")
     path.write_bytes(path.read_bytes()[:50_000])
-    with pytest.raises(simulator.InputError, match=r"results\.nc: cannot be read"):
+    with pytest.raises(simulator.InputError, match=r"results\.nc: the file cannot be read"):
         simulator.windows(folder)

@@ -66,7 +66,7 @@ KINDS = {
         lambda out: simulator.demand_side(SCENARIOS / "demand-side-table.toml", out=out),
         "penalty",
     ),
-    "batch": (batch, "3 cases of solve, 1 failed"),
+    "batch": (batch, "ran solve on 3 cases, of which 1 failed"),
 }
 
 

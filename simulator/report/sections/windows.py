@@ -26,11 +26,12 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         (count, count_span), (hours, hours_span) = (
             with_interval(found[name], found[f"{name}_std_error"]) for name in ("per_year", "hours")
         )
-        sure = (
-            "There are too few draws for this threshold, so sampling noise inflates the count."
-            if found["per_year_std_error"] is None
-            else f"The 95% confidence intervals are {count_span} days, and {hours_span} hours."
-        )
+        if not summary.get("is_random", True):
+            sure = "Nothing in this system is random, so these figures are exact."
+        elif found["per_year_std_error"] is None:
+            sure = "There are too few draws for this threshold, so sampling noise inflates the count."
+        else:
+            sure = f"The 95% confidence intervals are {count_span} days, and {hours_span} hours."
         yield f"{meaning} Windows fall on {count} days {period(summary)}, and last {hours} hours on average. {sure}"
         caption = "A darker hour is in a window in more of the scenarios. There are no windows outside the dates shown."
         yield Picture("When the windows fall", window_calendar(stored), caption)
