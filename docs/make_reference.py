@@ -96,7 +96,7 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
         section = section_of(field.annotation)
         if not is_section(field, top=not prefix):
             continue
-        title = prefix + name + (".NAME" if section and get_origin(field.annotation) is dict else "")
+        title = prefix + name + (".NAME" if section and has_named_entries(field.annotation) else "")
         title = f"[{title}]" if "list" in kind(field.annotation) else title
         yield f"\n### `[{title}]`\n"
         is_series = section is not None and issubclass(section, SeriesOptions)
@@ -114,6 +114,12 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
             }
             yield from key_rows(own) if own else ()
             yield from sections(section, f"{title}.")
+
+
+def has_named_entries(annotation: Any) -> bool:
+    """Whether the type is a table of entries that the user names, be it optional or not."""
+    choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+    return any(get_origin(choice) is dict for choice in choices)
 
 
 def is_section(field: FieldInfo, top: bool = False) -> bool:
