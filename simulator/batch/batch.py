@@ -48,43 +48,50 @@ def run_batch(
 ) -> Result:
     """Run the cases of a batch file, and compare each with the baseline case.
 
-    Cases that `out` already contains are skipped unless they have changed, so calling this again resumes an
-    interrupted batch. A case that fails does not stop the others.
+    A case whose result is already in `out` is skipped unless the case has changed, so you can resume an
+    interrupted batch by calling this function again. If one case fails, the others still run.
 
     Parameters
     ----------
     path : str or path-like
         The batch's TOML file.
     out : str or path-like
-        The batch's result folder, which gets a subfolder for each case.
+        The folder for the batch's results. Each case is saved in its own subfolder.
     overrides : mapping or iterable of str, optional
-        Study keys for every case, in the same forms as for `load_study`. A case's own keys take precedence.
+        Study keys to set in every case, in any of the forms that `load_study` accepts. If a case sets the
+        same key, the case's value is used.
     precision : float, optional
-        The relative standard error of `metric` to reach in each case, as a fraction. Replaces the file's option.
+        If given, draws are added to each case until the relative standard error of `metric` is at most this
+        fraction, such as 0.01 for 1%. It overrides `precision` in the batch file's `[options]`.
     metric : str, optional
-        The metric used for `precision` and for the solve target. Replaces the file's option.
+        The reliability metric that `precision` and the target of a solve apply to. It overrides `metric` in
+        the batch file's `[options]`.
     max_draws : int, optional
-        The most draws for each scenario that `precision` may use. Replaces the file's option.
+        The maximum number of draws per scenario that may be used to reach `precision`. It overrides
+        `max_draws` in the batch file's `[options]`.
     jobs : int, optional
         The number of cores to use. The default is all of them.
     scheduler : str, optional
-        The address of a Dask scheduler, to run on its cluster.
+        The address of a Dask scheduler whose cluster will run the simulation. By default, the simulation runs
+        on this computer.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        `tables["batch"]` has a row for each case, with its status, its figures, their paired differences from
-        the baseline, and standard errors. Units are in the column names. `summary["failed"]` is the number of
-        cases that failed.
+        `tables["batch"]` has one row per case. Its columns give the case's status, its results, their paired
+        differences from the baseline case, and the standard errors. The column names include the units.
+        `summary["failed"]` is the number of cases that failed.
 
     Raises
     ------
     InputError
-        If the batch or any of its cases is invalid. All are checked before any is run.
+        If the batch file or any of its cases is invalid. Every case is checked before the first one runs.
     SaveError
-        If the table could not be written. The finished cases are kept, and the error has the `result`.
+        If the table of cases could not be written. The finished cases are kept, and the exception's `result`
+        attribute contains the batch's result.
 
     Examples
     --------
@@ -146,7 +153,8 @@ def plan_batch(
 ) -> dict[str, Any]:
     """Check every case of a batch, and estimate the time and disk space that `run_batch` would need.
 
-    With a precision, the estimate is for the first round of draws.
+    If a precision is set, the estimates cover only the first round of draws, and not any draws that are added
+    to reach that precision.
 
     Parameters
     ----------
@@ -155,24 +163,29 @@ def plan_batch(
     out : str or path-like
         The batch's result folder, which is searched for finished cases. Nothing is written to it.
     overrides : mapping or iterable of str, optional
-        Study keys for every case, in the same forms as for `load_study`. A case's own keys take precedence.
+        Study keys to set in every case, in any of the forms that `load_study` accepts. If a case sets the
+        same key, the case's value is used.
     precision : float, optional
-        The relative standard error of `metric` to reach in each case, as a fraction. Replaces the file's option.
+        If given, draws are added to each case until the relative standard error of `metric` is at most this
+        fraction, such as 0.01 for 1%. It overrides `precision` in the batch file's `[options]`.
     metric : str, optional
-        The metric used for `precision` and for the solve target. Replaces the file's option.
+        The reliability metric that `precision` and the target of a solve apply to. It overrides `metric` in
+        the batch file's `[options]`.
     max_draws : int, optional
-        The most draws for each scenario that `precision` may use. Replaces the file's option.
+        The maximum number of draws per scenario that may be used to reach `precision`. It overrides
+        `max_draws` in the batch file's `[options]`.
     jobs : int, optional
         The number of cores to use. The default is all of them.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     dict
-        `cases` lists each case with its `state` ("new", "changed" or "finished") and its estimates. `to_do` is
-        the number of cases to run, `seconds` and `megabytes` are the estimates for them all, and
-        `free_megabytes` is the free disk space.
+        The plan. `cases` lists each case with its `state` ("new", "changed" or "finished") and its estimated
+        time and size. `to_do` is the number of cases that need to run, and `seconds` and `megabytes` are the
+        estimated totals for those cases. `free_megabytes` is the free disk space.
 
     Raises
     ------

@@ -1,4 +1,4 @@
-"""The `rasim` command: argument parsing and printing, nothing else."""
+"""The `rasim` command. This package only parses the arguments and prints the results."""
 
 from simulator.cli.app import main, script
 

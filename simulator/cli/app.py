@@ -58,18 +58,19 @@ def _rasim(
 def script() -> None:
     """Run the `rasim` command on `sys.argv`, in a process of its own.
 
-    This is the entry point of the installed command. It is `main` with the garbage collector set to skip the
-    imported libraries. That setting lasts for the whole process, so call `main` from other programs.
+    This is the entry point of the installed command. It calls `main`, and tunes the garbage collector to
+    spend less time on the objects of imported libraries. Those settings last for the whole process, so other
+    programs should call `main` instead.
 
     Returns
     -------
     None
-        It ends by raising `SystemExit`, even on success.
+        The function never returns. It raises `SystemExit`, even on success.
 
     Raises
     ------
     SystemExit
-        With the same exit status as `main`.
+        Always. The exit status is the same as for `main`.
 
     Examples
     --------
@@ -97,13 +98,13 @@ def main(arguments: list[str] | None = None) -> None:
     Returns
     -------
     None
-        It ends by raising `SystemExit`, even on success.
+        The function never returns. It raises `SystemExit`, even on success.
 
     Raises
     ------
     SystemExit
-        With status 0 for success, 2 for bad input, 1 for another failure such as a full disk, and 130 after
-        Ctrl-C.
+        Always. The exit status is 0 for success, 2 for invalid input, 1 for any other failure such as a full
+        disk, and 130 after Ctrl-C.
 
     Examples
     --------

@@ -18,12 +18,12 @@ class InputError(ValueError):
     Parameters
     ----------
     faults : str or iterable of str
-        The error message, or several.
+        One error message, or several messages.
 
     Attributes
     ----------
     errors : list of str
-        A message for each thing to fix.
+        One message for each error that was found in the input.
     faults : list of str
         The same list as `errors`.
 
@@ -51,7 +51,7 @@ class SaveError(OSError):
     Parameters
     ----------
     message : str
-        What went wrong.
+        The description of the error.
     result : Result
         The finished result.
 
@@ -78,7 +78,7 @@ class SaveError(OSError):
 
 
 class StudyWarning(UserWarning):
-    """The warning category for anything that did not stop the work, but that the modeler should know.
+    """The category of warnings about problems that do not stop a calculation but may affect its results.
 
     Examples
     --------

@@ -1,6 +1,7 @@
-"""Demand resources: the limits on them, and their accounting beside Price Responsive Demand.
+"""Formulas for the limits on demand resources, and for settling them and Price Responsive Demand.
 
-The names in `__all__` are public: published formulas, each on plain numbers, with its units and its source.
+The names in `__all__` are public. Each function implements one published formula and takes plain numbers, so it
+needs no study. Its documentation gives the units and the source.
 """
 
 from simulator.demand.limits.limited_dr_steps import (

@@ -47,11 +47,17 @@ def init(folder: str | PathLike[str], example: str = DEFAULT_EXAMPLE) -> Path:
     Parameters
     ----------
     folder : str or path-like
-        Where to write the files. It is created if necessary, and nothing in it is overwritten.
+        The folder to write the files to. It is created if necessary, and existing files are never
+        overwritten.
     example : str, default "synthetic-pjm"
-        "synthetic-pjm", "rts79", "rts96" or "winter-factors" for `run`; "pjm-method" for `elcc`; "limited-dr" for
-        `limited_dr`; "base-capacity" for `base_capacity`; "demand-side" or "demand-side-table" for `demand_side`;
-        or "peak-and-storage" for `run_batch`.
+        The name of the example. Each is meant for one function:
+
+        - `run`: "synthetic-pjm", "rts79", "rts96" and "winter-factors"
+        - `elcc`: "pjm-method"
+        - `limited_dr`: "limited-dr"
+        - `base_capacity`: "base-capacity"
+        - `demand_side`: "demand-side" and "demand-side-table"
+        - `run_batch`: "peak-and-storage"
 
     Returns
     -------

@@ -22,15 +22,16 @@ from simulator.system.study import Study
 def load_study(path: str | PathLike[str], overrides: Overrides | None = None) -> Study:
     """Read and validate a study file and every file that it names.
 
-    Input that is doubtful but usable gives a `StudyWarning`.
+    Input that is usable but may be wrong gives a `StudyWarning`.
 
     Parameters
     ----------
     path : str or path-like
-        The study's TOML file. The paths in it are relative to its folder.
+        The study's TOML file. Paths in the file are relative to the folder that contains it.
     overrides : mapping or iterable of str, optional
-        Study keys that act as if they were in the file: `{"load.peak_mw": 165000}`,
-        `{"load": {"peak_mw": 165000}}` or `["load.peak_mw=165000"]`. A value of None removes the key.
+        Study keys to set, as if they were written in the file. You can pass dotted keys
+        (`{"load.peak_mw": 165000}`), nested mappings (`{"load": {"peak_mw": 165000}}`) or strings
+        (`["load.peak_mw=165000"]`). A value of None removes the key.
 
     Returns
     -------
@@ -40,7 +41,7 @@ def load_study(path: str | PathLike[str], overrides: Overrides | None = None) ->
     Raises
     ------
     InputError
-        With every error that was found.
+        If the input is invalid. The exception lists every error that was found.
 
     Examples
     --------
@@ -83,7 +84,7 @@ def build_study(
     Parameters
     ----------
     load : pandas.DataFrame, pandas.Series, xarray.DataArray or xarray.Dataset
-        Hourly load in MW, indexed by hour beginning, with a column for each scenario.
+        The hourly load in MW, with one column per scenario. The index is the time at which each hour begins.
     units : pandas.DataFrame, optional
         Generating units.
     variable : pandas.DataFrame, optional
@@ -95,13 +96,16 @@ def build_study(
     demand : pandas.DataFrame, optional
         Demand resources.
     profiles : mapping, optional
-        Hourly output per installed MW, by profile name. Each takes the same forms as `load`.
+        A mapping from each profile's name to its hourly output per installed MW. A profile can have any of
+        the types that `load` accepts.
     data : mapping, optional
-        Any other series or table, by the study key that would name its file:
-        `{"temperature": series, "outages.temperature_curves": frame, "network.lines": frame}`. With `[areas]`, each
-        area takes its columns of `load`, unless it has data of its own under "areas.NAME".
+        Any other series or tables. Each key is the study key that would otherwise name the file, as in
+        `{"temperature": series, "outages.temperature_curves": frame, "network.lines": frame}`. In a
+        multi-area study, each area takes its load from its own columns of `load`, unless you pass that area's
+        load here under the key "areas.NAME".
     settings : mapping or iterable of str, optional
-        Any study keys, dotted or nested: `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
+        Any other study keys, in dotted or nested form, such as
+        `{"study.draws": 1000, "load": {"peak_mw": 165000}}`.
 
     Returns
     -------
@@ -111,7 +115,7 @@ def build_study(
     Raises
     ------
     InputError
-        With every error that was found.
+        If the input is invalid. The exception lists every error that was found.
 
     Examples
     --------

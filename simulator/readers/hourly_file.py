@@ -18,22 +18,25 @@ def read_series(
     Parameters
     ----------
     file : str, path-like or sequence of them, optional
-        A file, a list of files or a glob: CSV, TSV, workbook, Parquet or NetCDF. Leave it out with `parts`.
+        A file, a list of files or a glob pattern. The files can be CSV, TSV, spreadsheets, Parquet or
+        NetCDF. Omit this argument if you pass the key `parts`.
     **keys
-        The keys that a study gives a series, such as `column`, `timezone`, `unit`, `stamp`, `sum`, `start`
-        and `fill_gaps_hours`. Times that state no zone are read as UTC unless `timezone` is given.
+        Any of the keys that describe a series in a study file, such as `column`, `timezone`, `unit`, `stamp`,
+        `sum`, `start` and `fill_gaps_hours`. Timestamps without a time zone are read as UTC unless you pass
+        `timezone`.
 
     Returns
     -------
     Series
-        An object, not a pandas Series, whose `frame` is a DataFrame indexed by hour beginning in UTC. Where
-        the unit is known, power is converted to MW and temperature to degrees C. Its `notes` say how the files
-        were interpreted, and its `warnings` say what looks wrong, was filled or was left out.
+        An object with the attributes `frame`, `notes` and `warnings`. It is not a pandas Series. `frame` is a
+        DataFrame indexed by the beginning of each hour, in UTC. If the unit is known, power is converted to
+        MW and temperature to degrees Celsius. `notes` says how the files were interpreted, and `warnings`
+        reports data that looks wrong, was filled in or was left out.
 
     Raises
     ------
     InputError
-        With every error that was found.
+        If the input is invalid. The exception lists every error that was found.
 
     Examples
     --------

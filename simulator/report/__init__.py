@@ -1,7 +1,7 @@
 """The HTML report, and its figures for notebooks. The names in `__all__` are public.
 
 Each figure function takes a `Result` or a result folder, and returns a matplotlib `Figure`. If there is nothing
-to draw, as when no load was lost, the figure holds a sentence that says so. A result of the wrong kind raises
+to draw, as when no load was lost, the figure shows a sentence that says so. A result of the wrong kind raises
 `InputError`.
 
 Examples

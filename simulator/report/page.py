@@ -24,8 +24,10 @@ def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -
     result : Result, str or path-like
         A result, or the folder of a result, a batch or one of its cases.
     out : str or path-like, optional
-        An `.html` file, or a folder for `report.html`. The default is the result's own folder, so a `Result`
-        in memory needs `out`. A file of that name that is not an unchanged report is kept under another name.
+        The `.html` file to write, or a folder in which to write `report.html`. If `result` is a folder, the
+        default is that folder. If `result` is a `Result`, this argument is required. An existing file of the
+        same name is overwritten only if it is an earlier report that has not been edited. Any other file is
+        renamed and kept.
 
     Returns
     -------
@@ -35,7 +37,7 @@ def write_report(result: ResultSource, out: str | PathLike[str] | None = None) -
     Raises
     ------
     InputError
-        If the folder holds no result or a damaged one, or a `Result` is given without `out`.
+        If the folder contains no result or a damaged one, or if a `Result` is passed without `out`.
 
     Examples
     --------

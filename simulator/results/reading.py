@@ -70,8 +70,8 @@ def load_result(folder: str | PathLike[str]) -> Result:
     Returns
     -------
     Result
-        The summary, dataset and tables. Hourly states (`hourly.nc`) stay on disk, and `Result.save` copies
-        them from there.
+        The result, with its summary, dataset and tables in memory. The hourly states in `hourly.nc` are not
+        loaded. If you save the result elsewhere, `Result.save` copies that file from the original folder.
 
     Raises
     ------

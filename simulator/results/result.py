@@ -30,21 +30,22 @@ Writer = Callable[[Path, Progress], None]
 class Result:
     """The result of a command, with the same content as its result folder.
 
-    Get one from a function such as `run`, or from `load_result`.
+    Functions such as `run` return a `Result`, and `load_result` reads one from its folder.
 
     Attributes
     ----------
     summary : dict
-        The content of `summary.json`: the main figures, the warnings and a record of the inputs. The hashes of
-        the folder's files are left out.
+        The content of `summary.json`, which has the main results, the warnings and a record of the inputs. It
+        omits the file hashes that `summary.json` records for the folder.
     dataset : xarray.Dataset
-        The content of `results.nc`. Each variable has its unit in its attributes.
+        The content of `results.nc`. The unit of each variable is in that variable's attributes.
     tables : mapping of pandas.DataFrame
-        The CSV files, by name without the suffix.
+        The tables that are saved as CSV files. Each key is a file name without `.csv`.
     metrics : pandas.DataFrame
-        The reliability metrics, indexed by name, with `value`, `std_error`, `weather_std_error` and `unit`.
+        The reliability metrics, with one row per metric and the columns `value`, `std_error`,
+        `weather_std_error` and `unit`.
     folder : pathlib.Path or None
-        Where it was last saved, or was loaded from.
+        The folder that the result was last saved to or loaded from, or None if it is only in memory.
 
     Examples
     --------
@@ -87,7 +88,8 @@ class Result:
         Parameters
         ----------
         findings : mapping
-            Entries for `summary`. They come first, after its heading, and replace entries of the same name.
+            Entries to add to `summary`. They are placed after the entries that identify the study and before
+            the metrics, and they replace any entries of the same name.
         variables : xarray.Dataset, optional
             Variables to add to `dataset`.
         tables : mapping of pandas.DataFrame, optional
@@ -115,16 +117,19 @@ class Result:
 
     @property
     def metrics(self) -> pd.DataFrame:
-        """The reliability metrics, indexed by name, with `value`, `std_error`, `weather_std_error` and `unit`.
+        """The reliability metrics, as a table with one row per metric.
 
-        What could not be estimated is NaN. A batch's are indexed by case and name, and a result that has no
-        metrics, such as that of `limited_dr`, gives an empty table.
+        The columns are `value`, `std_error` (the sampling error), `weather_std_error` (the error from the
+        choice of weather years) and `unit`.
+
+        A value that could not be estimated is NaN. For a batch, the table is indexed by case and metric. For
+        a result that has no metrics, such as that of `limited_dr`, the table is empty.
         """
         return metrics_table(self.summary)
 
     @property
     def folder(self) -> Path | None:
-        """Where the result was last saved, or was loaded from. None if it is only in memory."""
+        """The folder that the result was last saved to or loaded from, or None if it is only in memory."""
         return self._stored.get("folder")
 
     def __repr__(self) -> str:
@@ -134,19 +139,23 @@ class Result:
         return result_overview(self.summary, list(self.tables)).html()
 
     def save(self, folder: str | PathLike[str], *, progress: Progress = silent) -> Path:
-        """Write the result folder, whole or not at all.
+        """Save the result to a folder.
 
-        An earlier result of the same command is replaced, and one of another command is moved to
-        `<folder>.earlier-<command>`. Your own files, and result files that you edited, are kept. If the result
-        cannot be saved in the folder after all, it is saved under another name, with a warning.
-        `write_report` adds the HTML report.
+        Saving is all or nothing, so a failure never leaves a partial result. If the folder contains an
+        earlier result of the same command, that result is replaced. A result of a different command is moved
+        to `<folder>.earlier-<command>`. Your own files are kept, as are any result files that you have
+        edited.
+
+        If writing to the folder fails, the result is saved under another name, and a warning says where. To
+        add the HTML report, call `write_report`.
 
         Parameters
         ----------
         folder : str or path-like
             The folder to write. It is created if necessary.
         progress : callable, optional
-            Called as `progress(task, done, total)` as the work advances.
+            A function that is called as `progress(task, done, total)` while the work advances. `task`
+            describes the current step, and `done` and `total` say how much of that step is complete.
 
         Returns
         -------
@@ -156,9 +165,10 @@ class Result:
         Raises
         ------
         InputError
-            If the folder cannot be written, or contains only files that are not a result.
+            If the folder is not writable, or if it contains other files but no result.
         SaveError
-            If writing failed there and in every other place, as when the only disk is full.
+            If writing failed both in the folder and in every fallback location, for example because the only
+            disk is full.
 
         Examples
         --------
@@ -178,14 +188,15 @@ class Result:
         return save_finished(self, Path(folder), progress)
 
     def write_data(self, folder: Path, progress: Progress = silent) -> None:
-        """Write every file but `summary.json`, without the safeguards of `save`.
+        """Write all the result's files except `summary.json`, without the safeguards of `save`.
 
         Parameters
         ----------
         folder : pathlib.Path
             An existing folder.
         progress : callable, optional
-            Called as `progress(task, done, total)` as the work advances.
+            A function that is called as `progress(task, done, total)` while the work advances. `task`
+            describes the current step, and `done` and `total` say how much of that step is complete.
 
         Examples
         --------

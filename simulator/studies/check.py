@@ -22,9 +22,10 @@ def check(study: Study) -> dict[str, Any]:
     Returns
     -------
     dict
-        Figures to check against the source data, with the unit in each key's name. They include `hours`,
-        `scenarios`, the 50/50 `peak_mw`, `energy_mwh`, `installed_mw` and the fleet by class in `classes`.
-        `notes` says how the files were interpreted, and `warnings` what was doubtful in them.
+        Values to compare with your source data. Where a value has a unit, its key ends with that unit. The
+        keys include `hours`, `scenarios`, `peak_mw` (the 50/50 peak), `energy_mwh`, `installed_mw` and
+        `classes` (the fleet by resource class). `notes` says how the files were interpreted, and `warnings`
+        lists inputs that may be wrong.
 
     Examples
     --------

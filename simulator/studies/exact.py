@@ -29,23 +29,26 @@ def exact(study: Study, *, out: str | PathLike[str] | None = None, progress: Pro
     Parameters
     ----------
     study : Study
-        A study in which no hour depends on earlier ones.
+        A study from `load_study` or `build_study`. Each hour must be independent of earlier dispatch, which
+        rules out the features that are listed under Raises.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        `metrics` has the three indices, in days, hours and MWh over the study's calendar. `dataset` has the
-        loss-of-load probability `lolp` and `eue_mwh` by scenario and hour.
+        `metrics` has the three indices, in days, hours and MWh respectively. Each is a total over the study's
+        calendar. `dataset` has the loss-of-load probability (`lolp`) and the expected unserved energy
+        (`eue_mwh`) for each scenario and hour.
 
     Raises
     ------
     InputError
-        If the study has storage, several areas, historical outage days, or demand resources with call limits, payback
-        or sampled outages.
+        If the study has storage, several areas or historical outage days. It is also raised for demand
+        resources with call limits or payback, and for demand or combination resources with sampled outages.
 
     Examples
     --------

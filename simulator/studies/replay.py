@@ -19,7 +19,7 @@ from simulator.system.study import Study, require_study
 
 
 def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] | None = None) -> xr.Dataset:
-    """Return every hourly state of one simulated year.
+    """Simulate one year again, and return the state of the system in every hour.
 
     The year is identical to the one that `run` simulates for the same scenario and draw.
 
@@ -32,23 +32,26 @@ def replay(study: Study, scenario: str, draw: int, *, out: str | PathLike[str] |
     draw : int
         The number of the draw, counting from 0.
     out : str or path-like, optional
-        A NetCDF file (`.nc`) to write the year to. It replaces an unchanged replay. Any other file of that
-        name is kept under another, with a warning.
+        A NetCDF file (`.nc`) to write the year to. An existing file of that name is overwritten only if it is
+        an earlier replay that has not been edited. Any other file is renamed and kept, with a warning.
 
     Returns
     -------
     xarray.Dataset
-        By `time` (hour beginning in UTC): `load_mw`, `available_mw`, `outage_mw`, `maintenance_mw`,
-        `variable_mw`, `demand_response_mw` and `unserved_mw`. By storage or combination `resource` and `time`:
-        `output_mw`, and the state of charge at the end of the hour, `stored_mwh`. A study with imports adds
-        `imports_mw`. One with areas adds `area_load_mw`, `area_unserved_mw` and `area_import_mw` by `area`, and
-        `flow_mw` by `interface`.
+        The hourly states. The `time` coordinate is the beginning of each hour, in UTC.
+
+        - The system totals are `load_mw`, `available_mw`, `outage_mw`, `maintenance_mw`, `variable_mw`,
+          `demand_response_mw` and `unserved_mw`. A study with imports also has `imports_mw`.
+        - For each storage or combination `resource`, `output_mw` is its output and `stored_mwh` is its state
+          of charge at the end of the hour.
+        - A multi-area study also has `area_load_mw`, `area_unserved_mw` and `area_import_mw` for each `area`,
+          and `flow_mw` for each `interface`.
 
     Raises
     ------
     InputError
-        If there is no such scenario, the draw is negative or too large, or `out` is not named as NetCDF, is part
-        of a result or is an input of the study.
+        If the scenario does not exist, or the draw is negative or too large. It is also raised if `out` lacks
+        a NetCDF file extension, belongs to a saved result, or is one of the study's input files.
 
     Examples
     --------

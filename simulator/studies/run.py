@@ -39,37 +39,41 @@ def run(
 ) -> Result:
     """Estimate a study's reliability metrics by Monte Carlo simulation.
 
-    Every draw of every load scenario is simulated hour by hour. The result depends on neither `jobs` nor
-    `scheduler`.
+    Every draw of every load scenario is simulated hour by hour. The result is the same for any choice of
+    `jobs` and `scheduler`.
 
     Parameters
     ----------
     study : Study
         A study from `load_study` or `build_study`.
     precision : float, optional
-        Add draws until the relative standard error of `metric` is at most this fraction, such as 0.01 for 1%.
-        By default the study's own number of draws is used.
+        If given, draws are added until the relative standard error of `metric` is at most this fraction, such
+        as 0.01 for 1%. By default, the study's own number of draws is used.
     metric : str, default "lole_days"
-        The metric that `precision` applies to: any name in `Result.metrics`.
+        The reliability metric that `precision` applies to. It can be any name in `Result.metrics`.
     max_draws : int, optional
-        The most draws for each scenario that `precision` may use. The default gives a million years in all, or
-        is the study's own draws if those are more.
+        The maximum number of draws per scenario that may be used to reach `precision`. The default is the
+        number that gives one million simulated years over all scenarios, or the study's own number of draws
+        if that is larger.
     jobs : int, optional
         The number of cores to use. The default is all of them.
     scheduler : str, optional
-        The address of a Dask scheduler, to run on its cluster.
+        The address of a Dask scheduler whose cluster will run the simulation. By default, the simulation runs
+        on this computer.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
         `metrics` has the loss-of-load expectation (`lole_days`), the loss-of-load hours (`lolh_hours`), the
-        expected unserved energy (`eue_mwh`) and others, each with its standard error and unit. They are for
-        the study's calendar, usually a year. `dataset` has results by hour and by draw, and `tables` has the
-        events, the performance windows and the breakdowns.
+        expected unserved energy (`eue_mwh`) and other metrics, each with its standard error and unit. The
+        metrics cover the study's calendar, which is usually one year. `dataset` has the results for each hour
+        and each draw. `tables` has the loss-of-load events, the performance windows, and breakdowns of the
+        metrics, such as by season.
 
     Raises
     ------

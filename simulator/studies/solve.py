@@ -75,46 +75,55 @@ def solve(
 ) -> Result:
     """Find the peak load, or the firm capacity, at which a system just meets a reliability target.
 
-    The answer is the highest 50/50 peak, or the least `firm_mw`, at which `metric` is at most `target`. It is
-    found to 0.01% of the peak, with common random numbers at every point.
+    The search finds the highest 50/50 peak, or the lowest firm capacity (`firm_mw`), at which `metric` does
+    not exceed `target`. Its tolerance is 0.01% of the peak load, and it uses common random numbers for every
+    value that it tries.
 
     Parameters
     ----------
     study : Study
         A study from `load_study` or `build_study`.
     solve_for : {"peak", "firm"}, default "peak"
-        Whether to vary the 50/50 peak or the firm capacity. With several areas, the peak scales all of them alike,
-        and firm capacity is spread over them in proportion to their peaks.
+        Whether to vary the 50/50 peak or the firm capacity. In a multi-area study, "peak" scales the load of
+        every area by the same factor, and "firm" spreads the capacity over the areas in proportion to their
+        peak loads.
     area : str, optional
-        Apply the target to this area's metric, and not to the system's. Firm capacity is then added in this area
-        alone, which gives its import objective.
+        The name of an area. If given, the target applies to that area's metric instead of the whole system's.
+        With `solve_for="firm"`, the capacity is added in that area alone, and the solution is the area's
+        import objective.
     metric : str, default "lole_days"
-        The metric of `target` and `precision`: any but "event_hours". The default is the loss-of-load
-        expectation (LOLE).
+        The reliability metric that `target` and `precision` apply to. It can be any name in `Result.metrics`
+        except "event_hours". The default is the loss-of-load expectation (LOLE).
     target : float, default 0.1
-        The most that `metric` may be at the solved point, in the metric's unit, such as days a year for LOLE.
+        The reliability target, which is the highest acceptable value of `metric`. It is in that metric's
+        unit, such as days a year for LOLE.
     precision : float, optional
-        Add draws until the relative standard error of `metric` at the answer is at most this fraction.
+        If given, draws are added until the relative standard error of `metric` at the solution is at most
+        this fraction, such as 0.01 for 1%.
     max_draws : int, optional
-        The most draws for each scenario that `precision` may use. The default gives a million years in all, or
-        is the study's own draws if those are more.
+        The maximum number of draws per scenario that may be used to reach `precision`. The default is the
+        number that gives one million simulated years over all scenarios, or the study's own number of draws
+        if that is larger.
     jobs : int, optional
         The number of cores to use. The default is all of them.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        The result of a run at the answer. `summary` adds `peak_mw` and the installed reserve margin `irm` (a
-        fraction), or else `firm_mw`, each with its `_std_error`. `tables["search"]` has the points tried.
+        The result of a run at the solution. When solving for the peak, `summary` also has `peak_mw` and the
+        installed reserve margin `irm`, which is a fraction. When solving for firm capacity, it has `firm_mw`
+        instead. The standard error of each is under the same key with the suffix `_std_error`.
+        `tables["search"]` lists the points that the search tried.
 
     Raises
     ------
     InputError
-        If the target is out of reach, or too few of the simulated years lose load.
+        If the target cannot be reached, or too few simulated years have a loss of load.
 
     Examples
     --------

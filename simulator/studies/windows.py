@@ -22,25 +22,26 @@ def windows(
 ) -> Result:
     """Find the performance windows of a finished run, at any threshold.
 
-    A performance window is a block of hours whose loss-of-load probability (LOLP) reaches the threshold.
-    Nothing is simulated again.
+    A performance window is a block of consecutive hours whose loss-of-load probability (LOLP) is at least the
+    threshold. The windows are found from the run's stored results, without simulating again.
 
     Parameters
     ----------
     result : Result, str or path-like
         The result of a run, or its folder.
     threshold : float, optional
-        The hourly LOLP from which an hour counts, above 0 and at most 1. The default is the study's
-        `output.window_threshold`.
+        The lowest LOLP at which an hour counts toward a window. It must be above 0 and at most 1. The default
+        is the study's `output.window_threshold`.
     out : str or path-like, optional
-        A folder to write the windows to, other than the run's own.
+        The folder to save the windows in. It must not be the run's own folder. By default, nothing is
+        written.
 
     Returns
     -------
     Result
-        `summary["windows"]` has `per_year`, the mean number of days with a window, and `hours`, the mean
-        length of a window. `tables["windows"]` lists the windows, and `tables["window_thresholds"]` compares
-        other thresholds.
+        In `summary["windows"]`, `per_year` is the mean number of days that have a window, and `hours` is the
+        mean length of a window. `tables["windows"]` lists the windows, and `tables["window_thresholds"]`
+        shows their number and length at other thresholds.
 
     Raises
     ------

@@ -18,34 +18,36 @@ Estimator = Literal["plain", "control-variate"]
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Study:
-    """A validated study: a system, and the settings for simulating it.
+    """A validated study, which consists of a power system and the settings for simulating it.
 
-    Get one from `load_study` or `build_study`. It is immutable; `with_settings` makes a changed copy.
+    Create a `Study` with `load_study` or `build_study`. It is immutable, so use `with_settings` to make a
+    copy with different settings.
 
     Attributes
     ----------
     name : str
         The study's name.
     draws : int
-        The number of sampled years for each load scenario.
+        The number of years that are simulated for each load scenario.
     seed : int
-        The seed of the random numbers.
+        The seed of the random number generator.
     estimator : str
-        "plain" or "control-variate".
+        The method used to estimate the metrics, either "plain" or "control-variate".
     hourly_years : int or "all"
-        How many of the worst years keep their hourly states.
+        The number of worst simulated years whose hourly states are saved.
     window_threshold : float
-        The hourly loss-of-load probability from which an hour counts toward performance windows.
+        An hour counts toward a performance window if its loss-of-load probability is at least this value.
     settings : mapping
-        The study's keys, with overrides and defaults filled in.
+        The keys of the study file, with the overrides applied and the defaults filled in.
     tables : dict of pandas.DataFrame
-        Copies of the resource tables that have rows: "units", "variable", "storage", "combination", "demand".
+        Copies of the resource tables, under the keys "units", "variable", "storage", "combination" and
+        "demand". Empty tables are omitted.
     inputs : mapping
-        The SHA-256 of each input, the study file's first.
+        The SHA-256 hash of each input, starting with the study file if there is one.
     notes : tuple of str
-        How the inputs were interpreted.
+        Notes on how the inputs were interpreted.
     warnings : tuple of str
-        What was doubtful in the inputs.
+        Warnings about inputs that are usable but may be wrong.
     system, accreditation, limits
         The internal form of the study's data, which may change between versions.
 
@@ -62,19 +64,19 @@ class Study:
     name: str
     system: System
     draws: int
-    """For each scenario."""
+    """The number of years that are simulated for each load scenario."""
     seed: int
     hourly_years: int | Literal["all"]
-    """How many of the worst years keep their hourly states."""
+    """The number of worst simulated years whose hourly states are saved."""
     window_threshold: float
     accreditation: Accreditation
     limits: Limits
     settings: Mapping[str, Any]
-    """The study file with overrides and defaults filled in."""
+    """The keys of the study file, with the overrides applied and the defaults filled in."""
     inputs: Mapping[str, str]
-    """The SHA-256 of each input, the study file's first."""
+    """The SHA-256 hash of each input, starting with the study file if there is one."""
     notes: tuple[str, ...]
-    """How the inputs were understood."""
+    """Notes on how the inputs were interpreted."""
     warnings: tuple[str, ...]
     _rebuild: "Callable[[Study, Any], Study] | None" = None
     """Given by whatever built the study, which alone knows its files."""
@@ -82,7 +84,7 @@ class Study:
 
     @property
     def uses_control(self) -> bool:
-        """Whether it gets the control-variate estimator, which needs the exact means of one area."""
+        """Whether the control-variate estimator is used. It needs exact means, which a study with areas lacks."""
         return self.estimator == "control-variate" and self.system.network is None
 
     def with_settings(self, settings: Mapping[str, Any] | Iterable[str]) -> "Study":
@@ -91,13 +93,15 @@ class Study:
         The original is unchanged, and the copy goes through all the input checks. This works for studies from
         both `load_study` and `build_study`.
 
-        A file is read again only if the keys that say how to read it have changed, or if it has changed on disk,
-        which gives a `StudyWarning`. Warnings that the original gave are not repeated.
+        An input file is read again only if the keys that control how it is read have changed, or if the file
+        has changed on disk. A change on disk gives a `StudyWarning`. Warnings that were already issued for
+        the original study are not repeated.
 
         Parameters
         ----------
         settings : mapping or iterable of str
-            Study keys, in the same forms as the `overrides` of `load_study`. A value of None removes the key.
+            The study keys to change, in any of the forms that `load_study` accepts for `overrides`. A value
+            of None removes the key.
 
         Returns
         -------
@@ -107,7 +111,7 @@ class Study:
         Raises
         ------
         InputError
-            With every error that was found.
+            If the input is invalid. The exception lists every error that was found.
 
         Examples
         --------
@@ -125,10 +129,11 @@ class Study:
 
     @property
     def tables(self) -> dict[str, pd.DataFrame]:
-        """Copies of the resource tables that have rows: `units`, `variable`, `storage`, `combination`, `demand`.
+        """Copies of the study's resource tables, each indexed by resource name.
 
-        They include candidates, have their defaults filled in, and are multiplied by `[scale]`. `build_study` takes
-        them as they are.
+        The keys are "units", "variable", "storage", "combination" and "demand", and empty tables are omitted.
+        The tables include candidate resources, have their default values filled in, and already reflect the
+        factors in `[scale]`. You can pass them to `build_study` unchanged.
         """
         return {
             kind: table.to_frame().set_index("name")

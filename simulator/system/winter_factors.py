@@ -9,8 +9,9 @@ from simulator.common.arrays import Floats
 def winter_factors(mean_load_mw: ArrayLike, winter_fsl_mw: ArrayLike, nominated_mw: ArrayLike) -> Floats:
     """Calculate the winter factor F of demand resources in each clock hour, from their registrations.
 
-    F is the MW that the registrations can shed for each MW nominated. The floor at 0 applies to their
-    aggregate, not to each registration.
+    F is the load reduction that the registrations can deliver per nominated MW. In each clock hour, it is
+    their total mean load minus their total winter Firm Service Level, divided by their total nominated MW. A
+    negative total is set to 0, but an individual registration can contribute a negative amount.
 
     Parameters
     ----------

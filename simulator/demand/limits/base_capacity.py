@@ -38,30 +38,38 @@ def base_capacity(
 ) -> Result:
     """Calculate the Base Capacity Demand Resource Constraint and the Base Capacity Resource Constraint.
 
-    The first is the most demand resources (DR), available only from June to September, that raise the
-    loss-of-load expectation (LOLE) by at most 5%. The second adds the most capacity, absent in the peak winter
-    week, that together with that DR raises LOLE by at most 10%. Nothing is sampled.
+    The Demand Resource Constraint is the largest amount of demand resources (DR) that can be available only
+    from June to September without raising the loss-of-load expectation (LOLE) by more than 5%.
+
+    The Resource Constraint is that amount of DR plus the largest amount of other capacity that can be
+    unavailable in the peak winter week, such that the two together raise LOLE by no more than 10%. Both
+    constraints are calculated without sampling.
 
     Parameters
     ----------
     study : Study
-        A study with a year of load. Without `limits.irm` or the keys of a Locational Deliverability Area, the
-        peak is the one at which LOLE is 0.1 days a year.
+        A study with a full year of load. The constraints are calculated at the peak load that gives an LOLE
+        of 0.1 days a year, unless the study sets `limits.irm` or the keys of a Locational Deliverability
+        Area.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        `summary["base_dr"]` and `summary["base_resource"]` each have the constraint as `mw` and as a `fraction`
-        of the peak, and the `reference_lole_days` that the rise is measured from. `tables` has their curves.
+        `summary["base_dr"]` and `summary["base_resource"]` describe the two constraints. In each, `mw` is the
+        constraint in MW, `fraction` is the constraint as a fraction of the peak load, and
+        `reference_lole_days` is the LOLE from which the increase is measured. `tables` has the curve of LOLE
+        against MW for each constraint.
 
     Raises
     ------
     InputError
-        If the load lacks summer or winter, or the reference LOLE is too low or too high to give a constraint.
+        If the load does not cover both summer and winter, or if the reference LOLE is too low or too high for
+        a constraint to be found.
 
     References
     ----------

@@ -44,29 +44,34 @@ def limited_dr(
 ) -> Result:
     """Calculate the Limited Demand Resource (DR) Reliability Target.
 
-    The target is the lower of two tests. The ten-interruption test finds the most DR that has a 90% chance of
-    at most ten calls. The six-hour test finds the most that has a 90% chance of not moving the daily peak
-    outside the call. Nothing is sampled.
+    The target is the lower of the results of two tests. The ten-interruption test finds the largest amount of
+    DR that has a 90% probability of being called no more than ten times. The six-hour test finds the largest
+    amount that has a 90% probability of not shifting the daily peak to an hour outside the call. Both tests
+    are calculated without sampling.
 
     Parameters
     ----------
     study : Study
-        A study whose `[limits]` has `operating_reserve_mw`, `history`, `years`, `fpr` and `dr_factor`.
+        A study whose `[limits]` section sets `operating_reserve_mw`, `history`, `years`, `fpr` and
+        `dr_factor`.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        `summary` has `ten_interruption`, `six_hour` and `target` as fractions of the peak, and `ucap_mw`, the
-        target in MW of Unforced Capacity. `tables` has each test's curve and days.
+        In `summary`, `ten_interruption` and `six_hour` are the results of the two tests, and `target` is the
+        lower of them. All three are fractions of the peak load. `ucap_mw` is the target in MW of Unforced
+        Capacity. For each test, `tables` has the curve of probability against the amount of DR, and the days
+        that were tested.
 
     Raises
     ------
     InputError
-        If a key is missing, or the system fails the ten-interruption test with no DR at all.
+        If a required key is missing, or the system fails the ten-interruption test even with no DR.
 
     References
     ----------

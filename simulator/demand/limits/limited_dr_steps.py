@@ -33,14 +33,16 @@ def chance_of_at_most(daily_chance: ArrayLike, calls: int = CALLS) -> Floats:
     Parameters
     ----------
     daily_chance : array-like
-        The probability of a call on each day, along the last axis. Days are independent.
+        The probability of a call on each day, with the days along the last axis. The days are assumed to be
+        independent.
     calls : int, default 10
-        The most calls allowed.
+        The maximum number of calls allowed.
 
     Returns
     -------
     float or numpy.ndarray
-        The probability, with the shape of `daily_chance` less its last axis.
+        The probability of no more than `calls` calls. It has the shape of `daily_chance` without the last
+        axis.
 
     References
     ----------
@@ -68,7 +70,8 @@ def high_load_days(
 ) -> dict[date, list[str]]:
     """Select one year's high-load days for the six-hour test.
 
-    They are the day of the annual peak, the days above the weather-normalized peak, and the called days.
+    The high-load days are the day of the annual peak, the days whose peak exceeds the weather-normalized
+    peak, and the days on which load management was called.
 
     Parameters
     ----------
@@ -82,7 +85,7 @@ def high_load_days(
     Returns
     -------
     dict
-        The reasons for selecting each day, as a list of str, by date and in date order.
+        A mapping from each selected date to a list of the reasons why it was selected, in date order.
 
     References
     ----------
@@ -109,9 +112,9 @@ def high_load_days(
 
 
 def peak_shift_mw(hourly_mw: ArrayLike, call_hours: int = CALL_HOURS) -> float:
-    """Calculate the most demand response that does not move a day's peak outside the call.
+    """Calculate the largest load reduction that does not shift a day's peak to an hour outside the call.
 
-    For a six-hour call, this is the day's highest hourly load less its seventh highest.
+    For a six-hour call, this is the day's highest hourly load minus its seventh-highest hourly load.
 
     Parameters
     ----------
@@ -123,12 +126,12 @@ def peak_shift_mw(hourly_mw: ArrayLike, call_hours: int = CALL_HOURS) -> float:
     Returns
     -------
     float
-        The difference between the two loads, in MW.
+        The day's highest load minus the highest load outside its top `call_hours` hours, in MW.
 
     Raises
     ------
     ValueError
-        If there are not more than `call_hours` loads.
+        If `hourly_mw` has `call_hours` values or fewer.
 
     References
     ----------
@@ -163,8 +166,8 @@ def six_hour_level(fractions: ArrayLike) -> float:
 
     References
     ----------
-    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, test ii. The linear
-    interpolation between days is our choice.
+    Source: PJM tariff definition 2.36B, Limited Demand Resource Reliability Target, test ii. Interpolating
+    linearly between days is rasim's own choice.
 
     Examples
     --------
@@ -176,7 +179,7 @@ def six_hour_level(fractions: ArrayLike) -> float:
 
 
 def reliability_target(ten_interruption: float, six_hour: float) -> float:
-    """Return the Limited Demand Resource Reliability Target: the lower of its two tests.
+    """Return the Limited Demand Resource Reliability Target, which is the lower of two test results.
 
     Parameters
     ----------

@@ -58,28 +58,30 @@ def demand_side(
 ) -> Result:
     """Settle each site of a demand-side file as Price Responsive Demand (PRD) and as a Demand Resource (DR).
 
-    The formulas are those of `simulator.demand`.
+    The settlement uses the formulas in `simulator.demand`.
 
     Parameters
     ----------
     path : str or path-like
         The demand-side TOML file.
     overrides : mapping or iterable of str, optional
-        Keys that act as if they were in the file, in the same forms as for `load_study`.
+        Keys to set, as if they were written in the file. They can take any of the forms that `load_study`
+        accepts.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
 
     Returns
     -------
     Result
-        `summary["prd"]` and `summary["dr"]` are sums over the sites, or None for a side that no site has.
-        `tables` has "sites", "events", "prd_events" and "dr_hours". Daily values and charges are in $/day,
-        penalties and bonuses are in $, and other figures have the unit in their name.
+        `summary["prd"]` and `summary["dr"]` are the totals over all sites as PRD and as DR. Either is None if
+        no site is registered in that way. `tables` has the keys "sites", "events", "prd_events" and
+        "dr_hours". Daily values and charges are in $/day, and penalties and bonuses are in $. The names of
+        other quantities include their units.
 
     Raises
     ------
     InputError
-        With every error that was found.
+        If the input is invalid. The exception lists every error that was found.
 
     References
     ----------

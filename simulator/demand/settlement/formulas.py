@@ -16,19 +16,19 @@ DAYS = 365
 
 
 def peak_load_contribution_mw(metered_peak_mw: float, add_back_mw: float = 0.0) -> float:
-    """Calculate the peak load contribution (PLC): the peak with no demand response.
+    """Calculate a site's peak load contribution (PLC), which is its peak load without demand response.
 
     Parameters
     ----------
     metered_peak_mw : float
         The site's metered peak, in MW.
     add_back_mw : float, default 0
-        The load that a demand response action took off that peak, in MW.
+        The amount by which demand response reduced that peak, in MW.
 
     Returns
     -------
     float
-        The sum of the two, in MW.
+        The metered peak plus the add-back, in MW.
 
     References
     ----------
@@ -56,7 +56,7 @@ def prd_nominal_mw(expected_peak_mw: float, mesl_mw: float) -> float:
     Returns
     -------
     float
-        The expected peak less the MESL, in MW and not below 0.
+        The expected peak minus the MESL, in MW, or 0 if that is negative.
 
     References
     ----------
@@ -86,7 +86,7 @@ def fsl_nominated_mw(summer_plc_mw: float, winter_plc_mw: float, fsl_mw: float) 
     Returns
     -------
     float
-        The lower PLC less the Firm Service Level, in MW. A level at or above that PLC gives 0.
+        The lower of the two PLCs minus the Firm Service Level, in MW, or 0 if that is negative.
 
     References
     ----------
@@ -116,7 +116,7 @@ def gld_nominated_mw(summer_plc_mw: float, winter_plc_mw: float, drop_mw: float)
     Returns
     -------
     float
-        The drop, limited to the lower PLC, in MW.
+        The Guaranteed Load Drop, capped at the lower of the two PLCs, in MW.
 
     References
     ----------
@@ -142,8 +142,8 @@ def prd_adjustment_factor(
 ) -> float:
     """Calculate the factor that raises the load allowed to Price Responsive Demand (PRD) in an event.
 
-    The factor is the zone's load other than PRD, over the forecast of that load: `(zone_load_mw - prd_load_mw
-    + add_backs_mw) / (peak_forecast_mw - expected_peak_mw)`.
+    The factor is the zone's actual load excluding PRD, divided by the forecast of that load:
+    `(zone_load_mw - prd_load_mw + add_backs_mw) / (peak_forecast_mw - expected_peak_mw)`.
 
     Parameters
     ----------
@@ -161,7 +161,7 @@ def prd_adjustment_factor(
     Returns
     -------
     float
-        The factor, a ratio of at least 1.
+        The adjustment factor. If the ratio is below 1, the factor is 1.
 
     References
     ----------
@@ -193,7 +193,7 @@ def adjusted_winter_peak_mw(
     Returns
     -------
     float
-        The winter PLC, times the normalized peak over the mean of the coincident peaks, in MW.
+        `winter_plc_mw * normalized_peak_mw / mean(coincident_peaks_mw)`, in MW.
 
     References
     ----------
@@ -209,7 +209,7 @@ def adjusted_winter_peak_mw(
 
 
 def prd_expected_load_mw(mesl_mw: float, adjustment_factor: float = 1.0) -> float:
-    """Calculate the most load that Price Responsive Demand (PRD) may draw in an event.
+    """Calculate the maximum load that Price Responsive Demand (PRD) may draw in an event.
 
     Parameters
     ----------
@@ -221,7 +221,7 @@ def prd_expected_load_mw(mesl_mw: float, adjustment_factor: float = 1.0) -> floa
     Returns
     -------
     float
-        The adjusted MESL, in MW.
+        The MESL multiplied by the adjustment factor, in MW.
 
     References
     ----------
@@ -237,7 +237,7 @@ def prd_expected_load_mw(mesl_mw: float, adjustment_factor: float = 1.0) -> floa
 
 
 def fsl_expected_load_mw(fsl_mw: float) -> float:
-    """Return the most load that a Demand Resource with a Firm Service Level may draw in an event.
+    """Return the maximum load that a Demand Resource with a Firm Service Level may draw in an event.
 
     Parameters
     ----------
@@ -247,7 +247,7 @@ def fsl_expected_load_mw(fsl_mw: float) -> float:
     Returns
     -------
     float
-        That same level in either season, in MW.
+        The Firm Service Level itself, in MW. It is not adjusted in either summer or winter.
 
     References
     ----------
@@ -263,19 +263,20 @@ def fsl_expected_load_mw(fsl_mw: float) -> float:
 
 
 def gld_expected_load_mw(peak_mw: float, drop_mw: float) -> float:
-    """Calculate the load that a Demand Resource with a Guaranteed Load Drop must get down to.
+    """Calculate the maximum load that a Demand Resource with a Guaranteed Load Drop may draw in an event.
 
     Parameters
     ----------
     peak_mw : float
-        The summer peak load contribution, or in winter the Adjusted Winter Peak Load, in MW.
+        The site's peak for the season, in MW. This is its peak load contribution in summer, and its Adjusted
+        Winter Peak Load in winter.
     drop_mw : float
         The Guaranteed Load Drop, in MW.
 
     Returns
     -------
     float
-        The season's peak less the drop, in MW and not below 0.
+        The season's peak minus the Guaranteed Load Drop, in MW, or 0 if that is negative.
 
     References
     ----------
@@ -305,7 +306,7 @@ def prd_shortfall_mw(metered_mw: ArrayLike, expected_load_mw: float) -> float:
     Returns
     -------
     float
-        The highest hourly load less the expected load, in MW and not below 0.
+        The highest hourly load minus the expected load, in MW, or 0 if that is negative.
 
     References
     ----------
@@ -326,18 +327,20 @@ def fsl_performance_mw(peak_mw: float, metered_mw: ArrayLike) -> Floats:
     Parameters
     ----------
     peak_mw : float
-        The summer peak load contribution, or in winter the Adjusted Winter Peak Load, in MW.
+        The site's peak for the season, in MW. This is its peak load contribution in summer, and its Adjusted
+        Winter Peak Load in winter.
     metered_mw : array-like
         The metered load in each hour of the event, in MW.
 
     Returns
     -------
     numpy.ndarray
-        The peak less each hour's load, in MW and not below 0.
+        The peak minus the metered load in each hour, in MW. Negative values are set to 0.
 
     References
     ----------
-    Source: "PJM PRD vs DR Table Comparison", Performance Measurement. The floor at 0 is our choice.
+    Source: "PJM PRD vs DR Table Comparison", Performance Measurement. Setting negative values to 0 is rasim's
+    own choice.
 
     Examples
     --------
@@ -351,12 +354,14 @@ def fsl_performance_mw(peak_mw: float, metered_mw: ArrayLike) -> Floats:
 def gld_performance_mw(peak_mw: float, comparison_mw: ArrayLike, metered_mw: ArrayLike) -> Floats:
     """Calculate the hourly load reduction of a Demand Resource with a Guaranteed Load Drop.
 
-    This is `fsl_performance_mw`, but measured from the comparison load where that is below the peak.
+    The reduction is measured from the lower of the comparison load and the peak. In other respects, it is
+    calculated as in `fsl_performance_mw`.
 
     Parameters
     ----------
     peak_mw : float
-        The summer peak load contribution, or in winter the Adjusted Winter Peak Load, in MW.
+        The site's peak for the season, in MW. This is its peak load contribution in summer, and its Adjusted
+        Winter Peak Load in winter.
     comparison_mw : array-like
         The load that the site would have drawn in each hour with no event, in MW.
     metered_mw : array-like
@@ -365,7 +370,7 @@ def gld_performance_mw(peak_mw: float, comparison_mw: ArrayLike, metered_mw: Arr
     Returns
     -------
     numpy.ndarray
-        The reduction in each hour, in MW and not below 0.
+        The reduction in each hour, in MW. Negative values are set to 0.
 
     References
     ----------
@@ -393,11 +398,11 @@ def dr_shortfall_mw(nominated_mw: float, performance_mw: ArrayLike) -> Floats:
     Returns
     -------
     numpy.ndarray
-        The nominated value less each hour's performance, in MW and not below 0.
+        The nominated value minus the performance in each hour, in MW. Negative values are set to 0.
 
     References
     ----------
-    Source: our reading of "PJM PRD vs DR Table Comparison", Performance Measurement.
+    Source: rasim's interpretation of "PJM PRD vs DR Table Comparison", Performance Measurement.
 
     Examples
     --------
@@ -421,11 +426,11 @@ def dr_over_performance_mw(nominated_mw: float, performance_mw: ArrayLike) -> Fl
     Returns
     -------
     numpy.ndarray
-        Each hour's performance less the nominated value, in MW and not below 0.
+        The performance in each hour minus the nominated value, in MW. Negative values are set to 0.
 
     References
     ----------
-    Source: our reading of "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties.
+    Source: rasim's interpretation of "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties.
 
     Examples
     --------
@@ -439,7 +444,8 @@ def dr_over_performance_mw(nominated_mw: float, performance_mw: ArrayLike) -> Fl
 def prd_penalty_rate(price: float, fpr: float) -> float:
     """Calculate the penalty rate of Price Responsive Demand (PRD).
 
-    The rate is 365 days at the price plus 20%, or plus $20/MW-day if that is more, times `fpr`.
+    The capacity price is increased by 20% or by $20/MW-day, whichever is greater. The rate is that increased
+    price, multiplied by `fpr` and by 365 days.
 
     Parameters
     ----------
@@ -455,8 +461,8 @@ def prd_penalty_rate(price: float, fpr: float) -> float:
 
     References
     ----------
-    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. The 365 days are our
-    reading.
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. The factor of 365 days is
+    rasim's interpretation.
 
     Examples
     --------
@@ -468,9 +474,10 @@ def prd_penalty_rate(price: float, fpr: float) -> float:
 
 
 def prd_penalty_cap(nominal_mw: float, price: float, fpr: float) -> float:
-    """Calculate the most that Price Responsive Demand (PRD) can forfeit in a year.
+    """Calculate the maximum penalty that Price Responsive Demand (PRD) can incur in a year.
 
-    The cap is its whole capacity payment, plus the addition to the price in `prd_penalty_rate`.
+    The cap is the nominal reduction multiplied by `prd_penalty_rate`. It equals the whole year's capacity
+    payment, plus the surcharge that the penalty rate adds to the price.
 
     Parameters
     ----------
@@ -502,7 +509,8 @@ def prd_penalty_cap(nominal_mw: float, price: float, fpr: float) -> float:
 def prd_penalties(shortfalls_mw: ArrayLike, nominal_mw: float, price: float, fpr: float) -> Floats:
     """Calculate the penalty of Price Responsive Demand (PRD) for each event of a year.
 
-    Only the part of a shortfall above the worst earlier one is charged, until `prd_penalty_cap` is reached.
+    An event is charged only for the amount by which its shortfall exceeds the largest earlier shortfall of
+    the year. The year's total is limited to `prd_penalty_cap`.
 
     Parameters
     ----------
@@ -549,8 +557,8 @@ def dr_penalty_rate(net_cone: float) -> float:
 
     References
     ----------
-    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. That the rate is by the
-    hour is our reading.
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. Applying the rate to each
+    hour is rasim's interpretation.
 
     Examples
     --------
@@ -562,14 +570,14 @@ def dr_penalty_rate(net_cone: float) -> float:
 
 
 def dr_penalty_cap(net_cone: float, auction_mw: float) -> float:
-    """Calculate the most that a Demand Resource can pay in penalties in a year.
+    """Calculate the maximum penalty that a Demand Resource can incur in a year.
 
     Parameters
     ----------
     net_cone : float
         The Net Cost of New Entry (Net CONE), in $/MW-day.
     auction_mw : float
-        The amount in the capacity auction, in MW.
+        The MW that the resource counts for in the capacity auction, from the function `auction_mw`.
 
     Returns
     -------
@@ -578,8 +586,8 @@ def dr_penalty_cap(net_cone: float, auction_mw: float) -> float:
 
     References
     ----------
-    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. That the cap is for each
-    auction MW is our reading.
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. Applying the cap to each
+    MW in the auction is rasim's interpretation.
 
     Examples
     --------
@@ -602,7 +610,7 @@ def dr_penalties(shortfalls_mw: ArrayLike, net_cone: float, auction_mw: float) -
     net_cone : float
         The Net Cost of New Entry (Net CONE), in $/MW-day.
     auction_mw : float
-        The amount in the capacity auction, in MW.
+        The MW that the resource counts for in the capacity auction, from the function `auction_mw`.
 
     Returns
     -------
@@ -631,8 +639,8 @@ def dr_bonuses(
 ) -> Floats:
     """Calculate the bonuses that Demand Resources earn for over-performance.
 
-    Bonuses are paid at `dr_penalty_rate`, and are cut in proportion if the charges collected would not cover
-    all over-performance.
+    Bonuses are paid at `dr_penalty_rate`. If the charges collected are not enough to pay for all
+    over-performance at that rate, every bonus is reduced in the same proportion.
 
     Parameters
     ----------
@@ -643,7 +651,8 @@ def dr_bonuses(
     charges_collected : float
         The penalties that the bonuses are paid from, in $.
     all_over_performance_mwh : float
-        All the over-performance that shares those charges, including `over_performance_mwh`, in MWh.
+        The total over-performance of all resources that are paid from those charges, in MWh. It includes
+        `over_performance_mwh`.
 
     Returns
     -------
@@ -652,8 +661,8 @@ def dr_bonuses(
 
     References
     ----------
-    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. The rate and the sharing
-    are our reading.
+    Source: "PJM PRD vs DR Table Comparison", Non-Performance Compliance Penalties. The bonus rate and the
+    proportional sharing are rasim's interpretation.
 
     Examples
     --------
@@ -668,10 +677,10 @@ def dr_bonuses(
 
 
 def auction_mw(reduction_mw: float, fpr: float) -> float:
-    """Convert a load reduction to its amount in the capacity auction.
+    """Convert a load reduction to the MW that it counts for in the capacity auction.
 
-    Price Responsive Demand (PRD) takes this amount off the demand curve, and a Demand Resource (DR) offers it
-    as supply.
+    For Price Responsive Demand (PRD), this amount is subtracted from the auction's demand curve. A Demand
+    Resource (DR) offers it as supply.
 
     Parameters
     ----------
@@ -699,12 +708,12 @@ def auction_mw(reduction_mw: float, fpr: float) -> float:
 
 
 def daily_value(auction_mw: float, price: float) -> float:
-    """Calculate what Price Responsive Demand saves, or a Demand Resource is paid, each day.
+    """Calculate the daily saving of Price Responsive Demand, or the daily payment to a Demand Resource.
 
     Parameters
     ----------
     auction_mw : float
-        The amount in the capacity auction, in MW.
+        The MW that the resource counts for in the capacity auction, from the function `auction_mw`.
     price : float
         The capacity price, in $/MW-day.
 
@@ -732,8 +741,8 @@ def daily_load_charge(peak_mw: float, price: float) -> float:
     Parameters
     ----------
     peak_mw : float
-        The Maximum Emergency Service Level for Price Responsive Demand, or the peak load contribution for a
-        Demand Resource, in MW.
+        The load on which the charge is based, in MW. This is the Maximum Emergency Service Level for Price
+        Responsive Demand, and the peak load contribution for a Demand Resource.
     price : float
         The capacity price, in $/MW-day.
 

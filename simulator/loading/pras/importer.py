@@ -37,13 +37,14 @@ class Imported:
 def import_pras(file: str | PathLike[str], folder: str | PathLike[str]) -> Path:
     """Convert a system that was saved by NREL's PRAS into a commented study in a new folder.
 
-    Whatever the study cannot describe is given as a `StudyWarning`, and is listed at the top of `study.toml`.
-    PRAS's LOLE counts hours, so it is the metric `lolh_hours` here.
+    Anything in the PRAS system that a study cannot represent is reported in a `StudyWarning`, and is listed
+    at the top of `study.toml`. The loss-of-load expectation (LOLE) that PRAS reports counts hours, so compare
+    it with rasim's `lolh_hours`.
 
     Parameters
     ----------
     file : str or path-like
-        A .pras file with hourly steps, in a version of the format from 0.5 to 0.9.
+        A .pras file with hourly time steps. Versions 0.5 to 0.9 of the file format are supported.
     folder : str or path-like
         A new or empty folder. If the import fails, nothing is left behind.
 

@@ -24,9 +24,10 @@ _NEAR = 10
 
 @chart
 def search_curve(stored: StoredResult) -> Figure:
-    """Plot the metric at the points that a solve tried, with the target and the answer.
+    """Plot the metric at each point that a solve tried, together with the target and the solution.
 
-    Points more than a factor of 10 from the target are left out if enough others remain.
+    Points whose metric differs from the target by more than a factor of 10 are omitted, provided that enough
+    other points remain.
 
     Parameters
     ----------
@@ -87,7 +88,7 @@ def _largest(table: pd.DataFrame) -> pd.DataFrame:
 def class_ratings(stored: StoredResult) -> Figure:
     """Plot each resource class's rating with its 95% interval.
 
-    At most the 60 classes with the most installed MW are shown.
+    If there are more than 60 classes, only the 60 with the most installed MW are shown.
 
     Parameters
     ----------
@@ -97,7 +98,7 @@ def class_ratings(stored: StoredResult) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        A bar for each class, in percent of its installed MW.
+        A bar chart of the ratings, each as a percentage of the class's installed MW.
 
     Examples
     --------
@@ -125,7 +126,7 @@ def class_ratings(stored: StoredResult) -> Figure:
 def accredited_capacity(stored: StoredResult) -> Figure:
     """Plot each resource class's accredited capacity beside its installed capacity.
 
-    At most the 60 classes with the most installed MW are shown.
+    If there are more than 60 classes, only the 60 with the most installed MW are shown.
 
     Parameters
     ----------
@@ -135,7 +136,7 @@ def accredited_capacity(stored: StoredResult) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        Two bars for each class, in MW.
+        A bar chart of the accredited MW and the installed MW of each class.
 
     Examples
     --------
@@ -178,9 +179,10 @@ def largest_adjusted(summary: Summary) -> list[str]:
 
 @chart
 def adjustments(stored: StoredResult) -> Figure:
-    """Plot variable resources' performance adjustments under each kind of window.
+    """Plot the performance adjustment of each variable resource, for each kind of measurement window.
 
-    At most the 25 largest resources are shown. An adjustment of 1 is the mean of the resource's class.
+    If there are more than 25 resources, only the 25 largest are shown. An adjustment of 1 means that the
+    resource performs as well as the mean of its class.
 
     Parameters
     ----------

@@ -21,17 +21,19 @@ _KEY_UNITS = {"_mw": "MW", "_mwh": "MWh", "_hours": "hours"}
 
 @chart
 def cases_by_key(stored: StoredResult, figure: str | None = None) -> Figure:
-    """Plot one of a batch's figures against each study key that its cases vary.
+    """Plot one result of a batch, such as a metric or a rating, against each study key that the cases vary.
 
-    A line joins cases whose other keys are the same. At most four keys are shown.
+    Each line joins the cases that differ only in the plotted key. At most four keys are shown.
 
     Parameters
     ----------
     result : Result, str or path-like
         A result of `run_batch`, or its folder.
     figure : str, optional
-        The column of `batch.csv` to plot, such as "eue_mwh": any of `summary["figures"]`. The default is what
-        the batch was run for: the solved MW, or else the rating that varies most, or else "lole_days".
+        The column of `batch.csv` to plot, such as "eue_mwh". It can be any name in `summary["figures"]`. The
+        default is the solved peak or firm capacity if the batch has one. Otherwise, it is the rating that
+        varies most between the cases, with preference for a class that the batch scales. If the batch has no
+        ratings either, the default is "lole_days".
 
     Returns
     -------
@@ -156,17 +158,19 @@ def _target(cases: Cases, measure: Measure) -> float | None:
 
 @chart
 def case_differences(stored: StoredResult, figure: str | None = None) -> Figure:
-    """Plot one of a batch's figures for each case, beside its paired difference from the baseline.
+    """Plot one result of a batch for each case, beside its paired difference from the baseline case.
 
-    At most the first 40 cases are shown.
+    If there are more than 40 cases, only the first 40 are shown.
 
     Parameters
     ----------
     result : Result, str or path-like
         A result of `run_batch`, or its folder.
     figure : str, optional
-        The column of `batch.csv` to plot, such as "eue_mwh": any of `summary["figures"]`. The default is what
-        the batch was run for: the solved MW, or else the rating that varies most, or else "lole_days".
+        The column of `batch.csv` to plot, such as "eue_mwh". It can be any name in `summary["figures"]`. The
+        default is the solved peak or firm capacity if the batch has one. Otherwise, it is the rating that
+        varies most between the cases, with preference for a class that the batch scales. If the batch has no
+        ratings either, the default is "lole_days".
 
     Returns
     -------

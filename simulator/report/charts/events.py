@@ -95,7 +95,7 @@ def event_sizes(stored: StoredResult) -> Figure:
 
 @chart
 def unserved_energy_tail(stored: StoredResult) -> Figure:
-    """Plot the probability that a year's unserved energy reaches any given amount.
+    """Plot the probability that a year's unserved energy equals or exceeds each amount.
 
     Lines mark the expected unserved energy (EUE) and the mean of the worst 5% of years.
 
@@ -163,8 +163,8 @@ def worst_event(stored: StoredResult) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        Panels in MW of load and capacity, of outages, and of demand response and storage output. If the
-        system has storage, a fourth shows its state of charge in percent.
+        Three panels in MW, which show load and capacity, outages, and the output of demand response and
+        storage. If the system has storage, a fourth panel shows its state of charge in percent.
 
     Examples
     --------

@@ -17,21 +17,24 @@ def curve_names(summary: Summary) -> list[str]:
 
 @chart
 def limit_curve(stored: StoredResult, curve: str | None = None) -> Figure:
-    """Plot a curve that was searched for a limit on demand resources, with its threshold and answer.
+    """Plot the curve from which a limit on demand resources was found, with the threshold and the limit.
 
     Parameters
     ----------
     result : Result, str or path-like
         A result of `limited_dr` or `base_capacity`, or its folder.
     curve : str, optional
-        A key of `summary["curves"]`: "ten_interruption" or "six_hour" for `limited_dr`, "base_dr" or
-        "base_resource" for `base_capacity`, or "peak" if the peak was searched for. The default is the first
-        limit.
+        The curve to plot, which is a key of `summary["curves"]`. A result of `limited_dr` has
+        "ten_interruption" and "six_hour", and a result of `base_capacity` has "base_dr" and "base_resource".
+        Either also has "peak" if the peak load was solved for. The default is the first curve other than
+        "peak".
 
     Returns
     -------
     matplotlib.figure.Figure
-        Probability in percent, or loss-of-load expectation (LOLE) in days, against MW or percent of the peak.
+        A line chart. Depending on the curve, the vertical axis is a probability in percent or the
+        loss-of-load expectation (LOLE) in days, and the horizontal axis is in MW or in percent of the peak
+        load.
 
     Examples
     --------

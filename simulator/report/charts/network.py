@@ -21,17 +21,20 @@ _LAYOUT_STEPS = 300
 
 @chart
 def network(stored: StoredResult) -> Figure:
-    """Draw the areas and their interfaces, with each area's LOLE and the directions in which the ties bind.
+    """Draw a diagram of the areas and the interfaces between them.
+
+    Each area is coloured by its loss-of-load expectation (LOLE). Arrows show the directions in which an
+    interface is at its limit while load is lost behind it.
 
     Parameters
     ----------
     result : Result, str or path-like
-        A simulation of a study with areas, or its folder.
+        A result with simulated years for a multi-area study, such as that of `run`, or its folder.
 
     Returns
     -------
     matplotlib.figure.Figure
-        The figure. Areas are placed by how they are joined, and not by geography.
+        The diagram. The positions of the areas reflect how they are connected, and not their geography.
 
     Examples
     --------

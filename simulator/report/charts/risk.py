@@ -21,8 +21,9 @@ SHOWN_WEATHER_YEARS = 15
 def adequacy(stored: StoredResult) -> Figure:
     """Plot the headline reliability metric and its 95% interval against the target.
 
-    For a solved result, the metric and the target are those that were solved for. Otherwise the metric is the
-    loss-of-load expectation (LOLE), at the daily peak for `exact`, and the target is 0.1 days a year.
+    For a solved result, the plot shows the metric and the target of the solve. For any other result, it shows
+    the loss-of-load expectation (LOLE) against a target of 0.1 days a year. A result of `exact` shows the
+    LOLE at the daily peak.
 
     Parameters
     ----------
@@ -106,8 +107,8 @@ def risk_heat_map(stored: StoredResult) -> Figure:
 def risk_by_season(stored: StoredResult) -> Figure:
     """Plot the summer and winter shares of the risk.
 
-    The shares are of the loss-of-load expectation (LOLE), the loss-of-load hours (LOLH) and the expected
-    unserved energy (EUE).
+    The plot shows each season's share of the loss-of-load expectation (LOLE), the loss-of-load hours (LOLH)
+    and the expected unserved energy (EUE).
 
     Parameters
     ----------
@@ -156,9 +157,10 @@ def risk_by_season(stored: StoredResult) -> Figure:
 def risk_by_weather_year(stored: StoredResult) -> Figure:
     """Plot the weather years that carry the most risk.
 
-    Each bar is a weather year's own loss-of-load expectation (LOLE), with its share of the study's beside it.
-    A result of `exact` shows loss-of-load hours (LOLH) instead. With more than 15 weather years, the last bar
-    combines the rest.
+    Each bar shows the loss-of-load expectation (LOLE) in one weather year, and is labelled with that year's
+    share of the study's LOLE. For a result of `exact`, the bars show loss-of-load hours (LOLH) instead. If
+    there are more than 15 weather years, the 14 that contribute the most risk have their own bars, and the
+    last bar combines the rest.
 
     Parameters
     ----------

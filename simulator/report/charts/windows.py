@@ -24,7 +24,7 @@ def window_calendar(stored: StoredResult) -> Figure:
     Returns
     -------
     matplotlib.figure.Figure
-        A heat map of the scenarios that have a window in each hour, in percent of their total weight.
+        A heat map whose colour shows the weighted percentage of scenarios that have a window in each hour.
 
     Examples
     --------

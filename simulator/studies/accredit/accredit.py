@@ -53,44 +53,54 @@ def accredit(
 ) -> Result:
     """Calculate the accredited capacity of every resource in the system.
 
-    Accredited MW is the resource's MW, times its class's rating, times its own adjustment. A class that
-    `accreditation.class_ratings` does not name is rated by effective load-carrying capability (ELCC), as `elcc`
-    rates it with the same options. No resource is accredited above its maximum output. Candidates are accredited
-    as planned units, from their backcast, and change no other resource's figure.
+    A resource's accredited MW is the product of its MW, the rating of its class and its own performance
+    adjustment. No resource is accredited above its maximum output.
+
+    Class ratings are taken from `accreditation.class_ratings`. Any class that is not listed there is rated by
+    its effective load-carrying capability (ELCC), as `elcc` would rate it with the same options.
+
+    Candidate resources are accredited as planned units, using their backcast output. They do not affect the
+    accredited MW of any other resource.
 
     Parameters
     ----------
     study : Study
         A study from `load_study` or `build_study`.
     method : {"marginal", "average", "efc"}, default "marginal"
-        How classes are rated, as for `elcc`. The proposal allocates a class's total ELCC, which is "average".
+        The method used to rate the classes, as described for `elcc`. The proposal cited under References
+        allocates the total ELCC of each class among its resources, which corresponds to "average".
     step_mw : float, default 100
-        The increment for marginal ratings, in MW.
+        The capacity that is added to a class to measure its marginal rating, in MW.
     solve : bool, default False
-        Whether to first move the peak until `metric` meets `target`.
+        If True, the load is first scaled to the highest 50/50 peak at which `metric` meets `target`, and the
+        classes are rated at that peak. Otherwise, they are rated at the study's own peak.
     metric : str, default "lole_days"
-        The metric of `target`, and the one that "average" and "efc" hold constant: any but "event_hours". The
-        default is the loss-of-load expectation (LOLE).
+        The reliability metric that `target` applies to, and that the "average" and "efc" methods keep
+        constant. It can be any name in `Result.metrics` except "event_hours". The default is the loss-of-load
+        expectation (LOLE).
     target : float, default 0.1
-        The most that `metric` may be at the solved point, in the metric's unit, such as days a year for LOLE.
+        The reliability target that `solve=True` solves for. It is the highest acceptable value of `metric`,
+        in that metric's unit, such as days a year for LOLE.
     jobs : int, optional
         The number of cores to use. The default is all of them.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        `tables["units"]` has each resource's `mw`, `rating`, `adjustment`, `accredited_mw` and `candidate`.
-        `tables["ratings"]` has each class's rating, as a fraction of its installed MW, and its source.
+        `tables["units"]` has one row per resource, with columns that include `mw`, `rating`, `adjustment`,
+        `accredited_mw` and `candidate`. `tables["ratings"]` has one row per class. Its `value` is the rating
+        as a fraction of the class's installed MW, and its `source` says where that rating came from.
 
     Raises
     ------
     InputError
-        If variable resources share a class and lack the output history to tell them apart, or a class cannot
-        be rated.
+        If several variable resources are in one class and the study has no output history from which to
+        calculate their adjustments, or if a class cannot be rated.
 
     References
     ----------

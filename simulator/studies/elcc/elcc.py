@@ -60,59 +60,78 @@ def elcc(
 ) -> Result:
     """Rate resource classes by their effective load-carrying capability (ELCC).
 
-    Each class is compared with perfect capacity, using common random numbers.
+    Each class is compared with perfect capacity, which is fully available in every hour. The comparison uses
+    common random numbers.
 
     Parameters
     ----------
     study : Study
         A study from `load_study` or `build_study`.
     method : {"marginal", "average", "efc"}, default "marginal"
-        "marginal" is the fall in expected unserved energy (EUE) from `step_mw` more of the class, over the fall
-        from as much perfect capacity. The other two value the whole class at a constant `metric`: "average" by
-        the load that it lets the system add, and "efc" (equivalent firm capacity) by the perfect capacity that
-        can replace it.
+        The method used to rate the classes.
+
+        - "marginal" adds `step_mw` of the class. The rating is the resulting reduction in expected unserved
+          energy (EUE), divided by the reduction from adding the same amount of perfect capacity.
+        - "average" rates the whole class by the additional load that it lets the system serve with no change
+          in `metric`.
+        - "efc" (equivalent firm capacity) rates the whole class by the perfect capacity that can replace it
+          with no change in `metric`.
     classes : str or sequence of str, optional
         The classes to rate. The default is all of them, including candidates.
     portfolios : mapping of str to list of str, optional
-        Classes to rate together by "average" or "efc", as `{"solar and storage": ["solar", "4-hour storage"]}`. Each
-        also gets its diversity benefit, in MW. Its classes are rated too, and by default no others.
+        Groups of classes to rate together, such as `{"solar and storage": ["solar", "4-hour storage"]}`.
+        Portfolios require the "average" or "efc" method. The classes in a portfolio are also rated
+        individually, and other classes are then rated only if `classes` names them. Each portfolio's
+        diversity benefit is reported in MW. It is the value of the portfolio minus the sum of the values of
+        its classes.
     by_area : bool, default False
-        Whether to rate each class separately in each area, as `<class> in <area>`. With several areas, perfect
-        capacity is always spread over them in proportion to their peaks.
+        If True, each class is rated separately in each area, and the ratings are labelled
+        `<class> in <area>`. With or without this option, the perfect capacity in a multi-area study is spread
+        over the areas in proportion to their peak loads.
     step_mw : float, default 100
-        The increment for marginal ratings, in MW.
+        The capacity that is added to a class to measure its marginal rating, in MW.
     solve : bool, default False
-        Whether to first move the peak until `metric` meets `target`.
+        If True, the load is first scaled to the highest 50/50 peak at which `metric` meets `target`, and the
+        classes are rated at that peak. Otherwise, they are rated at the study's own peak.
     metric : str, default "lole_days"
-        The metric of `target`, of `precision` and of the whole-class methods: any but "event_hours". The
-        default is the loss-of-load expectation (LOLE).
+        The reliability metric that `target` and `precision` apply to, and that the "average" and "efc"
+        methods keep constant. It can be any name in `Result.metrics` except "event_hours". The default is the
+        loss-of-load expectation (LOLE).
     target : float, default 0.1
-        The most that `metric` may be at the solved point, in the metric's unit, such as days a year for LOLE.
+        The reliability target that `solve=True` solves for. It is the highest acceptable value of `metric`,
+        in that metric's unit, such as days a year for LOLE.
     precision : float, optional
-        Add draws until the relative standard error of `metric`, in the system that the classes are rated in,
-        is at most this fraction.
+        If given, draws are added until the relative standard error of `metric` is at most this fraction, such
+        as 0.01 for 1%. This applies to the metric of the system in which the classes are rated, and not to
+        the ratings themselves.
     max_draws : int, optional
-        The most draws for each scenario that `precision` may use. The default gives a million years in all, or
-        is the study's own draws if those are more.
+        The maximum number of draws per scenario that may be used to reach `precision`. The default is the
+        number that gives one million simulated years over all scenarios, or the study's own number of draws
+        if that is larger.
     jobs : int, optional
         The number of cores to use. The default is all of them.
     out : str or path-like, optional
-        A folder to write the result to, as `Result.save` does.
+        The folder to save the result in, as by `Result.save`. By default, nothing is written.
     progress : callable, optional
-        Called as `progress(task, done, total)` as the work advances.
+        A function that is called as `progress(task, done, total)` while the work advances. `task` describes
+        the current step, and `done` and `total` say how much of that step is complete.
 
     Returns
     -------
     Result
-        `tables["ratings"]` has each class's `value`, as a fraction of its installed MW, and `std_error`. The
-        whole-class methods add `mw`. With `solve`, `summary` adds `peak_mw` and the installed reserve margin
-        `irm`. It also adds the `pool_factor` and the Forecast Pool Requirement `fpr`, unless a whole-class
-        method leaves a built class unrated.
+        `tables["ratings"]` has one row per class. Its `value` is the rating as a fraction of the class's
+        installed MW, and `std_error` is the standard error of that rating. The "average" and "efc" methods
+        add the column `mw`, which is the capacity value of the whole class.
+
+        With `solve=True`, `summary` also has the solved peak (`peak_mw`), the installed reserve margin
+        (`irm`), the pool factor (`pool_factor`) and the Forecast Pool Requirement (`fpr`). The last two are
+        omitted if the method is "average" or "efc" and a class with installed capacity was not rated.
 
     Raises
     ------
     InputError
-        If a class or the method is unknown, the target is out of reach, or too few simulated years lose load.
+        If a class or the method is unknown, the target cannot be reached, or too few simulated years have a
+        loss of load.
 
     Examples
     --------
