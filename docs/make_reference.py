@@ -20,7 +20,7 @@ from simulator.demand.settlement.settings import DemandSideSettings
 from simulator.loading.settings.keys import TableFile
 from simulator.loading.settings.resources import WindowSection
 from simulator.loading.settings.study import Settings
-from simulator.readers.document import section_of
+from simulator.readers.document import has_named_entries, section_of
 from simulator.readers.series import SeriesOptions
 from simulator.system.columns import TABLES, Column
 
@@ -114,12 +114,6 @@ def sections(model: type[BaseModel], prefix: str = "") -> Iterator[str]:
             }
             yield from key_rows(own) if own else ()
             yield from sections(section, f"{title}.")
-
-
-def has_named_entries(annotation: Any) -> bool:
-    """Whether the type is a table of entries that the user names, be it optional or not."""
-    choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
-    return any(get_origin(choice) is dict for choice in choices)
 
 
 def is_section(field: FieldInfo, top: bool = False) -> bool:

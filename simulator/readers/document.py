@@ -6,7 +6,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from os import PathLike, fspath
 from pathlib import Path
-from typing import Any, TypeVar, get_args, get_origin
+from types import UnionType
+from typing import Any, TypeVar, Union, get_args, get_origin
 
 from pydantic import BaseModel, ValidationError
 
@@ -167,6 +168,12 @@ def section_of(annotation: Any) -> type[BaseModel] | None:
     return next(filter(None, map(section_of, get_args(annotation))), None)
 
 
+def has_named_entries(annotation: Any) -> bool:
+    """Whether the type is a table of entries that the user names, be it optional or not."""
+    choices = get_args(annotation) if get_origin(annotation) in (Union, UnionType) else (annotation,)
+    return any(get_origin(choice) is dict for choice in choices)
+
+
 def _respell(value: Any, annotation: Any) -> Any:
     """With keys in the model's own letter case."""
     model = section_of(annotation)
@@ -174,7 +181,7 @@ def _respell(value: Any, annotation: Any) -> Any:
         return [_respell(item, annotation) for item in value]
     if model is None or not isinstance(value, dict):
         return value
-    if get_origin(annotation) is dict:
+    if has_named_entries(annotation):
         return {name: _respell(item, model) for name, item in value.items()}
     respelled: dict[str, Any] = {}
     for name, item in value.items():
@@ -193,10 +200,10 @@ def _suggest_key(key: Sequence[str | int], model: type[BaseModel]) -> str:
         if part in section.model_fields:
             annotation = section.model_fields[part].annotation
             section = section_of(annotation) or section
-            if get_origin(annotation) is dict:
+            if has_named_entries(annotation):
                 next(parts, None)
     homes = [
-        f"[{name}.NAME]" if get_origin(declared.annotation) is dict else f"[{name}]"
+        f"[{name}.NAME]" if has_named_entries(declared.annotation) else f"[{name}]"
         for name, declared in model.model_fields.items()
         if key[-1] in getattr(section_of(declared.annotation), "model_fields", ())
     ]

@@ -29,6 +29,13 @@ def eue(settings=None, network=PAIR):
     return simulator.run(network.study(settings=settings), jobs=1).summary["metrics"]["eue_mwh"]["value"]
 
 
+def test_an_area_keeps_its_own_name_and_its_keys_may_have_any_case():
+    pair = Network({"Unit": PAIR.areas["East"], "West": PAIR.areas["West"]}, [LINE | {"from": "Unit"}])
+    areas = pair.study(settings={"areas.West.Firm_MW": 7}).settings["areas"]
+    assert list(areas) == ["Unit", "West"]
+    assert areas["West"]["firm_mw"] == 7
+
+
 def test_an_import_objective_holds_the_areas_own_target():
     solved = simulator.solve(
         PAIR.study(settings={"areas.West.firm_mw": 7}), solve_for="firm", area="east"
