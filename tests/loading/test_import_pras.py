@@ -124,6 +124,13 @@ def test_the_output_of_a_variable_resource_is_still_checked(imported):
         imported({"A": [40] * 210}, generators=[generator("G", np.repeat([50, 0, 50], [100, 10, 100]))])
 
 
+def test_several_resources_with_one_note_are_named_in_the_plural(imported):
+    idle = [demand_response(name, 0, 9, 1, -1) for name in "DE"]
+    assert imported({"A": [40, 40]}, generators=[generator("G", 50)], demandresponses=idle).notes == (
+        "demand responses 'D', 'E': the resources are left out, because they have no capacity in any hour."
+    )
+
+
 def test_dates_shared_profiles_and_rows_with_no_capacity(imported):
     day, sun = np.repeat([0, 1, 0], [2, 24, 4]), np.arange(30) % 5
     generators = [

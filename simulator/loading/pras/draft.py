@@ -17,6 +17,7 @@ from simulator.readers.pras import Group, PrasFile
 
 Row = dict[str, str | float]
 RESOURCE_GROUPS = ("generators", "storages", "generatorstorages", "demandresponses")
+_GROUP_WORDS = {"generatorstorages": "generator-storages", "demandresponses": "demand responses"}
 
 
 class Profile(NamedTuple):
@@ -36,7 +37,7 @@ class Draft:
         self.profiles: dict[str, Profile] = {}
         self.chains: set[tuple[str, float]] = set()
         """The pairs of `outage_profile` and `mttr_hours` that are in use."""
-        self._notes: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+        self._notes: dict[tuple[str, str, str], dict[str, None]] = defaultdict(dict)
         self._shapes: dict[tuple[bool, bytes], str] = {}
         self._classes: dict[str, str] = {}
         self._keys = Keys()
@@ -45,14 +46,17 @@ class Draft:
         names = Names(regions)
         self.areas = {name: self.named("regions", name, names) for name in regions if len(regions) > 1}
 
-    def note(self, group: str, name: str, what: str) -> None:
-        """Record something that is not kept. Rows of one group with the same note are listed together."""
-        self._notes[group, what][name] = None
+    def note(self, group: str, name: str, what: str, plural: str = "") -> None:
+        """Record something that is not kept.
+
+        Rows of one group with the same note are listed together, with `plural` if the wording then differs.
+        """
+        self._notes[_GROUP_WORDS.get(group, group), what, plural or what][name] = None
 
     def not_kept(self, most_names: int | None = None) -> list[str]:
         return [
-            f"{group} {listing(list(names), most_names or len(names))}: {what}"
-            for (group, what), names in self._notes.items()
+            f"{group} {listing(list(names), most_names or len(names))}: {what if len(names) == 1 else plural}"
+            for (group, what, plural), names in self._notes.items()
         ]
 
     def named(self, group: str, wanted: str, names: Names) -> str:
@@ -62,6 +66,7 @@ class Draft:
                 group,
                 wanted,
                 'the name is already in use, so this entry is renamed with a number, as in "name (2)".',
+                'the names are already in use, so these entries are renamed with a number, as in "name (2)".',
             )
         elif name != wanted:
             self.note(
@@ -69,6 +74,8 @@ class Draft:
                 f"{wanted} -> {name}",
                 "the name would not be read back unchanged from a CSV table, so this entry is renamed as "
                 "shown.",
+                "the names would not be read back unchanged from a CSV table, so these entries are renamed "
+                "as shown.",
             )
         return name
 
@@ -81,6 +88,8 @@ class Draft:
                 f"{category} -> {name}",
                 "the category is renamed as shown, because a class needs a plain name that differs from the "
                 "others by more than letter case.",
+                "the categories are renamed as shown, because a class needs a plain name that differs from "
+                "the others by more than letter case.",
             )
         return name
 
@@ -123,8 +132,8 @@ class Asset:
         self.hourly = group.row(position)
         self.span = slice(None)
 
-    def note(self, what: str) -> None:
-        self.draft.note(self.group.name, self.name, what)
+    def note(self, what: str, plural: str = "") -> None:
+        self.draft.note(self.group.name, self.name, what, plural)
 
     def enter(self, is_active: NDArray[np.bool_]) -> Row:
         """Start its row. From here on, only the days on which it is in service count."""

@@ -37,6 +37,7 @@ def add_network(draft: Draft) -> None:
                 "interfaces",
                 label,
                 "the interface is left out, because it has no lines and so can carry no flow.",
+                "the interfaces are left out, because they have no lines and so can carry no flow.",
             )
             continue
         mw, backward_mw = (

@@ -17,7 +17,6 @@ FORGIVEN = -0.99
 _STORAGE_COLUMNS = {column.name: column for column in RESOURCE_TABLES["storage"]}
 _MOST_MWH, _LEAST_EFFICIENCY = _STORAGE_COLUMNS["mwh"].most, _STORAGE_COLUMNS["efficiency"].least
 _OUTPUTS = ("capacity", "dischargecapacity", "inflow", "borrowcapacity")
-_LEFT_OUT = "the resource is left out, because it has no capacity in any hour."
 
 
 def add_resources(draft: Draft) -> None:
@@ -42,7 +41,10 @@ def add_resources(draft: Draft) -> None:
             if converted := convert(asset):
                 draft.tables[converted[0]].append(converted[1])
             else:
-                asset.note(_LEFT_OUT)
+                asset.note(
+                    "the resource is left out, because it has no capacity in any hour.",
+                    "the resources are left out, because they have no capacity in any hour.",
+                )
 
 
 def _ample_mw(source: PrasFile) -> float:
@@ -122,7 +124,9 @@ def _storage_columns(asset: Asset) -> Row:
     if efficiency < _LEAST_EFFICIENCY:
         asset.note(
             f"the round-trip efficiency is below the limit of {_LEAST_EFFICIENCY:g}, so the storage never "
-            "charges."
+            "charges.",
+            f"the round-trip efficiencies are below the limit of {_LEAST_EFFICIENCY:g}, so these resources "
+            "never charge.",
         )
         efficiency, charge_mw = _LEAST_EFFICIENCY, 0.0
     initial = 0.0
