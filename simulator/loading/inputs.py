@@ -15,6 +15,7 @@ from simulator.common.safe_files import file_sha256
 from simulator.loading.input_cache import InputCache
 from simulator.loading.settings.keys import TableFile
 from simulator.loading.tables import Layout, headers_to_read, with_our_columns
+from simulator.loading.unread_rows import LeftOut, UnreadRows
 from simulator.readers.document import Document
 from simulator.readers.files import read_table
 from simulator.readers.series import Series, SeriesOptions, part_key, read_series, series_from_memory
@@ -36,6 +37,7 @@ class Inputs:
         self.document = document
         self.problems = Problems()
         self.notes: list[str] = []
+        self.unread_rows = UnreadRows()
         self.hashes: dict[str, str] = {}
         self._folder, self._timezone, self._memory = folder, timezone, memory
         self._asked: set[str] = set()
@@ -114,12 +116,15 @@ class Inputs:
             if frame.index.name is not None and frame.index.name not in frame.columns:
                 frame = frame.reset_index()
             self._record_frame(key, frame.astype(str))
-            frame = with_our_columns(layout.reshape(frame, keys), keys, columns, key, key, self.problems)
+            frame, left_out = with_our_columns(
+                layout.reshape(frame, keys), keys, columns, key, key, self.problems
+            )
+            self.unread_rows.record(self.hashes[f"<{key}>"], f"the data for {key}", left_out)
             return parse_table(frame, columns, key, self.problems)
         if keys.file is None:
             raise InputError(f'{self.locate(key)}: this key names no file. Add file = "...".')
         path = self._folder / keys.file.replace("\\", "/")
-        table, found = self._cache.get(
+        table, left_out, found = self._cache.get(
             (
                 key,
                 keys.model_dump_json(),
@@ -129,8 +134,9 @@ class Inputs:
             ),
             partial(_read_table, path, keys, columns, key, layout),
             lambda _: [path.absolute()],
-            lambda read: 1000 * (1 + len(read[0])),
+            lambda read: 1000 * (1 + len(read[0])) + 300 * len(read[1]),
         )
+        self.unread_rows.record(table.place, table.place, left_out)
         self.record_file(path)
         self.problems.errors.extend(found.errors)
         self.problems.warnings.extend(found.warnings)
@@ -192,10 +198,12 @@ def _read_series(options: SeriesOptions, folder: Path, **how: Any) -> Series:
 
 def _read_table(
     path: Path, keys: TableFile, columns: Sequence[Column], key: str, layout: Layout
-) -> tuple[Table, Problems]:
+) -> tuple[Table, LeftOut, Problems]:
     names, numeric = ([*layout.numeric_headers, *each] for each in headers_to_read(keys, columns, key))
     raw = read_table(path, names, numeric, sheet=keys.sheet, decimal=keys.decimal, encoding=keys.encoding)
     problems = Problems()
     problems.warnings.extend(raw.warnings)
-    frame = with_our_columns(layout.reshape(raw.frame, keys), keys, columns, raw.place, key, problems)
-    return parse_table(frame, columns, raw.place, problems), problems
+    frame, left_out = with_our_columns(
+        layout.reshape(raw.frame, keys), keys, columns, raw.place, key, problems
+    )
+    return parse_table(frame, columns, raw.place, problems), left_out, problems

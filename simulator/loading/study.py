@@ -15,7 +15,8 @@ from simulator.loading.sections.accreditation import read_accreditation
 from simulator.loading.sections.limits import read_limits
 from simulator.loading.sections.system import read_system
 from simulator.loading.settings.study import Settings
-from simulator.readers.document import Document, Overrides, parse_overrides, plain, read_document
+from simulator.loading.study_file import read_study_file
+from simulator.readers.document import Document, Overrides, parse_overrides, plain
 from simulator.system.study import Study
 
 
@@ -57,7 +58,7 @@ def read_study(path: Path, layers: Sequence[Overrides | None], cache: InputCache
     """With each layer of overrides over the last, reading only what is not in the cache."""
     cache.next_study()
     document = copy.deepcopy(
-        cache.get(("study", path.absolute()), lambda: read_document(path), lambda _: [path.absolute()])
+        cache.get(("study", path.absolute()), lambda: read_study_file(path), lambda _: [path.absolute()])
     )
     for overrides in layers:
         document.override(overrides)
@@ -225,7 +226,7 @@ def _assemble(
         limits=limits,
         settings=resolved,
         inputs=inputs.hashes,
-        notes=tuple(inputs.notes),
+        notes=(*inputs.unread_rows.notes(), *inputs.notes),
         estimator=settings.study.estimator or "plain",
         warnings=tuple(dict.fromkeys(inputs.problems.warnings)),
     )

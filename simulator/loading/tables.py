@@ -12,6 +12,7 @@ import pandas as pd
 from simulator.common.errors import InputError, Problems, listing, suggest
 from simulator.common.names import fold
 from simulator.loading.settings.keys import TableFile
+from simulator.loading.unread_rows import LeftOut
 from simulator.readers.files.headed import fold as fold_header
 from simulator.system.columns import Column
 from simulator.system.table import parse_table, text_cells
@@ -71,8 +72,8 @@ def headers_to_read(keys: TableFile, columns: Sequence[Column], key: str) -> tup
 
 def with_our_columns(
     frame: pd.DataFrame, keys: TableFile, columns: Sequence[Column], place: str, key: str, problems: Problems
-) -> pd.DataFrame:
-    """The rows that `where` keeps, under our headers and with the given defaults filled in."""
+) -> tuple[pd.DataFrame, LeftOut]:
+    """The rows that `where` keeps, under our headers and with the given defaults filled in, and the other rows."""
     headers, mapped = [str(header) for header in frame.columns], _mapped(keys, columns, key)
     used: set[int] = set()
 
@@ -90,12 +91,13 @@ def with_our_columns(
         used.update(found)
         return pd.Series(text_cells(frame.iloc[:, found[0]]), frame.index, object) if found else None
 
-    if keys.where:
-        kept = [
-            _kept(cells_of(header, "where"), header, wanted, place, key)
-            for header, wanted in keys.where.items()
-        ]
-        frame = frame[np.logical_and.reduce(kept)]
+    left_out: LeftOut = {}
+    for header, wanted in (keys.where or {}).items():
+        cells = np.asarray(cells_of(header, "where"))
+        for row in np.flatnonzero(~_kept(cells, header, wanted, place, key)).tolist():
+            left_out.setdefault(row, []).append((header, cells[row]))
+    if left_out:
+        frame = frame[~np.isin(np.arange(len(frame)), list(left_out))]
         if frame.empty:
             raise InputError(
                 f"{place}: no row meets all the conditions of {key}.where. Correct or remove one of the "
@@ -124,12 +126,11 @@ def with_our_columns(
         problems.warn(
             _unused_columns(unused, [column.name for column in columns if column.name not in ours], place)
         )
-    return ours
+    return ours, left_out
 
 
-def _kept(cells: pd.Series | None, header: str, wanted: Sequence[str], place: str, key: str) -> np.ndarray:
-    assert cells is not None
-    folded = cells.map(_as_compared).to_numpy()
+def _kept(cells: np.ndarray, header: str, wanted: Sequence[str], place: str, key: str) -> np.ndarray:
+    folded = np.array([_as_compared(cell) for cell in cells], object)
     for value in wanted:
         if _as_compared(value) not in folded:
             raise InputError(

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, Problems, suggest
+from simulator.common.formatting import count
 from simulator.common.names import fold
 from simulator.common.size_limits import MAX_TABLE_ROWS
 from simulator.system.columns import Column
@@ -166,8 +167,11 @@ def _numbers(cells: NDArray[Any], column: Column, table: Table, problems: Proble
     def cell(i: int) -> str:
         return f"column {column.name}: {cells[i]!r}"
 
+    like_percent = high & (values <= 100) & (column.kind == "rate")
+    like_percent[like_percent] = [not text.endswith("%") for text in cells[like_percent]]
+
     def too_high(i: int) -> str:
-        if column.kind == "rate" and values[i] <= 100 and not cells[i].endswith("%"):
+        if like_percent[i]:
             return (
                 f"{cell(i)} is above 1. A rate must be a fraction or have a percent sign, so write "
                 f"{values[i] / 100:g} or {values[i]:g}%."
@@ -178,7 +182,14 @@ def _numbers(cells: NDArray[Any], column: Column, table: Table, problems: Proble
         problems, unreadable, lambda i: f"{cell(i)} is not a number. Enter a number ({column.unit})."
     )
     table.refuse(problems, low, lambda i: f"{cell(i)} is too low. Enter {column.least:g} or more.")
-    table.refuse(problems, high, too_high)
+    if is_in_percent := like_percent.sum() > max(1, (values > 0).sum() / 2):
+        first = int(like_percent.argmax())
+        problems.add(
+            f"{table.locate(first)}, {too_high(first)} The same is true of "
+            f"{count(int(like_percent.sum()) - 1, 'more row')}, so the column seems to be in percent. If it is, "
+            "convert all of its values, including any below 1."
+        )
+    table.refuse(problems, high & ~(like_percent & is_in_percent), too_high)
     broken = (
         ~(unreadable | low | high) & (np.nan_to_num(values, posinf=0, neginf=0) % 1 > 0) & column.is_whole
     )

@@ -36,9 +36,14 @@ EDITS = {
     ),
     "repeat": ("load.csv", "2027-07-01 03:00", "2027-07-01 02:00", ["load.csv", "row", "2027-07-01 02:00"]),
     "NaN load": ("load.csv", "212,222", "NaN,222", ["load.csv", "row 5", "mild"]),
-    "negative load": ("load.csv", "212,222", "-212,222", ["load.csv, row 5", "column mild", "-212"]),
+    "negative load": (
+        "load.csv",
+        "212,222",
+        "-212,222",
+        ["load.csv, row 5", "column 'mild': '-212' is a negative load"],
+    ),
     "late profile": ("sun.csv", "2027-07-01 00:00,0\n", "", ["sun.csv", "do not line up", "load.csv"]),
-    "profile in MW": ("sun.csv", ",0.5", ",20", ["sun.csv, row 10", "20", "divide_by"]),
+    "profile in MW": ("sun.csv", ",0.5", ",20", ["sun.csv, row 10", "'20'", "profiles.sun.divide_by"]),
     "unknown key": ("study.toml", "draws", "drawz", ["study.toml, line 4", "drawz", "mean 'draws'"]),
     "misplaced key": ("study.toml", "draws = 200", "peak_mw = 200", ["line 4", "under [load]"]),
     "unknown table": ("study.toml", "[resources]", "[resource]", ["line 12", "mean 'resources'"]),
@@ -113,10 +118,36 @@ def test_all_errors_are_listed_at_once(rasim, study):
 
 
 def test_many_errors_of_one_cause_are_counted(rasim, study):
-    Path("units.csv").write_text("name,mw,eford,mttr_hours\n" + "".join(f"U{i},1,5,9\n" for i in range(500)))
+    Path("units.csv").write_text("name,mw,eford,mttr_hours\n" + "".join(f"U{i},-1,0,9\n" for i in range(500)))
     problems = rasim("check", study).err.splitlines()
     assert len(problems) == 11
     assert "490 more" in problems[-1]
+
+
+def test_a_column_of_rates_in_percent_is_one_error(rasim, study):
+    Path("units.csv").write_text("name,mw,eford,mttr_hours\nA,1,0.5,9\nB,1,5,9\nC,1,7,9\nD,1,9,9\n")
+    (problem,) = rasim("check", study).err.splitlines()
+    assert problem.startswith("error: units.csv, row 3, column eford: '5' is above 1.")
+    assert "0.05 or 5%. The same is true of 2 more rows, so the column seems to be in percent." in problem
+
+
+@pytest.mark.parametrize(
+    ("name", "words"),
+    [
+        ("system.pras", "this is a PRAS file, not a study file. Convert it into a study with `rasim import"),
+        ("load.csv", "this is a data file, not a study file. Name the study's TOML file"),
+        ("mine", f"this is a folder, not a study file. Did you mean {Path('mine/study.toml')}?"),
+        ("absent.csv", "there is no such file."),
+    ],
+)
+def test_what_is_named_in_place_of_a_study_is_recognised(rasim, study, name, words):
+    Path("system.pras").write_bytes(b"\x89HDF" + bytes(range(32)))
+    Path("mine").mkdir()
+    Path("mine/study.toml").touch()
+    for command in ("run", "check"):
+        end = rasim(command, name)
+        assert end.status == 2
+        assert end.err.startswith(f"error: {name}: {words}")
 
 
 def test_a_table_past_the_limit_is_refused(rasim, study):

@@ -31,7 +31,7 @@ def forbid_reading(monkeypatch):
     for name in ("read_series", "read_table", "file_sha256"):
         monkeypatch.setattr(inputs, name, lambda *what, **_: pytest.fail(f"read {what[0]} again"))
     monkeypatch.setattr(
-        "simulator.loading.study.read_document", lambda path: pytest.fail(f"read {path} again")
+        "simulator.loading.study.read_study_file", lambda path: pytest.fail(f"read {path} again")
     )
 
 

@@ -254,7 +254,8 @@ def test_an_index_may_be_a_file_of_daily_minima_and_maxima(tmp_path):
     ("history", "data", "words"),
     [
         (IN_PERCENT, {}, "is not a valid availability per MW"),
-        (IN_FAHRENHEIT, {}, 'in Fahrenheit, set unit = "F"'),
+        (IN_FAHRENHEIT, {}, 'in Fahrenheit, set outages.history.unit = "F"'),
+        (IN_FAHRENHEIT, {}, "row 337, column 'temperature': '60.6779"),
         (PLAIN[["coal", "wind"]], {}, "has no weather index"),
         (PLAIN[["temperature"]], {}, "no column is named for a class"),
         (PLAIN.assign(Coal=0.5), {}, "name the same class"),

@@ -82,7 +82,7 @@ def test_one_large_unit_is_no_cause_for_a_warning(path):
     [
         ("[-10]", "[-13, -10]", "has no day in that bin"),
         ("[-10]", "[-10, -10]", "the same edge twice"),
-        ("divide_by = 1000", "", "set divide_by"),
+        ("divide_by = 1000", "", "set outages.history.series[0].divide_by"),
         ('"coal", "gas"', '"coal", "gass"', "'gas'"),
         ('"coal", "gas"', '"coal"', "column eford"),
         ('"coal", "gas"', '"coal", "gas", "wind"', "already has a history"),

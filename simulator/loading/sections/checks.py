@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
-from simulator.common.errors import InputError, Problems, listing, suggest
+from simulator.common.errors import SHOWN_PER_CAUSE, InputError, Problems, listing, suggest
 from simulator.common.formatting import count
 from simulator.common.names import find
 from simulator.common.size_limits import MAX_MW
@@ -20,26 +20,26 @@ _HIGHEST_PER_MW = 2.0
 _COLDEST_C, _HOTTEST_C = -90, 60
 
 
-def refuse_values(series: Series, wrong: NDArray[np.bool_], why: str) -> None:
-    """Raise an error for each cell that is `wrong`."""
-    if wrong.any():
-        frame, problems = series.frame, Problems()
-        hours, columns = np.nonzero(wrong)
-        words = (
-            f"{series.locate(int(hour))}, column {frame.columns[column]}: {frame.iat[hour, column]:g} {why}"
-            for hour, column in zip(hours, columns, strict=True)
+def refuse_values(series: Series, wrong: NDArray[np.bool_], why: str, fix: str) -> None:
+    """Raise an error for each cell that is `wrong`, or one for them all if there are too many to list."""
+    if not wrong.any():
+        return
+    if series.derived is not None and (written := wrong & ~series.derived).any():
+        wrong = written
+    cells = np.argwhere(wrong)
+    if len(cells) > SHOWN_PER_CAUSE:
+        raise InputError(
+            f"{series.cell(*cells[0])} {why}. The same is true of {len(cells) - 1:,} more values. {fix}"
         )
-        problems.add_many(words, len(hours), series.place)
-        problems.stop_if_any()
+    raise InputError(f"{series.cell(*cell)} {why}. {fix}" for cell in cells)
 
 
 def check_load(series: Series) -> None:
-    values = series.frame.to_numpy()
     refuse_values(
         series,
-        values < 0,
-        "is a negative load. Correct the value. If the load is net of generation, model that generation as a "
-        "resource instead.",
+        series.frame.to_numpy() < 0,
+        "is a negative load",
+        "Correct the data. If the load is net of generation, model that generation as a resource instead.",
     )
     check_megawatts(series)
 
@@ -48,20 +48,23 @@ def check_megawatts(series: Series) -> None:
     refuse_values(
         series,
         np.abs(series.frame.to_numpy()) > MAX_MW,
-        f'is past the limit of {MAX_MW:g} MW. If the values are in kW, set unit = "kW".',
+        f"is past the limit of {MAX_MW:g} MW",
+        f"If the values are in kW, set {series.keys.set('unit', 'kW')}.",
     )
 
 
 def check_profile(series: Series, *, is_inflow: bool, problems: Problems) -> None:
     """A pond's inflow may be many times its turbines' MW; a plant's output may not."""
     values = series.frame.to_numpy()
-    refuse_values(series, values < -STATION_USE, "is a negative output per MW. Correct the value.")
+    # This comes first, since dividing by the installed MW also brings a plant's own use within the limit.
     refuse_values(
         series,
         values > (1000 if is_inflow else _HIGHEST_PER_MW),
-        "is too high for output per MW. If the file is in MW, set divide_by to the installed MW. If it is in "
-        "percent, set divide_by to 100.",
+        "is too high for output per MW",
+        f"If the file is in MW, set {series.keys.name('divide_by')} to the installed MW. If it is in percent, "
+        f"set {series.keys.set('divide_by', 100)}.",
     )
+    refuse_values(series, values < -STATION_USE, "is a negative output per MW", "Correct the data.")
     if (values < 0).any():
         problems.warn(
             f"{series.place}: output per MW is just below 0 in {count(int((values < 0).sum()), 'value')}. Such "
@@ -76,11 +79,12 @@ def check_profile(series: Series, *, is_inflow: bool, problems: Problems) -> Non
 
 def check_temperature(series: Series) -> None:
     values = series.frame.to_numpy()
+    unit = f"If the values are in Fahrenheit, set {series.keys.set('unit', 'F')}. " * (not series.converted)
     refuse_values(
         series,
         (values < _COLDEST_C) | (values > _HOTTEST_C),
-        'is not a plausible air temperature in degrees C. If the values are in Fahrenheit, set unit = "F". If '
-        "this value marks missing data, set valid_range to exclude it.",
+        "is not a plausible air temperature in degrees C",
+        f"{unit}If this value marks missing data, set {series.keys.name('valid_range')} to exclude it.",
     )
 
 

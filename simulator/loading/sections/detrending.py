@@ -58,9 +58,10 @@ def growth_factors(
     shown = ", ".join(
         f"{year} by {factor:.3f}{' (given)' * (year in given)}" for year, factor in factors.items()
     )
-    inputs.notes.append(
-        f"weather: the load{in_area(key)} is scaled to the level of {latest}, by multiplying {shown}."
-    )
+    if len(factors) > 1:
+        inputs.notes.append(
+            f"weather: the load{in_area(key)} is scaled to the level of {latest}, by multiplying {shown}."
+        )
     _warn_of_odd_years(factors, given, latest, key, inputs)
     return factors
 

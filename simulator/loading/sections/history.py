@@ -1,7 +1,6 @@
 """From `[outages.history]` to each class's hourly availability in the past, and the weather that went with it."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -98,8 +97,9 @@ def _availability(
     refuse_values(
         series,
         wrong,
-        f"is not a valid {options.values} per MW. Use fractions from 0 to 1. If the values are in MW, set "
-        "divide_by to the installed MW.",
+        f"is not a valid {options.values} per MW",
+        f"Use fractions from 0 to 1. If the values are in MW, set {series.keys.name('divide_by')} to the "
+        "installed MW.",
     )
     shares = {name: frame[column].clip(0, 1) for name, column in columns.items()}
     return {name: 1 - share if options.values == "outage" else share for name, share in shares.items()}
@@ -144,7 +144,7 @@ def _availability_and_index(section: HistorySection, inputs: Inputs) -> tuple[Se
         own = read(column=column, valid_range=None)
     if columns and (section.valid_range or section.divide_by or (section.unit and not in_degrees)):
         series = read(column=columns, unit=None if in_degrees else section.unit)
-    return replace(series, frame=series.frame[columns]), replace(own, frame=own.frame[[column]])
+    return series.select(columns), own.select([column])
 
 
 def _classes_of(series: Series, classes: list[str], problems: Problems) -> Mapping[str, str]:

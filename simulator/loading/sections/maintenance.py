@@ -29,7 +29,7 @@ def read_maintenance(settings: Settings, system: System, inputs: Inputs) -> Main
     units, calendar = system.offered.units, system.calendar
     outages: list[PlannedOutage] = []
     weeks: list[ClassWeek] = []
-    if inputs.has(KEY, settings.maintenance.schedule):
+    if has_schedule := inputs.has(KEY, settings.maintenance.schedule):
         table = inputs.table(KEY, settings.maintenance.schedule, TABLES["maintenance"])
         inputs.problems.stop_if_any()  # A bad cell would only be reported again, as a missing one.
         of_unit, of_class = _kinds_of_row(table, inputs.problems)
@@ -39,9 +39,17 @@ def read_maintenance(settings: Settings, system: System, inputs: Inputs) -> Main
         return None
     maintenance = plan_maintenance(system, outages, weeks, inputs.problems)
     levelled = len(maintenance.schedule) - len(outages) - len(weeks)
+    own = (
+        f"the study's own schedule has {count(len(outages) + len(weeks), 'row')}."
+        if has_schedule
+        else "the study gives no maintenance schedule."
+    )
+    placed = (
+        f" The planned outages of {count(levelled, 'unit')} are placed automatically to level weekly reserves over "
+        "net load."
+    )
     inputs.notes.append(
-        f"maintenance: the study's own schedule has {count(len(outages) + len(weeks), 'row')}, and the planned "
-        f"outages of {count(levelled, 'unit')} are placed automatically to level weekly reserves over net load."
+        f"maintenance: {own}{placed if levelled else ''}"
         + (" An end that is a date with no time is the last day of the outage." if outages else "")
     )
     return maintenance

@@ -106,14 +106,16 @@ def _check_profile(name: str, series: Series, resources: Resources, lines: Table
         refuse_values(
             series,
             values >= 1,
-            "is not a valid outage probability, which must be below 1. If the values are in percent, set "
-            "divide_by = 100. For an outage that is certain, use the unit's profile or a maintenance schedule.",
+            "is not a valid outage probability, which must be below 1",
+            f"If the values are in percent, set {series.keys.set('divide_by', 100)}. For an outage that is "
+            "certain, use the unit's profile or a maintenance schedule.",
         )
     if is_refill:
         refuse_values(
             series,
             values > 1,
-            "is above 1, but a refill_profile is a share of mwh. Use shares from 0 to 1, or set divide_by.",
+            "is above 1, but a refill_profile is a share of mwh",
+            f"Use shares from 0 to 1, or set {series.keys.name('divide_by')}.",
         )
     check_profile(series, is_inflow=is_inflow and not is_factor, problems=inputs.problems)
     if not (is_rate or is_refill or is_factor or is_inflow):

@@ -9,20 +9,20 @@ from simulator.common.arrays import Floats
 from simulator.common.errors import InputError, listing
 from simulator.loading.inputs import Inputs
 from simulator.loading.sections.detrending import growth_factors, in_area
+from simulator.loading.sections.incomplete_years import complete_years
 from simulator.loading.sections.load import scenario_weights
 from simulator.loading.sections.scenarios import check_size, study_zone
 from simulator.loading.settings.load import WeatherSection
 from simulator.loading.settings.study import Settings
 from simulator.readers.series import Series
 from simulator.readers.series.gap_advice import MOST_FILLED_SHARE
-from simulator.system.calendar import MONTHS, YEAR_HOURS, year_label
+from simulator.system.calendar import YEAR_HOURS, year_label
 from simulator.system.scenarios import ScenarioSeries
 from simulator.weather.week_pattern import estimate_pattern
 from simulator.weather.years import scenario_name, source_hours
 
 _SPARE_HOURS = 48
 """A file in another time zone runs some hours into the next year, and that is no year to warn of."""
-_HOUR = pd.Timedelta(hours=1)
 
 
 class WeatherYears:
@@ -48,7 +48,7 @@ class WeatherYears:
         self._past = study.calendar(load.frame.index[0], len(load.frame), zone)
         self.calendar, self._first_month = self._past.whole_year(year), self._past.first_month or 1
         _check_single_columns(series, loads)
-        years = self._choose_years(series)
+        years = self._choose_years(series, settings)
         self._hours = {year: source_hours(year, self.calendar) for year in years}
 
         shifts = range(-weather.rotations, weather.rotations + 1)
@@ -104,82 +104,19 @@ class WeatherYears:
         plain_days = self._cut(history / pattern.factors(past)) * growth
         return ScenarioSeries(plain_days, self._row, self._shift_hours, factors)
 
-    def _choose_years(self, series: Mapping[str, Series]) -> list[int]:
-        inputs, asked, first_month = self._inputs, self._weather.years, self._first_month
-        touched = self._past.year_from(first_month)
+    def _choose_years(self, series: Mapping[str, Series], settings: Settings) -> list[int]:
+        asked, touched = self._weather.years, self._past.year_from(self._first_month)
         if len(touched) > YEAR_HOURS[0]:
             touched = touched[_SPARE_HOURS:-_SPARE_HOURS]
         candidates = range(touched[0], touched[-1] + 1) if asked == "all" else sorted(set(asked))
-        lacks = {year: self._lack(year, series) for year in candidates}
-        reasons = {
-            year: f"{year_label(year, first_month)} is incomplete: {why}"
-            for year, why in lacks.items()
-            if why
-        }
-        place = inputs.locate("weather.years")
-        if reasons and asked != "all":
-            raise InputError(
-                f"{place}: {reason} You can also remove the year from the list."
-                for reason in reasons.values()
-            )
-        if len(reasons) == len(lacks):
-            raise InputError(
-                [
-                    f"{place}: no year from {MONTHS[first_month - 1]} to {MONTHS[first_month - 2]} is complete in "
-                    "every series.",
-                    *reasons.values(),
-                ]
-            )
-        for reason in reasons.values():
-            inputs.problems.warn(f"A weather year is skipped, because {reason}")
-        return [year for year in lacks if year not in reasons]
-
-    def _lack(self, year: int, series: Mapping[str, Series]) -> str | None:
-        """Why a year cannot be used, if it cannot."""
-        calendar = self.calendar.whole_year(year)
-        for key, one in series.items():
-            history = one.frame.iloc[:, 0]
-            missing = np.isnan(history.reindex(calendar.time).to_numpy())
-            offset = (calendar.start - history.index[0]) // _HOUR
-            filled = (
-                0
-                if one.filled is None
-                else one.filled[max(offset, 0) : max(offset + calendar.hours, 0)].sum()
-            )
-            too_much = filled + missing.sum() > MOST_FILLED_SHARE * calendar.hours
-            if not missing.any():
-                if too_much:
-                    return (
-                        f"{filled:,} of its hours in {key} ({one.place}) are filled, not measured, which is over "
-                        "a tenth of the year. To use the year, add the measured values."
-                    )
-                continue
-            first, last = history.first_valid_index(), history.last_valid_index()
-            if calendar.time[0] < first or calendar.time[-1] > last:
-                span = calendar.over(first, (last - first) // _HOUR + 1).span()
-                return (
-                    f"{key} ({one.place}) runs from {span}, and lacks {missing.sum():,} of that year's hours."
-                )
-            if (first - calendar.start) % _HOUR:
-                return (
-                    f"the hours of {key} ({one.place}) do not begin on the hour in {calendar.timezone}. Check "
-                    f"{key}.timezone and study.timezone."
-                )
-            fix = "That is too much to fill. To use the year, add the missing values."
-            return (
-                f"{key} ({one.place}) lacks {missing.sum():,} of that year's hours, the first at "
-                f"{calendar.label(int(missing.argmax()))}. "
-                f"{fix if too_much else _gap_fix(one, offset, calendar.hours)}"
-            )
-        return None
-
-
-def _gap_fix(series: Series, offset: int, hours: int) -> str:
-    """The reader's advice for the gaps in one year. Filling is offered only if it would fix them all."""
-    advice = [one for (first, length), one in series.gaps.items() if -length < first - offset < hours]
-    if against := [one for one in advice if one.fill_hours is None]:
-        return max(against, key=lambda one: one.is_clock_change).fix
-    return " ".join(dict.fromkeys(one.fix for one in advice))
+        return complete_years(
+            candidates,
+            series,
+            self.calendar,
+            self._inputs,
+            are_listed=asked != "all",
+            by_pjm=settings.study.delivery_year is not None,
+        )
 
 
 def _check_single_columns(series: Mapping[str, Series], loads: Collection[str]) -> None:

@@ -74,7 +74,10 @@ def decode(data: bytes, place: str, encoding: str | None = None, *, fix: str) ->
     stated = stated or _unmarked_wide(data) or encoding
     head = data[:4096].rstrip(b"\0")
     if stated is None and len(head.translate(None, _CONTROL_BYTES)) < 0.98 * len(head):
-        raise InputError(f"{place}: this is not a text file, or it is damaged. Save it again as UTF-8 text.")
+        raise InputError(
+            f"{place}: this is not a text file, or it is damaged. Check that it is the right file. If it is, export "
+            "a new copy as UTF-8 text."
+        )
     warnings = []
     try:
         text = data.decode(stated or "utf-8")

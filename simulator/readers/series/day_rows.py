@@ -114,16 +114,23 @@ def spread_extremes(daily: Readings, zone_name: str, context: Context) -> Readin
 
     whole = ~np.isnan(daily.values).any(axis=1)
     values = np.full(len(day), np.nan)
+    # An hour's id is that of a cell, counted along the rows. A day with a gap has the cell that is missing.
+    ids = 2 * day + np.isnan(highest)[day]
     if whole.any():
-        turns = daily.seconds[whole, None] + np.array([COLDEST_HOUR, WARMEST_HOUR]) * HOUR
-        curve = np.interp(seconds, both_instants(turns.ravel(), zone)[0], daily.values[whole].ravel())
-        values[whole[day]] = curve[whole[day]]
+        clock = daily.seconds[whole, None] + np.array([COLDEST_HOUR, WARMEST_HOUR]) * HOUR
+        turns, known = both_instants(clock.ravel(), zone)[0], whole[day]
+        values[known] = np.interp(seconds[known], turns, daily.values[whole].ravel())
+        # Any other hour has the last extreme before it, or the next one if a gap lies between.
+        last = np.searchsorted(turns, seconds[known], side="right") - 1
+        last += (last < 0) | (seconds[known] - turns[last] > DAY)
+        ids[known] = np.flatnonzero(np.repeat(whole, 2))[last]
     context.note(
         f"Each day's temperature follows straight lines from its minimum at {COLDEST_HOUR:02}:00 to its "
         f"maximum at {WARMEST_HOUR}:00 in {zone_name}, and on to the next day's minimum."
     )
-    lacking = dict(zip(daily.ids[~whole].tolist(), np.isnan(highest[~whole]).tolist(), strict=True))
     traced = Origin(
-        origin.place, origin.locate, lambda row, _: origin.cell(row, int(lacking.get(row, False)))
+        origin.place,
+        lambda at: origin.locate(daily.ids[at // 2]),
+        lambda at, _: origin.cell(daily.ids[at // 2], at % 2),
     )
-    return Readings(seconds, values[:, None], daily.ids[day], ["temperature"], traced)
+    return Readings(seconds, values[:, None], ids, ["temperature"], traced)

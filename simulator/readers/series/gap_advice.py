@@ -26,6 +26,20 @@ class Advice:
     is_clock_change: bool = False
 
 
+TOO_LONG = Advice("The gap lasts more than a week, which is too long to fill. Add the values.")
+"""Filled values would have none of the period's peaks or weather."""
+
+
+def fix_for_refused(advice: Advice, context: Context) -> str:
+    """The fix for a gap that is an error. A gap that cannot be filled can still be avoided."""
+    if advice != TOO_LONG:
+        return advice.fix
+    fix = f"{advice.fix} You can also keep only the rows before the gap, or only those after it."
+    if context.keys.table is None:
+        fix += " A study with [weather] can use the file as it is, because it skips the years that have gaps."
+    return fix
+
+
 def advise(missing: np.ndarray, start: int, context: Context) -> dict[Gap, Advice]:
     """The advice for each gap in one column, whose first hour begins at the instant `start`."""
     gaps, keys = runs(missing), context.keys
@@ -69,10 +83,7 @@ def _against_filling(gap: Gap, missing: np.ndarray, start: int, context: Context
         )
         return Advice(f"The series begins with this gap. Add the values, or delete those rows{moved}.")
     if hours > LONGEST_ADVISED_FILL_HOURS:
-        return Advice(
-            "The gap lasts more than a week, which is too long to fill. Add the values, or leave that "
-            "period out."
-        )
+        return TOO_LONG
     return None
 
 

@@ -13,10 +13,11 @@ from simulator.readers.series.gap_advice import (
     Advice,
     Gap,
     advise,
+    fix_for_refused,
 )
 from simulator.readers.series.timeline import Timeline
 
-_LISTED = 20
+_LISTED = 5
 
 
 def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dict[Gap, Advice]:
@@ -58,12 +59,15 @@ def settle_gaps(timeline: Timeline, context: Context, *, keep_gaps: bool) -> dic
     changes = [gap for gap in left if advice[gap].is_clock_change]
     if left and keep_gaps:
         fix = f" There is {_span(changes[0], timeline, context)}. {advice[changes[0]].fix}" if changes else ""
-        context.warn(f"{timeline.place}: there are no values in {_listed(left, timeline, context)}.{fix}")
+        context.warn(f"{timeline.place}: the series has {_listed(left, timeline, context)}.{fix}")
     elif left:
         first = sorted(
             left, key=lambda gap: (not advice[gap].is_clock_change, advice[gap].fill_hours is not None)
         )
-        problems = (f"{_problem(gap, left[gap], timeline, context)} {advice[gap].fix}" for gap in first)
+        problems = (
+            f"{_problem(gap, left[gap], timeline, context)} {fix_for_refused(advice[gap], context)}"
+            for gap in first
+        )
         context.problems.add_many(problems, len(left), timeline.place)
     return advice
 
@@ -104,15 +108,19 @@ def _fill(values: np.ndarray, gaps: list[Gap]) -> None:
 
 
 def _listed(gaps: dict[Gap, list[int]], timeline: Timeline, context: Context) -> str:
+    def named(columns: list[int]) -> str:
+        return f" in {listing([timeline.names[column] for column in columns], 3)}"
+
     def one(gap: Gap) -> str:
-        names = [timeline.names[column] for column in gaps[gap]]
-        columns = "" if len(names) == len(timeline.names) else f" in {listing(names, 3)}"
+        columns = "" if gaps[gap] == affected else named(gaps[gap])
         return f"{count(gap[1], 'hour')} from {when(timeline.second(gap[0]), context.zone_name)}{columns}"
 
+    affected = sorted({column for columns in gaps.values() for column in columns})
     # Where not all can be listed, the longest matter most.
     shown = sorted(sorted(gaps, key=lambda gap: -gap[1])[:_LISTED])
     more = f"; and {len(gaps) - len(shown):,} more, none longer" if len(gaps) > len(shown) else ""
-    return f"{count(len(gaps), 'gap')}: {'; '.join(map(one, shown))}{more}"
+    link = ", which lasts" if len(gaps) == 1 else ":"
+    return f"{count(len(gaps), 'gap')}{named(affected)}{link} {'; '.join(map(one, shown))}{more}"
 
 
 def _span(gap: Gap, timeline: Timeline, context: Context) -> str:

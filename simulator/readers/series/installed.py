@@ -24,7 +24,7 @@ def divide(values: np.ndarray, start: int, place: str, folder: Path, context: Co
         return []
     if not isinstance(divisor, SourceOptions):
         values /= divisor
-        context.note(f"Values are divided by {divisor:,.10g} MW installed.")
+        context.note(f"Values are divided by {divisor:,.10g}, as {context.keys.name('divide_by')} says.")
         return []
 
     options = SeriesOptions(**dict(divisor))

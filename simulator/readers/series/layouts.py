@@ -41,6 +41,12 @@ def read_dated(dated: DatedTable, days: np.ndarray, local: LocalTime, context: C
         fix = "Add a column of hours, or give each day 24 columns headed 1 to 24."
         if np.median(np.abs(np.diff(days))) <= 1 and np.median(np.diff(np.unique(days))) == 1:
             fix += f" If each value applies to its whole day, set {context.keys.set('daily', True)}."
+        else:
+            fix += (
+                f" If each value applies to a whole day, give each day one row and set "
+                f"{context.keys.set('daily', True)}. A table of installed MW by date is not an hourly series, so "
+                "name it in a profile's divide_by in the study file instead."
+            )
         raise InputError(f"{dated.times.cell(0)} has no time of day, nor has any other row. {fix}")
     return _a_time_a_row(dated, days, local, context)
 

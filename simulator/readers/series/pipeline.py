@@ -59,6 +59,7 @@ def read_series(
     context.problems.stop_if_any()
     return replace(
         total,
+        keys=context.keys,
         frame=pd.DataFrame(values, index=total.frame.index, columns=total.frame.columns),
         files=tuple(dict.fromkeys((*total.files, *paths))),
         notes=(*total.notes, *context.notes),
@@ -132,6 +133,9 @@ def _series(
         filled if filled.any() else None,
         gaps,
         outliers,
+        context.keys,
+        missing | timeline.repeats_reading[:, None],
+        timeline.cell,
     )
 
 

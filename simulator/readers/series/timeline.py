@@ -27,6 +27,11 @@ class Timeline:
     def second(self, position: int) -> int:
         return self.start + int(position) * HOUR
 
+    @property
+    def repeats_reading(self) -> np.ndarray:
+        """For each hour, whether it comes from the same reading as the hour before, as in a file of days."""
+        return np.r_[False, (np.diff(self.files) == 0) & (np.diff(self.ids) == 0)]
+
     def locate(self, position: int) -> str:
         position = range(len(self.files))[position]
         if self.files[position] >= 0:
