@@ -100,8 +100,18 @@ def write_published_files(sample):
     times = pd.date_range("2021-01-01", "2022-12-31 23:00", freq="h", name="time")
     swing = np.cos((times.day_of_year.to_numpy() - 200) * 2 * np.pi / 365)
     sun = np.sin((times.hour.to_numpy() - 6) * np.pi / 12)
-    hourly = {"load_mw": 6000 + 1500 * swing**2 + 300 * sun, "wind": 0.1, "solar": 0.8 * sun.clip(0)}
-    pd.DataFrame(hourly, times).round(3).to_csv("hourly.csv")
+    clock = pd.DataFrame(
+        {"Year": times.year, "Month": times.month, "Day": times.day, "Period": times.hour + 1}
+    )
+    load = 6000 + 1500 * swing**2 + 300 * sun
+    files = {
+        "regional_Load": {"1": 0.5 * load, "2": 0.3 * load, "3": 0.2 * load},
+        "wind": {"PER UNIT": 0.1},
+        "pv": {"PER UNIT": 0.8 * sun.clip(0)},
+        "rtpv": {"PER UNIT": 0.6 * sun.clip(0)},
+    }
+    for name, columns in files.items():
+        clock.assign(**columns).round(3).to_csv(f"DAY_AHEAD_{name}.csv", index=False)
 
 
 def test_a_system_outside_pjm():
@@ -116,15 +126,23 @@ def test_a_system_outside_pjm():
     assert summary("outputs/study")["scenarios"] == 14
     assert summary("outputs/firm")["metrics"]["lolh_hours"]["value"] == pytest.approx(3, abs=0.1)
 
-    tables = simulator.load_study("study.toml").tables
+    loaded = simulator.load_study("study.toml")
+    ((_, note),) = blocks("docs/outside-pjm.md", "text")
+    assert loaded.notes[0] == note.strip().replace("5 rows", "60 rows")
+    tables = loaded.tables
     units = tables["units"].groupby("class")[["mw", "eford", "mttr_hours"]].first()
     assert units.T.to_dict("list") == {
-        "Coal": [150, 0.06, 40],
+        "Coal": [100, 0.06, 40],
         "Gas CC": [200, 0.04, 30],
         "Gas CT": [50, 0.05, 48],
         "Hydro": [40, 0.02, 48],
+        "Nuclear": [40, 0.1, 150],
     }
-    assert tables["variable"].groupby("profile")["mw"].sum().to_dict() == {"solar": 1200, "wind": 2000}
+    assert tables["variable"].groupby("profile")["mw"].sum().to_dict() == {
+        "rooftop": 600,
+        "solar": 1200,
+        "wind": 2000,
+    }
     months = pd.read_csv("outputs/study/by_month.csv", index_col=0)["eue_mwh"]
     seasons = pd.read_csv("outputs/study/by_season.csv", index_col=0)["eue_mwh"]
     assert seasons["winter"] == pytest.approx(months[[12, 1, 2]].sum(), rel=1e-4)
