@@ -114,6 +114,22 @@ def test_a_run_that_skips_hours_has_the_years_of_its_replays(seed):
     assert_allclose(dataset["area_lolp"], lolp)
 
 
+def test_weeks_that_are_skipped_together_hide_no_brief_outage_of_a_line_or_peak_of_load():
+    """A lives on imports over two lines. It is short only while one is out, or in one hour of high load."""
+    load = np.full(2100, 130.0)
+    load[1490] = 200
+    areas = {"A": Case(load, units=[unit("GA", 100)], draws=12)}
+    areas |= {name: Case(load * 0 + 10, units=[unit(f"G{name}", 100)]) for name in "BC"}
+    lines = [
+        {"name": name, "from": name, "to": "A", "mw": 20, "eford": 0.001, "mttr_hours": 2} for name in "BC"
+    ]
+    study = Network(areas, [*lines, {"name": "BC", "from": "B", "to": "C", "mw": 500}]).study()
+    replayed = [simulator.replay(study, "base", draw)["unserved_mw"].values for draw in range(12)]
+    assert_allclose(run(study).dataset["year_eue_mwh"][0], np.sum(replayed, axis=1))
+    assert np.count_nonzero(replayed) > 30
+    assert np.min(replayed, axis=0)[1490] == 60
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_unlimited_ties_give_the_result_of_one_area(seed):
     network = random_network(random.Random(seed), hours=60, loads_in_proportion=True)
