@@ -2,11 +2,13 @@
 
 import json
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 _ROUNDING_NOISE = 1e-6
 """A weather error below this share of its figure is what is left of subtracting two equal variances."""
+UNDETECTED = "not detected"
+"""In place of a weather error that was estimated as 0, which would read as certainty."""
 
 
 def _places(size: float, digits: int) -> int:
@@ -26,6 +28,21 @@ def number(value: float | None, digits: int = 4) -> str:
 
 def fixed(value: float | None, places: int) -> str:
     return "-" if _missing(value) else f"{value:.{places}f}"
+
+
+def fixed_error(error: float | None, places: int) -> str:
+    """A standard error to so many places. It reads as 0 only if it is 0."""
+    if error == 0:
+        return "0"
+    text = fixed(error, places)
+    return f"<{fixed(10**-places, places)}" if text == fixed(0, places) else text
+
+
+def advised_draws(draws: float) -> str:
+    """A number of draws to recommend, rounded up to two significant digits."""
+    whole = math.ceil(draws - 1e-9)
+    step = 10 ** max(len(str(whole)) - 2, 0)
+    return f"{-(-whole // step) * step:,}"
 
 
 def labelled_name(name: str, row: Mapping[str, Any]) -> str:
@@ -82,7 +99,37 @@ def sampling_error(figures: Mapping[str, Any], name: str = "", times: float = 1)
 def weather_error(figures: Mapping[str, Any], name: str = "", times: float = 1) -> str:
     """A figure's standard error from the weather, to two digits. Empty if it has none."""
     error = _value_and_errors(figures, name, times)[2]
+    if error == 0 and sampling_error(figures, name, times) != "0":
+        return UNDETECTED
     return "" if error is None else value_and_error(0.0, error)[1]
+
+
+def undetected_note(weather_errors: Iterable[str]) -> list[str]:
+    """The note that explains `UNDETECTED`, if that is among the weather errors shown."""
+    note = (
+        f"A weather error is shown as {UNDETECTED} if the weather years differ by no more than sampling explains. "
+        "That does not mean that the error is 0, and more draws may reveal it."
+    )
+    return [note] * (UNDETECTED in weather_errors)
+
+
+def high_rating_note(
+    ratings: Iterable[tuple[str, float | None]], has_areas: bool, one: str = "1"
+) -> list[str]:
+    """The note that explains a rating above 1, if any of these classes has one. `one` is how 1 is written."""
+    high = list(dict.fromkeys(repr(name) for name, value in ratings if round(value or 0, 4) > 1))
+    if not high:
+        return []
+    names = joined(high if len(high) <= 4 else [*high[:3], f"{len(high) - 3:,} other classes"])
+    in_area = (
+        " A class can also rate that high in an area that is short while its ties are at their limits, because the "
+        "perfect capacity that it is compared with is spread over all the areas."
+    )
+    return [
+        f"The rating is above {one} for {names}. A class can rate that high if it delivers "
+        "more than its installed MW in the riskiest hours, as demand response does when a load above the 50/50 peak "
+        f"takes its F factor past 1.{in_area * has_areas} A small excess may be sampling error."
+    ]
 
 
 def with_both_errors(figures: Mapping[str, Any], name: str, times: float = 1, unit: str = "") -> str:

@@ -3,7 +3,7 @@
 import math
 from typing import Literal, NamedTuple
 
-from simulator.common.formatting import count, number, weather_error
+from simulator.common.formatting import UNDETECTED, advised_draws, count, number, weather_error
 from simulator.report.intervals import Z, rests_on_few, risk_interval
 from simulator.report.wording import Summary, between, capitalised, in_full, period, rounded, sample, unit
 from simulator.system.calendar import MEAN_YEAR_HOURS, YEAR_HOURS
@@ -126,7 +126,9 @@ def _weather_caveat(summary: Summary, target: Target) -> str:
     """The verdict rests on sampling error alone, so it says when other weather years might reverse it."""
     metric = summary["metrics"][target.metric]
     weather = metric.get("weather_std_error")
-    if not weather or abs(metric["value"] - target.value) > Z * math.hypot(metric["std_error"] or 0, weather):
+    if not weather or weather_error(metric) == UNDETECTED:
+        return ""
+    if abs(metric["value"] - target.value) > Z * math.hypot(metric["std_error"] or 0, weather):
         return ""
     return (
         f" This verdict is for the study's own weather years. The weather error is {weather_error(metric)} "
@@ -145,10 +147,10 @@ def _none_lost(summary: Summary) -> str:
 def _without_loss(summary: Summary, target: Target) -> Verdict:
     found, bound, year = _none_lost(summary), summary["chance_of_loss_upper_bound"], sample(summary)
     if bound * _MANY_DAYS > target.value:
-        draws = math.ceil(summary["draws"] * bound * _MANY_DAYS / target.value)
+        draws = advised_draws(summary["draws"] * bound * _MANY_DAYS / target.value)
         reason = (
             f"{found} That bound is too high to show that the system meets {target.words}. Showing that "
-            f"would take at least {draws:,} draws for each scenario, with no loss of load in any of them."
+            f"would take at least {draws} draws for each scenario, with no loss of load in any of them."
         )
         return Verdict("unsure", "No load was lost, but there are too few draws for a verdict", reason)
     days = number(target.value / bound, 2)
@@ -165,8 +167,7 @@ def _draws_to_tell(summary: Summary, target: Target) -> str:
     if ends is None or gap < 0.01 * target.value:
         return " For practical purposes the system is at the target."
     draws = summary["draws"] * ((ends[1] - value) / gap) ** 2
-    step = 10 ** max(math.floor(math.log10(draws)) - 1, 0)
     return (
-        f" If the estimate stays the same, a verdict would take at least {math.ceil(draws / step) * step:,} draws "
+        f" If the estimate stays the same, a verdict would take at least {advised_draws(draws)} draws "
         "for each scenario."
     )

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from simulator.common.arrays import Floats
+from simulator.common.formatting import advised_draws, joined
 from simulator.engine.tally import BINNED, Tally, breakdowns
 from simulator.results.control_variate import CONTROL_OF, Adjusted, ControlMeans, adjust, amounts
 from simulator.results.dataset import labelled
@@ -74,11 +75,14 @@ class AdjustedRun:
                 "which storage never runs out and demand response has no call limits. The real risk may be "
                 "far higher. Use more draws."
             ]
-        least, draws = min(few.values()), self._tally.draws
+        label, least = min(few.items(), key=lambda item: item[1])
+        found = {0: "there were none", 1: "there was only 1"}.get(least, f"there were only {least}")
+        draws = advised_draws(2 * FEW_YEARS * self._tally.draws / max(least, 1))
         return [
-            f"The standard error of {' and '.join(few)} is rough, because the system differs from its "
-            f"control variate in only {least} of the simulated years. About "
-            f"{math.ceil(2 * FEW_YEARS * draws / max(least, 1)):,} draws would be enough."
+            f"The sampling error of {joined(list(few))} may be understated. It is estimated from the simulated years "
+            "in which the system's result differs from that of its control variate, which is a simpler version of "
+            f"the system, and {f'for {label} ' * (len(few) > 1)}{found}. More draws are needed only if that error "
+            f"matters to you. In that case, use about {draws} draws."
         ]
 
     def dataset(self, plain: xr.Dataset) -> xr.Dataset:

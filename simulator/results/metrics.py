@@ -8,6 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from simulator.common.arrays import Floats
+from simulator.common.errors import InputError, suggest
+from simulator.common.formatting import advised_draws, high_rating_note
 from simulator.common.names import fold
 from simulator.results.estimates import (
     FEW_YEARS,
@@ -23,6 +25,7 @@ from simulator.system.calendar import Calendar
 from simulator.system.scenarios import Load
 
 TAIL_SHARE = 0.05
+NO_LOSS = "No loss of load occurred"
 Totals = Mapping[str, Floats]
 """The engine's `YEAR_TOTALS` by name, each by (scenario, draw)."""
 
@@ -166,7 +169,7 @@ class SolvedFigure(NamedTuple):
 
 
 SOLVED = {
-    "peak_mw": SolvedFigure("Highest 50/50 peak", "MW"),
+    "peak_mw": SolvedFigure("Solved 50/50 peak", "MW"),
     "winter_peak_mw": SolvedFigure("Winter 50/50 peak", "MW"),
     "added_mw": SolvedFigure("Added load, within each peak", "MW"),
     "firm_mw": SolvedFigure("Least firm capacity", "MW"),
@@ -181,11 +184,29 @@ RATING = "rating."
 """In a batch's table, a class's rating is in the column of this name followed by the class's."""
 
 
+def check_metric_name(name: str, choices: list[str]) -> None:
+    """Refuse a name that no metric has, and offer the nearest of `choices`."""
+    if name not in METRICS:
+        # An abbreviation such as "lolh" is too short to count as a misspelling of its metric.
+        begun = [each for each in choices if name and each.startswith(name.casefold())]
+        raise InputError(f"There is no metric {name!r}. {suggest(begun[0] if begun else name, choices)}")
+
+
 def leading_ratings(batch: Mapping[str, Any]) -> list[str]:
     """The ratings in a batch's summary, those of the classes that its cases scale first."""
     scaled = {scaled_class(key) for key in batch["keys"]}
     ratings = [name for name in batch["figures"] if name.startswith(RATING)]
     return sorted(ratings, key=lambda name: fold(name.removeprefix(RATING)) not in scaled)
+
+
+def batch_rating_note(batch: Mapping[str, Any], one: str = "1") -> list[str]:
+    """`high_rating_note`, over all the cases in a batch's summary."""
+    ratings = (
+        (name.removeprefix(RATING), case.get(name))
+        for name in leading_ratings(batch)
+        for case in batch["cases"]
+    )
+    return high_rating_note(ratings, any(name.startswith(AREA) for name in batch["figures"]), one)
 
 
 def scaled_class(key: str) -> str | None:
@@ -230,7 +251,7 @@ def sampling_warnings(eue_mwh: Floats, weights: Floats) -> list[str]:
     with_loss = np.count_nonzero(counted)
     if with_loss == 0:
         return [
-            f"No loss of load occurred in {counted.size:,} simulated years. With 95% confidence, the chance "
+            f"{NO_LOSS} in {counted.size:,} simulated years. With 95% confidence, the chance "
             f"that a year has any loss of load is below {chance_of_loss_bound(weights, draws):.2g}. Use more "
             "draws to lower that bound."
         ]
@@ -241,12 +262,12 @@ def sampling_warnings(eue_mwh: Floats, weights: Floats) -> list[str]:
     if with_loss < FEW_YEARS and np.ptp(counted, axis=1).any():
         return [
             f"Only {with_loss} of {counted.size:,} simulated years lose load, so the figures and their standard "
-            f"errors are rough. About {math.ceil(100 * draws / with_loss):,} draws would give 100 such years."
+            f"errors are rough. About {advised_draws(100 * draws / with_loss)} draws would give 100 such years."
         ]
     if counted.size * TAIL_SHARE < FEW_YEARS and np.ptp(counted, axis=1).any():
         return [
             f"CVaR is based on only the worst {counted.size * TAIL_SHARE:.0f} simulated years, so its value "
-            f"and its standard error are rough. Use {math.ceil(FEW_YEARS / TAIL_SHARE / len(counted)):,} "
-            f"draws to base it on {FEW_YEARS} years."
+            f"and its standard error are rough. Use {advised_draws(FEW_YEARS / TAIL_SHARE / len(counted))} "
+            f"draws to base it on at least {FEW_YEARS} years."
         ]
     return []

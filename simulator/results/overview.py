@@ -12,6 +12,7 @@ from simulator.common.formatting import (
     labelled_name,
     number,
     plus_minus,
+    undetected_note,
     value_and_error,
     weather_error,
     with_both_errors,
@@ -54,6 +55,10 @@ def metrics_table(summary: Summary) -> pd.DataFrame:
 
 def result_overview(summary: Summary, tables: list[str]) -> Overview:
     parts = [*_size(summary), *_answers(summary), *_metrics(summary)]
+    figures = [*summary.get("metrics", {}).values(), *summary.get("ratings", {}).values()]
+    parts += undetected_note(
+        [*map(weather_error, figures), *(weather_error(summary, name) for name in SOLVED)]
+    )
     parts += first_warnings([*summary["warnings"], *summary.get("case_warnings", ())])
     return Overview(
         f"Result of {summary['command']}: {summary['name']}", [*parts, f"Tables: {', '.join(tables)}"]

@@ -3,7 +3,6 @@
 From A. Levitt, "Unit Performance Adjustment for Intermittent and Limited-duration Resources", PJM, 2020.
 """
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 
 from simulator.common.arrays import Floats
 from simulator.common.errors import InputError
-from simulator.common.formatting import count
+from simulator.common.formatting import advised_draws, count
 from simulator.results.dataset import calendar_of
 from simulator.system.calendar import Calendar
 
@@ -72,7 +71,7 @@ def find_windows(dataset: xr.Dataset, threshold: float, *, is_random: bool = Tru
             f"With {count(draws, 'draw')}, sampling noise inflates the count of performance windows, because "
             f"an hour can reach the window threshold of {threshold:g} with fewer than {LEAST_LOSSES} losses "
             f"of load. {ONLY_THE_WINDOWS} For reliable windows, use "
-            f"{math.ceil(LEAST_LOSSES / threshold - 1e-9):,} draws or more."
+            f"{advised_draws(LEAST_LOSSES / threshold)} draws or more."
         )
     return PerformanceWindows(
         summary, list_windows(dataset, calendar, threshold), pd.DataFrame(rows), tuple(warnings)

@@ -8,11 +8,12 @@ import numpy as np
 import xarray as xr
 
 from simulator.common.arrays import Floats
-from simulator.common.errors import InputError, suggest
+from simulator.common.errors import InputError, listing
+from simulator.common.formatting import advised_draws
 from simulator.results.control_variate import adjust
 from simulator.results.dataset import labelled
 from simulator.results.estimates import FEW_YEARS, mean, std_error
-from simulator.results.metrics import METRICS, SOLVED
+from simulator.results.metrics import METRICS, SOLVED, check_metric_name
 from simulator.results.weather_error import Contributions
 from simulator.studies.precision import TooFewDraws
 from simulator.studies.sampled_years import SampledYears, Variant
@@ -79,10 +80,11 @@ def influence_variables(estimates: Mapping[str, PairedEstimate]) -> xr.Dataset:
 
 def check_metric(metric: str) -> None:
     rising = [name for name, declared in METRICS.items() if declared.per is None]
+    check_metric_name(metric, rising)
     if metric not in rising:
         raise InputError(
             f"{metric!r} is not a metric that rises with load, so it cannot be used for a target or a "
-            f"rating. {suggest(metric, rising)}"
+            f"rating. Choose from {listing(rising)}."
         )
 
 
@@ -111,7 +113,11 @@ def check_enough(years_with_loss: int, sampled: SampledYears, where: str, altern
     """
     total, random = sampled.study.draws * int((sampled.weights > 0).sum()), sampled.study.system.is_random
     if years_with_loss == 0:
-        more = f"Use {100 * sampled.study.draws:,} draws or more" if random else "Raise load.peak_mw"
+        more = (
+            f"Use {advised_draws(100 * sampled.study.draws)} draws or more"
+            if random
+            else "Raise load.peak_mw"
+        )
         raise TooFewDraws(
             f"No load is lost {where} in {total:,} simulated years, so there is no answer. {more}. "
             f"{alternative}"
@@ -120,7 +126,7 @@ def check_enough(years_with_loss: int, sampled: SampledYears, where: str, altern
         return []
     found = f"Only {years_with_loss} of {total:,} simulated years lose load {where}"
     advice = (
-        f"About {math.ceil(_GOOD_YEARS * sampled.study.draws / years_with_loss):,} draws would be enough. "
+        f"About {advised_draws(_GOOD_YEARS * sampled.study.draws / years_with_loss)} draws would be enough. "
         f"{alternative}"
     )
     if years_with_loss < LEAST_YEARS:

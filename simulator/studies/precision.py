@@ -5,8 +5,9 @@ from collections.abc import Callable
 from dataclasses import dataclass, replace
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from simulator.common.errors import InputError, suggest
-from simulator.results.metrics import METRICS
+from simulator.common.errors import InputError
+from simulator.common.formatting import advised_draws
+from simulator.results.metrics import METRICS, check_metric_name
 from simulator.system.study import Study
 
 Answer = TypeVar("Answer")
@@ -46,8 +47,7 @@ class Precision:
     max_draws: int | None = None
 
     def __post_init__(self) -> None:
-        if self.metric not in METRICS:
-            raise InputError(f"There is no metric {self.metric!r}. {suggest(self.metric, list(METRICS))}")
+        check_metric_name(self.metric, list(METRICS))
         if self.relative_error is None:
             if self.max_draws is not None:
                 raise InputError(
@@ -122,7 +122,7 @@ class Precision:
         if error is not None:
             state += f", and its relative standard error is {error:.2g}"
         fix = (
-            f"About {math.ceil(draws * short_by):,} draws would reach that precision"
+            f"About {advised_draws(draws * short_by)} draws would reach that precision"
             if error is not None
             else "Many more draws are needed"
         )

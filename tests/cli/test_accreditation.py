@@ -47,6 +47,36 @@ def test_the_printed_peak_is_the_one_that_was_run(rasim, study):
     assert 39.9 < run["metrics"]["eue_mwh"]["value"] <= 40
 
 
+def test_spare_capacity_is_explained_and_given_as_a_key(rasim, study):
+    text = rasim("solve", study, "--for", "firm", "--metric", "eue_mwh", "--target", 400).out
+    assert re.search(r"the system has [\d.]+ MW of capacity to spare", text)
+    firm_mw = re.search(r"The search ended at resources.firm_mw = (-[\d.]+)\.\n", text)[1]
+    run = rasim("run", study, "--set", f"resources.firm_mw={firm_mw}", "--json").json
+    assert 399 < run["metrics"]["eue_mwh"]["value"] <= 400
+
+
+def test_an_areas_solve_says_whose_figures_it_shows(rasim, tmp_path):
+    assert rasim("init", tmp_path / "areas", "--example", "rts96").status == 0
+    common = (tmp_path / "areas/study.toml", "--draws", 50, "--out", tmp_path / "out")
+    text = rasim("solve", *common, "--for", "firm", "--area", "C", "--target", 1).out
+    assert "Metrics of the whole system, and not of area C alone" in text
+    assert "Areas in order of EUE, highest first" in text
+    setting = re.search(r"The search ended at (areas.C.firm_mw) = (\S+)\.\n", text).expand(r"\1=\2")
+    run = rasim("run", *common, "--set", setting, "--json").json
+    assert 0.9 < run["areas"]["C"]["metrics"]["lole_days"]["value"] <= 1
+
+
+def test_a_rating_above_one_is_explained(rasim, study):
+    Path("demand.csv").write_text("name,mw,product\nDR,10,capacity-performance\n", encoding="utf-8")
+    Path("units.csv").write_text("name,mw,eford,mttr_hours\nA,289,0,1\nB,1,0.5,2\n", encoding="utf-8")
+    Path("storage.csv").write_text("name,mw,mwh\nBattery,0.1,0.1\n", encoding="utf-8")
+    text = rasim("elcc", study, "--step", 1, "--class", "demand", "--out", "out").out
+    assert float(row_of(text, "demand")[1]) > 1
+    assert "The rating is above 1 for 'demand'. " in text
+    assert rasim("report", "out").status == 0
+    assert "The rating is above 100% for " in Path("out/report.html").read_text(encoding="utf-8")
+
+
 def test_ratings_are_printed_highest_first_with_their_points_in_line(rasim, study):
     with Path("storage.csv").open("w", encoding="utf-8") as file:
         file.write("name,class,mw,mwh,candidate\nBattery,storage,10,40,false\nNew,long,10,80,true\n")
@@ -62,6 +92,7 @@ def test_ratings_are_printed_highest_first_with_their_points_in_line(rasim, stud
     ]
     assert places == sorted(places)
     assert "Forecast pool requirement" in ending.out
+    assert "\N{PLUS-MINUS SIGN}" not in ending.out
     assert "'coal', 'gas', one unit is more than a tenth" in ending.err
 
 

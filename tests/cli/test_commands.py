@@ -42,8 +42,9 @@ def test_run_ends_with_a_table(rasim, study):
 
 def test_a_run_with_no_event_says_so(rasim, study):
     end = rasim("run", study, "--set", "resources.firm_mw=1000")
-    assert "No loss of load" in end.out
-    assert "0.0075" in end.out  # The rule of three, for 400 years.
+    assert (end.out + end.err).count("No loss of load") == 1
+    assert "below 0.0075" in end.err  # The rule of three, for 400 years.
+    assert "\N{PLUS-MINUS SIGN}" not in end.out
     assert xr.load_dataset("outputs/study/results.nc").sizes["event"] == 0
     assert rasim("windows", "outputs/study", "--json").json["windows"]["hours"] is None
 

@@ -137,7 +137,8 @@ def test_no_coefficient_is_fitted_from_a_handful_of_years():
 def test_storage_that_never_ran_out_still_leaves_an_error_and_a_warning():
     summary = run(week().but(storage=[store("Deep", 30, 3000)])).summary
     assert summary["metrics"]["eue_mwh"]["std_error"] > summary["metrics"]["eue_mwh"]["value"] / 400
-    assert any("differs from its control variate in only 0 of" in warning for warning in summary["warnings"])
+    [warning] = [each for each in summary["warnings"] if "may be understated" in each]
+    assert "there were none. More draws are needed only if that error matters to you." in warning
 
 
 def test_with_no_loss_the_controls_eue_is_not_passed_off_as_exact():

@@ -139,6 +139,7 @@ def test_few_years_with_loss_are_warned_of():
         (week(), {"target": float("nan")}, "a number above 0"),
         (week(), {"metric": "lole"}, "lole_days"),
         (week(), {"metric": "event_hours"}, "not a metric that rises"),
+        (week(), {"metric": "lolh"}, "There is no metric 'lolh'. Did you mean 'lolh_hours'"),
         (week(), {"solve_for": "load"}, "'peak' or 'firm'"),
     ],
 )

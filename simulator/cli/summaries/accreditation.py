@@ -1,9 +1,21 @@
 """What `solve`, `elcc` and `accredit` print."""
 
-from simulator.cli.summaries.simulate import print_error_key, print_heading, print_risk
+import json
+import re
+
+from simulator.cli.summaries.simulate import (
+    has_plus_minus,
+    print_error_key,
+    print_heading,
+    print_risk,
+    solved_weather_errors,
+)
 from simulator.cli.terminal import Summary, print_table
 from simulator.common.formatting import (
+    UNDETECTED,
     fixed,
+    fixed_error,
+    high_rating_note,
     irm_basis,
     joined,
     labelled_name,
@@ -19,6 +31,7 @@ from simulator.common.formatting import (
 from simulator.studies.elcc.methods import METHODS, SOURCE_METHOD
 
 _SHOWN_RESOURCES = 30
+_SHOWN_KEYS = 6
 
 
 def _print_base(summary: Summary) -> None:
@@ -36,15 +49,13 @@ def _print_solved(summary: Summary) -> None:
     from simulator.results.metrics import METRICS, SOLVED
     from simulator.system.calendar import period_words
 
-    metric, where = METRICS[summary["metric"]], f" in {summary['area']}" if "area" in summary else ""
+    metric, where = METRICS[summary["metric"]], f" in area {summary['area']}" if "area" in summary else ""
     period = f" {period_words(summary['hours'])}" * metric.grows_with_calendar
     meets = f"{metric.label}{where} is at most {summary['target']:g} {metric.unit}{period}"
     if summary["solved_for"] == "peak":
         print(f"\nThe load was scaled to the highest peak at which {meets}.")
-        keys = {f"load.{key}": key for key in ("peak_mw", "winter_peak_mw", "added_mw") if key in summary}
     else:
-        print(f"\nThe firm capacity{where} was set to the least at which {meets}.")
-        keys = {"firm_mw": "firm_mw"}
+        print(f"\nThe search found the smallest firm capacity{where} at which {meets}.")
     has_weather = bool(weather_error(summary, f"{summary['solved_for']}_mw"))
     rows = [
         [
@@ -58,11 +69,35 @@ def _print_solved(summary: Summary) -> None:
     ]
     print_table("", ["Result", "Value", "Sampling error", *["Weather error"] * has_weather], rows)
     print()
+    if summary["solved_for"] == "firm" and summary["firm_mw"] < 0:
+        who = f"area {summary['area']}" if "area" in summary else "the system"
+        spare_mw = supported_value(summary, "firm_mw").removeprefix("-")
+        print(f"The answer is negative, which means that {who} has {spare_mw} MW of capacity to spare.")
     if trust := solved_range(summary):
         print(trust)
     if "irm" in summary:
         print(f"The reserve margin is {irm_basis(summary)}.")
-    print(f"The search ended at {joined([f'{shown} = {summary[key]:.7g}' for shown, key in keys.items()])}.")
+    settings = [f"{key} = {mw:.7g}" for key, mw in _solved_settings(summary).items()]
+    if len(settings) > _SHOWN_KEYS:
+        print("The firm_mw of each area at which the search ended is in summary.json, under study.areas.")
+    else:
+        print(f"The search ended at {joined(settings)}.")
+
+
+def _solved_settings(summary: Summary) -> dict[str, float]:
+    """The keys to set, with their values, to run the study at the solved point."""
+    if summary["solved_for"] == "peak":
+        return {
+            f"load.{key}": summary[key] for key in ("peak_mw", "winter_peak_mw", "added_mw") if key in summary
+        }
+    if not (areas := summary["study"].get("areas")):
+        return {"resources.firm_mw": summary["firm_mw"]}
+    names = [summary["area"]] if "area" in summary else areas
+    return {f"areas.{_toml_key(name)}.firm_mw": areas[name]["firm_mw"] for name in names}
+
+
+def _toml_key(name: str) -> str:
+    return name if re.fullmatch(r"[A-Za-z0-9_-]+", name) else json.dumps(name, ensure_ascii=False)
 
 
 def print_solve(summary: Summary) -> None:
@@ -74,16 +109,30 @@ def _rating(row: Summary, ratings: Summary) -> list[str]:
     """To the same places as the other `ratings`, so that their points line up."""
     places = 4 if any(0 < (each["std_error"] or 0) < 0.002 for each in ratings.values()) else 3
     is_rough = any((each["weather_std_error"] or 0) >= 0.01 for each in ratings.values())
-    return [fixed(row[key], 3 if is_rough and key == "value" else places) for key in _rating_columns(ratings)]
+    cells = [fixed(row["value"], 3 if is_rough else places), fixed_error(row["std_error"], places)]
+    if _has_weather(ratings):
+        is_undetected = weather_error(row) == UNDETECTED
+        cells.append(UNDETECTED if is_undetected else fixed_error(row["weather_std_error"], places))
+    return cells
+
+
+def _print_rating_notes(summary: Summary, rows: list[list[str]]) -> None:
+    """`rows` are those of the table of ratings."""
+    ratings = summary["ratings"]
+    values = ((labelled_name(name, row), row["value"]) for name, row in ratings.items())
+    for note in high_rating_note(values, "areas" in summary):
+        print(note)
+    base = [] if "solved_for" in summary else [plus_minus(metric) for metric in summary["metrics"].values()]
+    weather_errors = [*map(weather_error, ratings.values()), *solved_weather_errors(summary)]
+    print_error_key(weather_errors, has_plus_minus(base, *rows))
 
 
 def _has_weather(ratings: Summary) -> bool:
     return any(row["weather_std_error"] is not None for row in ratings.values())
 
 
-def _rating_columns(ratings: Summary) -> dict[str, str]:
-    weather = {"weather_std_error": "Weather error"} if _has_weather(ratings) else {}
-    return {"value": "Rating", "std_error": "Sampling error"} | weather
+def _rating_headers(ratings: Summary) -> list[str]:
+    return ["Rating", "Sampling error", *["Weather error"] * _has_weather(ratings)]
 
 
 def print_elcc(summary: Summary) -> None:
@@ -106,7 +155,7 @@ def print_elcc(summary: Summary) -> None:
     headers = [
         "Class",
         "Installed MW",
-        *_rating_columns(summary["ratings"]).values(),
+        *_rating_headers(summary["ratings"]),
         *([] if marginal else ["Capacity value, MW", f"{summary['metric']} held at"]),
     ]
     print_table(f"{METHODS[summary['method']]}, {basis}", headers, rows)
@@ -118,7 +167,7 @@ def print_elcc(summary: Summary) -> None:
                 f"The diversity benefit of the portfolio {name!r} is {benefit}. That is its capacity value, less the "
                 "sum of those of its classes."
             )
-    print_error_key(_has_weather(summary["ratings"]))
+    _print_rating_notes(summary, rows)
     print()
 
 
@@ -140,7 +189,7 @@ def print_accredit(summary: Summary) -> None:
             "Class",
             "Rating from",
             "Installed MW",
-            *_rating_columns(summary["ratings"]).values(),
+            *_rating_headers(summary["ratings"]),
             "Accredited MW",
         ],
         rows,
@@ -148,7 +197,7 @@ def print_accredit(summary: Summary) -> None:
     )
     if any(row["source"] == "elcc" for row in summary["ratings"].values()):
         print(f"\nThe simulated ratings use the method `{summary['method']}`. {SOURCE_METHOD}")
-        print_error_key(_has_weather(summary["ratings"]))
+        _print_rating_notes(summary, rows)
     units = summary["units"]
     if len(units) <= _SHOWN_RESOURCES:
         rows = [

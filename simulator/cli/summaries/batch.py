@@ -1,6 +1,6 @@
 """What `batch` prints."""
 
-from simulator.cli.summaries.simulate import print_error_key
+from simulator.cli.summaries.simulate import has_plus_minus, print_error_key
 from simulator.cli.terminal import Summary, print_table
 from simulator.common.formatting import (
     count,
@@ -59,10 +59,11 @@ def _cells(case: Summary, name: str, baseline: str, has_weather: bool) -> list[s
 
 
 def print_batch(summary: Summary) -> None:
-    from simulator.results.metrics import RATING, leading_figures, leading_ratings
+    from simulator.results.metrics import RATING, batch_rating_note, leading_figures, leading_ratings
 
     shown = leading_figures(summary)
-    has_weather = any(weather_error(case, name) for case in summary["cases"] for name in shown)
+    weather_errors = [weather_error(case, name) for case in summary["cases"][:_SHOWN_CASES] for name in shown]
+    has_weather = any(weather_errors)
     rows = []
     for case in summary["cases"][:_SHOWN_CASES]:
         figures = [cell for name in shown for cell in _cells(case, name, summary["baseline"], has_weather)]
@@ -78,13 +79,17 @@ def print_batch(summary: Summary) -> None:
         ),
     ]
     print_table(f"{summary['name']}: {count(total, 'case')}{some}", headers, rows)
+    shows_plus_minus = has_plus_minus(*rows)
     finished = [case for case in summary["cases"] if case["status"] == "ok"][:_SHOWN_CASES]
     ratings = leading_ratings(summary)
     for first in range(0, len(ratings), _RATINGS_ACROSS):
         names = ratings[first : first + _RATINGS_ACROSS]
         rows = [[case["case"], *(with_error(case, name) for name in names)] for case in finished]
         print_table("Ratings" * (not first), ["Case", *(name.removeprefix(RATING) for name in names)], rows)
+        shows_plus_minus |= has_plus_minus(*rows)
     print("\nEach difference is the case's figure less the baseline's.")
-    print_error_key(has_weather)
+    for note in batch_rating_note(summary):
+        print(note)
+    print_error_key(weather_errors, shows_plus_minus)
     if summary["timezone"]:
         print(f"Days are in the time zone {summary['timezone']}.")

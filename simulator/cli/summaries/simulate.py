@@ -1,5 +1,6 @@
 """What `check`, `run`, `exact`, `replay` and `windows` print."""
 
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from simulator.cli.terminal import Summary, print_table
@@ -12,6 +13,7 @@ from simulator.common.formatting import (
     riskiest_areas,
     sampling_error,
     supported_value,
+    undetected_note,
     weather_error,
     with_error,
 )
@@ -94,15 +96,26 @@ def print_heading(summary: Summary) -> None:
         print(f"The requested precision of {precision['target']:g} in {precision['metric']} {state}.")
 
 
-def print_error_key(has_weather: bool) -> None:
-    print(
-        "The sampling error, also shown after \N{PLUS-MINUS SIGN}, is the standard error from the random draws. "
-        "More draws reduce it."
-    )
-    if has_weather:
+def has_plus_minus(*rows: Sequence[str]) -> bool:
+    return any("\N{PLUS-MINUS SIGN}" in cell for row in rows for cell in row)
+
+
+def print_error_key(weather_errors: Sequence[str], shows_plus_minus: bool) -> None:
+    """`weather_errors` are those that were printed, as text."""
+    also = ", also shown after \N{PLUS-MINUS SIGN}," * shows_plus_minus
+    print(f"The sampling error{also} is the standard error from the random draws. More draws reduce it.")
+    if any(weather_errors):
         print(
             "The weather error is the standard error from the choice of weather years. More draws do not reduce it."
         )
+    for note in undetected_note(weather_errors):
+        print(note)
+
+
+def solved_weather_errors(summary: Summary) -> list[str]:
+    from simulator.results.metrics import SOLVED
+
+    return [weather_error(summary, name) for name in SOLVED]
 
 
 def _print_metrics(summary: Summary) -> None:
@@ -121,14 +134,22 @@ def _print_metrics(summary: Summary) -> None:
         for (name, metric), *more in zip(metrics.items(), *optional.values(), strict=True)
     ]
     headers = ["Metric", "Unit", f"Mean {period_words(summary['hours'])}", "Sampling error", *optional]
-    print_table("", headers, rows, left=2)
+    title = (
+        f"Metrics of the whole system, and not of area {summary['area']} alone" if "area" in summary else ""
+    )
+    print_table(title, headers, rows, left=2)
     print(
         "\nLOLE is the loss-of-load expectation, LOLH the loss-of-load hours, and EUE the expected unserved energy."
     )
     if "cvar95_eue_mwh" in metrics:
         print("CVaR 95, the conditional value at risk, is the mean of the worst 5% of years.")
     if summary["draws"] or "Weather error" in optional:
-        print_error_key("Weather error" in optional)
+        # The tables by season and by area follow only if some year lost load.
+        later = [plus_minus(metrics["lole_days"])] if summary.get("years_with_loss") else []
+        print_error_key(
+            [*optional.get("Weather error", ()), *solved_weather_errors(summary)],
+            has_plus_minus(*rows, later),
+        )
     if "Plain estimate" in optional:
         print("A plain estimate is made without the control variate.")
 
@@ -151,13 +172,15 @@ def print_run(summary: Summary) -> None:
 
 
 def print_risk(summary: Summary) -> None:
+    from simulator.results.metrics import NO_LOSS
+
     _print_metrics(summary)
     if not summary["years_with_loss"]:
-        bound = summary["chance_of_loss_upper_bound"]
-        print(
-            f"\nNo loss of load occurred. With 95% confidence, the probability that a year has any is "
-            f"below {bound:.2g}."
-        )
+        if not any(warning.startswith(NO_LOSS) for warning in summary["warnings"]):
+            bound = summary["chance_of_loss_upper_bound"]
+            print(
+                f"\n{NO_LOSS}. With 95% confidence, the probability that a year has any is below {bound:.2g}."
+            )
         return
     total = summary["metrics"]["lole_days"]["value"]
     rows = [
@@ -189,9 +212,8 @@ def _print_areas(summary: Summary) -> None:
         ]
         for name, area in areas[:_SHOWN_AREAS]
     ]
-    title = f"The {len(rows)} riskiest of {len(areas)} areas (by_area.csv lists them all)" * (
-        len(rows) < len(areas)
-    )
+    title = "Areas in order of EUE, highest first"
+    title += f": {len(rows)} of {len(areas)} (by_area.csv lists them all)" * (len(rows) < len(areas))
     print_table(title, ["Area", "50/50 peak, MW", "LOLE, days", "LOLH, hours", "EUE, MWh"], rows)
     binding = binding_interfaces(summary)
     if rows := [interface_cells(row) for row in binding[:_SHOWN_AREAS]]:
@@ -199,7 +221,12 @@ def _print_areas(summary: Summary) -> None:
         title += f": {len(rows)} of {len(binding)} (interfaces.csv lists them all)" * (
             len(rows) < len(binding)
         )
-        print_table(title, ["From", "To", "Limit, MW", "Hours", "EUE in those hours, MWh"], rows, left=2)
+        print_table(
+            title,
+            ["From", "To", "Limit, MW", "Hours", "Whole system's EUE in those hours, MWh"],
+            rows,
+            left=2,
+        )
 
 
 def print_exact(summary: Summary) -> None:

@@ -6,11 +6,13 @@ from collections.abc import Iterator
 from simulator.common.formatting import (
     count,
     fixed,
+    high_rating_note,
     irm_basis,
     labelled_name,
     number,
     solved_range,
     supported_value,
+    undetected_note,
     weather_error,
 )
 from simulator.report import weather
@@ -54,7 +56,7 @@ def _solved(stored: StoredResult) -> Iterator[Block]:
     if summary["solved_for"] == "peak":
         said = f"The load was scaled to the highest peak at which {meets}."
     else:
-        said = f"The firm capacity, such as firm imports, was set to the least at which {meets}."
+        said = f"The search found the smallest firm capacity, such as firm imports, at which {meets}."
         said += " The answer is negative, which means that there is that much capacity to spare." * (
             summary["firm_mw"] < 0
         )
@@ -64,6 +66,7 @@ def _solved(stored: StoredResult) -> Iterator[Block]:
         yield _margin_words(summary)
     if weather_error(summary, name := f"{summary['solved_for']}_mw"):
         yield f"{weather.TWO_ERRORS} {solved_range(summary)}"
+        yield from undetected_note(weather_error(summary, each) for each in SOLVED)
         what = "the peak" if name == "peak_mw" else "the firm capacity"
         yield from weather.sentences(stored, stored.dataset[f"influence_{name}"].values, what, "MW")
     caption = (
@@ -75,7 +78,7 @@ def _solved(stored: StoredResult) -> Iterator[Block]:
 
 def _margin_words(summary: Summary) -> str:
     said = (
-        "The installed reserve margin (IRM) is the percentage by which installed capacity exceeds the highest 50/50 "
+        "The installed reserve margin (IRM) is the percentage by which installed capacity exceeds the solved 50/50 "
         f"peak. It is {irm_basis(summary)}."
     )
     if "fpr" in summary:
@@ -124,10 +127,6 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
     ratings = by_label(charts.ratings_of(summary))
     yield from _rating_basis(summary)
     caption = f"{WHISKERS} Some may be too short to see. "
-    caption += (
-        "A rating can exceed 100% if the class delivers more than its installed MW in the riskiest hours. "
-        * any(row["value"] > 1 for row in ratings.values())
-    )
     caption += first_of(len(ratings), charts.SHOWN_CLASSES, "classes", "ratings.csv")
     caption += " The chart keeps the classes with the most installed MW." * (
         len(ratings) > charts.SHOWN_CLASSES
@@ -175,6 +174,9 @@ def _ratings(stored: StoredResult) -> Iterator[Block]:
     ) * bool(influential)
     caption += first_of(len(ratings), _SHOWN_RATINGS, "classes", "ratings.csv")
     yield TableBlock("Ratings and their uncertainty", headers, rows, 1, caption)
+    yield from undetected_note(map(weather_error, ratings.values()))
+    values = ((name, row["value"]) for name, row in ratings.items())
+    yield from high_rating_note(values, "areas" in summary, "100%")
     for name, row in ratings.items():
         if row.get("diversity_benefit_mw") is not None:
             value, span = with_interval(row["diversity_benefit_mw"], row["diversity_benefit_mw_std_error"])

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from simulator.common.formatting import number, plus_minus, supported_value, weather_error
+from simulator.common.formatting import number, plus_minus, supported_value, undetected_note, weather_error
 from simulator.report import weather
 from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings
 from simulator.report.charts.risk import adequacy
@@ -57,6 +57,7 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
     has_weather = any(map(weather_error, metrics.values()))
     if has_weather and "solved_for" not in summary:  # A solve's own section has explained them.
         yield weather.TWO_ERRORS
+    yield from undetected_note(map(weather_error, metrics.values()))
     if not stored.is_simulated:
         yield Picture("The result against the target", adequacy(stored), "")
         lolh_hours = stored.dataset["lolp"].values.sum(axis=1)

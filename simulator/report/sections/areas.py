@@ -46,14 +46,16 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         for name, area in areas[:_SHOWN_ROWS]
     ]
     caption = (
-        "The number after ± is the standard error from sampling. The areas' EUE adds up to the system's. Their LOLE "
+        "The areas are in order of EUE, highest first. The number after ± is the standard error from sampling. "
+        "The areas' EUE adds up to the system's. Their LOLE "
         "and LOLH need not, because several areas can lose load at the same time. "
     )
     caption += first_of(len(areas), _SHOWN_ROWS, "areas", "by_area.csv")
     yield TableBlock("Risk by area", headers, rows, 1, caption)
     if binding:
-        headers = ["From", "To", "Limit (MW)", "Binding hours", "EUE in those hours (MWh)"]
+        headers = ["From", "To", "Limit (MW)", "Binding hours", "System EUE in those hours (MWh)"]
         caption = "The limit applies when every line is in service. It is lower while a line is on outage. "
+        caption += "The EUE is that of the whole system, and not only of the importing area. "
         caption += first_of(len(binding), _SHOWN_ROWS, "directions that bind", "interfaces.csv")
         yield TableBlock(
             "Interfaces that bind", headers, list(map(interface_cells, binding[:_SHOWN_ROWS])), 2, caption

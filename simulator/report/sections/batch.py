@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, supported_value, weather_error
+from simulator.common.formatting import count, supported_value, undetected_note, weather_error
 from simulator.report import weather
 from simulator.report.blocks import Block, Picture, TableBlock, Tile, Tiles, Warnings, cut_short, first_of
 from simulator.report.cases import Cases, Measure
@@ -12,7 +12,7 @@ from simulator.report.intervals import risk_interval
 from simulator.report.stored import StoredResult
 from simulator.report.verdict import CUSTOMARY_DAYS, judge, target_of
 from simulator.report.wording import WHISKERS, between, in_full, with_interval
-from simulator.results.metrics import METRICS, RATING
+from simulator.results.metrics import METRICS, RATING, batch_rating_note
 
 _SHOWN_ROWS, _SHOWN_FAILURES, _CASES_ACROSS = 300, 20, 6
 _STATES = {"meets": "Meets", "fails": "Misses", "unsure": "No verdict", "solved": "Solved to meet it"}
@@ -56,8 +56,10 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
         "(common random numbers). A difference from the baseline is therefore usually much more precise than either "
         "of the two values."
     )
-    if any(weather_error(row, measure.name) for row in cases.rows for measure in cases.leading()):
+    weather_errors = [weather_error(row, measure.name) for row in cases.rows for measure in cases.leading()]
+    if any(weather_errors):
         yield weather.TWO_ERRORS
+    yield from undetected_note(weather_errors)
     keys = cases.varied_keys()
     for measure in cases.leading():
         if measure.name in METRICS:
@@ -88,6 +90,7 @@ def blocks(stored: StoredResult) -> Iterator[Block]:
             cases, measure, {name: _STATES[state] for name, state in states.items()} if judged else {}
         )
     yield from _ratings(cases)
+    yield from batch_rating_note(summary, "100%")
 
 
 def _table(cases: Cases, measure: Measure, verdicts: dict[str, str]) -> TableBlock:

@@ -1,9 +1,8 @@
 """Has the simulation converged, and what exactly was run?"""
 
-import math
 from collections.abc import Iterator
 
-from simulator.common.formatting import count, dotted_settings, joined, number, setting_text
+from simulator.common.formatting import advised_draws, count, dotted_settings, joined, number, setting_text
 from simulator.report.blocks import Block, Picture, TableBlock, first_of
 from simulator.report.charts.convergence import convergence
 from simulator.report.intervals import Z
@@ -60,8 +59,8 @@ def _convergence(stored: StoredResult) -> Iterator[Block]:
             f"±{number(100 * widths[1], 2)}% for EUE."
         )
         if widths[0] > _GOOD_PRECISION:
-            draws = math.ceil(float(f"{summary['draws'] * (widths[0] / _GOOD_PRECISION) ** 2:.2g}"))
-            said += f" About {draws:,} draws for each scenario would narrow LOLE's interval to ±{_GOOD_PRECISION:.0%}."
+            draws = advised_draws(summary["draws"] * (widths[0] / _GOOD_PRECISION) ** 2)
+            said += f" About {draws} draws for each scenario would narrow LOLE's interval to ±{_GOOD_PRECISION:.0%}."
     if precision := summary.get("precision"):
         said += (
             f" The run aimed at a relative standard error of {100 * precision['target']:g}% in "
