@@ -1,6 +1,10 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
+# The checks start hundreds of processes, so Python must keep its bytecode. pip then need not compile it in advance.
+unexport PYTHONDONTWRITEBYTECODE
+INSTALL := -m pip install --quiet --no-compile
+
 .PHONY: demo test docs lint lowest benchmark quick-benchmark
 
 demo: .venv/installed
@@ -42,16 +46,16 @@ quick-benchmark: .venv/installed-dev
 	touch $@
 
 .venv/installed-dev: pyproject.toml | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --editable ".[dev]"
+	$(BIN)/python $(INSTALL) --editable ".[dev]"
 	touch $@ .venv/installed
 
 .venv/installed-docs: pyproject.toml | .venv/pyvenv.cfg
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".[docs]"
+	$(BIN)/python $(INSTALL) --editable ".[docs]"
 	touch $@ .venv/installed
 
 .venv-lowest/installed: pyproject.toml | .venv-lowest/pyvenv.cfg
 	.venv-lowest/bin/python .ci/lowest.py pins > .venv-lowest/pins.txt
-	.venv-lowest/bin/python -m pip install --quiet --requirement .venv-lowest/pins.txt --editable .
+	.venv-lowest/bin/python $(INSTALL) --requirement .venv-lowest/pins.txt --editable .
 	touch $@
 
 .venv-benchmarks/installed: pyproject.toml | .venv-benchmarks/pyvenv.cfg
