@@ -25,10 +25,9 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The main commands, with each dependency at the lowest version that pyproject.toml allows. The runs are tiny,
-# so the engine is compiled without optimisation, which is quicker.
+# The main commands, with each dependency at the lowest version that pyproject.toml allows.
 lowest: .venv-lowest/installed
-	NUMBA_OPT=0 NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/cache" .venv-lowest/bin/python .ci/lowest.py commands
+	NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/cache" .venv-lowest/bin/python .ci/lowest.py commands
 
 # The peers hold xarray back, so they get an environment of their own. Pass options as ARGS="--quick".
 benchmark: .venv-benchmarks/installed
