@@ -25,9 +25,10 @@ lint: .venv/installed-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The main commands, with each dependency at the lowest version that pyproject.toml allows.
+# The main commands, with each dependency at the lowest version that pyproject.toml allows. The runs are tiny, so
+# the engine is compiled with little optimisation. With none, numba could not cache it.
 lowest: .venv-lowest/installed
-	NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/cache" .venv-lowest/bin/python .ci/lowest.py commands
+	NUMBA_OPT=1 NUMBA_LOOP_VECTORIZE=0 NUMBA_CACHE_DIR="$(CURDIR)/.venv-lowest/cache" .venv-lowest/bin/python .ci/lowest.py commands
 
 # The peers hold xarray back, so they get an environment of their own. Pass options as ARGS="--quick".
 benchmark: .venv-benchmarks/installed
@@ -51,6 +52,11 @@ quick-benchmark: .venv/installed-dev
 .venv/installed-docs: pyproject.toml | .venv/pyvenv.cfg
 	$(BIN)/python $(INSTALL) --editable ".[docs]"
 	touch $@ .venv/installed
+
+# Both of those, in one step.
+.venv/installed-all: pyproject.toml | .venv/pyvenv.cfg
+	$(BIN)/python $(INSTALL) --editable ".[dev,docs]"
+	touch $@ .venv/installed .venv/installed-dev .venv/installed-docs
 
 .venv-lowest/installed: pyproject.toml | .venv-lowest/pyvenv.cfg
 	.venv-lowest/bin/python .ci/lowest.py pins > .venv-lowest/pins.txt

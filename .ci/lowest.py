@@ -4,12 +4,14 @@
 has those installed, runs the main commands with them.
 """
 
+import doctest
+import io
 import re
-import subprocess
 import sys
 import tempfile
 import tomllib
 import zipfile
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from importlib import metadata
 from pathlib import Path
 
@@ -36,11 +38,6 @@ init sites --example demand-side
 demand-side sites/study.toml --out settled
 """
 _BATCH = 'study = "rts/study.toml"\n[grid]\n"load.peak_mw" = [2850, 3000]\n'
-_PRAS_EXAMPLE = """
-import doctest, simulator
-exec(doctest.script_from_examples(simulator.import_pras.__doc__))
-result.save("tiny-results")
-"""
 _RELATIONSHIPS = "http://schemas.openxmlformats.org/officeDocument/2006/relationships"
 _STRAY_CELL_WORKBOOK = {
     "[Content_Types].xml": "<Types/>",
@@ -74,25 +71,37 @@ def run_commands() -> None:
     for name, bound in lower_bounds().items():
         if bound and not re.fullmatch(re.escape(bound) + r"(\.0)*", metadata.version(name)):
             sys.exit(f"{name} is {metadata.version(name)} here, and not its lower bound, {bound}.")
-    with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "batch.toml").write_text(_BATCH, encoding="utf-8")
+    import simulator  # Not yet installed when the pins are printed.
+
+    with tempfile.TemporaryDirectory() as folder, chdir(folder):
+        Path("batch.toml").write_text(_BATCH, encoding="utf-8")
         # The example in this docstring writes tiny.pras, and uses h5py and netCDF4 in one process.
-        subprocess.run([sys.executable, "-c", _PRAS_EXAMPLE], cwd=folder, check=True)
+        exec(
+            doctest.script_from_examples(simulator.import_pras.__doc__ or "") + 'result.save("tiny-results")',
+            {},
+        )
         for command in _COMMANDS.strip().splitlines():
-            _rasim(command, folder)
-        with zipfile.ZipFile(Path(folder, "stray.xlsx"), "w") as book:
+            _rasim(command)
+        with zipfile.ZipFile("stray.xlsx", "w") as book:
             for name, text in _STRAY_CELL_WORKBOOK.items():
                 book.writestr(name, text)
-        _rasim("series stray.xlsx", folder, status=2, says="stray cell")
+        _rasim("series stray.xlsx", status=2, says="stray cell")
 
 
-def _rasim(command: str, folder: str, status: int = 0, says: str = "") -> None:
+def _rasim(command: str, status: int = 0, says: str = "") -> None:
+    """In this process, so that the libraries and the engine are loaded once."""
+    from simulator.cli import main
+
     print(f"rasim {command}", flush=True)
-    program = [sys.executable, "-m", "simulator", *command.split()]
-    end = subprocess.run(program, cwd=folder, capture_output=True, text=True, check=False)
+    ended: object = 0
+    with redirect_stdout(io.StringIO()), redirect_stderr(io.StringIO()) as errors:
+        try:
+            main(command.split())
+        except SystemExit as end:
+            ended = end.code or 0
     # A report that cannot be drawn is only a warning.
-    if end.returncode != status or says not in end.stderr or "could not be made" in end.stderr:
-        sys.exit(f"It ended with status {end.returncode}:\n{end.stderr}")
+    if ended != status or says not in errors.getvalue() or "could not be made" in errors.getvalue():
+        sys.exit(f"It ended with status {ended}:\n{errors.getvalue()}")
 
 
 if __name__ == "__main__":

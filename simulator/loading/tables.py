@@ -77,7 +77,7 @@ def with_our_columns(
     headers, mapped = [str(header) for header in frame.columns], _mapped(keys, columns, key)
     used: set[int] = set()
 
-    def cells_of(header: str, asked_by: str | None = None) -> pd.Series | None:
+    def cells_of(header: str, asked_by: str | None = None) -> np.ndarray | None:
         found = [at for at, each in enumerate(headers) if fold_header(each) == fold_header(header)]
         if len(found) > 1:
             raise InputError(
@@ -89,7 +89,7 @@ def with_our_columns(
                 f"{suggest(header, headers) if get_close_matches(header, headers) else _the_header(headers)}"
             )
         used.update(found)
-        return pd.Series(text_cells(frame.iloc[:, found[0]]), frame.index, object) if found else None
+        return text_cells(frame.iloc[:, found[0]]) if found else None
 
     left_out: LeftOut = {}
     for header, wanted in (keys.where or {}).items():
@@ -103,7 +103,7 @@ def with_our_columns(
                 f"{place}: no row meets all the conditions of {key}.where. Correct or remove one of the "
                 "conditions."
             )
-    ours = pd.DataFrame(index=frame.index)
+    ours: dict[str, np.ndarray] = {}
     for column in columns:
         parts = [cells_of(header, "columns") for header in mapped.get(column.name, ())] or [
             cells_of(column.name)
@@ -117,7 +117,7 @@ def with_our_columns(
                 f"{place}: the column {mapped[column.name][0]!r} is in {unit[0]}, but {column.name} must be in "
                 f"{column.unit}. Convert the values in the file."
             )
-    ours = _with_defaults(ours, keys, columns, key, problems)
+    _fill_defaults(ours, len(frame), keys, columns, key, problems)
 
     unused = [header for at, header in enumerate(headers) if at not in used]
     if missing := [column for column in columns if column.required and column.name not in ours]:
@@ -126,7 +126,7 @@ def with_our_columns(
         problems.warn(
             _unused_columns(unused, [column.name for column in columns if column.name not in ours], place)
         )
-    return ours, left_out
+    return pd.DataFrame(ours, frame.index, dtype=object), left_out
 
 
 def _kept(cells: np.ndarray, header: str, wanted: Sequence[str], place: str, key: str) -> np.ndarray:
@@ -144,9 +144,16 @@ def _as_compared(cell: str) -> str:
     return re.sub(r"^(-?\d+)\.0*$", r"\1", fold(cell))
 
 
-def _with_defaults(
-    ours: pd.DataFrame, keys: TableFile, columns: Sequence[Column], key: str, problems: Problems
-) -> pd.DataFrame:
+def _fill_defaults(
+    ours: dict[str, np.ndarray],
+    size: int,
+    keys: TableFile,
+    columns: Sequence[Column],
+    key: str,
+    problems: Problems,
+) -> None:
+    blank = np.full(size, "", object)
+
     def checked(values: Mapping[str, str], place: str) -> dict[str, str]:
         given = {column: value for name, value in values.items() if (column := _ours(name, columns))}
         found = Problems()
@@ -159,12 +166,12 @@ def _with_defaults(
 
     def fill(values: Mapping[str, str], rows: np.ndarray | bool) -> None:
         for name, value in values.items():
-            cells = ours[name].to_numpy() if name in ours else np.full(len(ours), "", object)
+            cells = ours.get(name, blank)
             ours[name] = np.where(rows & (cells == ""), value, cells)
 
     defaults = checked(keys.defaults or {}, f"{key}.defaults")
     fill({name: value for name, value in defaults.items() if name == "class"}, True)
-    classes = ours["class"].to_numpy() if "class" in ours else np.full(len(ours), "", object)
+    classes = ours.get("class", blank)
     for name, values in (keys.defaults_by_class or {}).items():
         rows = np.array([fold(each) == fold(name) for each in classes], bool)
         if not rows.any():
@@ -172,7 +179,6 @@ def _with_defaults(
             problems.warn(f"{key}.defaults_by_class: no row has the class {name!r}. {suggest(name, known)}")
         fill(checked(values, f"{key}.defaults_by_class.{name}"), rows)
     fill(defaults, True)
-    return ours
 
 
 def _the_header(headers: list[str]) -> str:

@@ -210,7 +210,7 @@ def test_net_load_is_the_mean_that_the_engine_gives():
 def test_calls_renew_in_each_delivery_year(start, years, lost_days):
     """Each July has 11 short working days, and Limited DR 10 calls."""
     times = pd.date_range(start, periods=8760 * years, freq="h")
-    short = (times.month == 7) & (times.day >= 10) & (times.weekday < 5) & (times.hour == 15)
+    short = (times.month == 7) & (times.day >= 10) & (times.day_of_week < 5) & (times.hour == 15)
     short &= pd.Series(short).groupby(times.year).cumsum().to_numpy() <= 11
     demand = [{"name": "D", "mw": 20, "product": "limited"}]
     study = make_study(np.where(short, 110, 50), units=[unit("A", 100)], demand=demand, start=start)

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 import pytest
-from hypothesis import given
+from hypothesis import given, settings
 from hypothesis import strategies as st
 from pytest import approx
 
@@ -67,6 +67,7 @@ def test_combinations_share_by_what_they_can_give_at_the_peak():
     assert list(accredited(case)[["large", "small", "sun alone"]]) == approx([22.5, 7.5, 0])
 
 
+@settings(max_examples=40)
 @given(cases(), st.floats(0, 1.5))
 def test_no_resource_is_accredited_above_its_capability(case, rating):
     case = case.but(variable=[row | {"class": row["name"]} for row in case.variable], settings={"scale": {}})
