@@ -10,8 +10,9 @@ INSTALL := -m pip install --quiet --no-compile
 demo: .venv/installed
 	$(BIN)/rasim elcc --solve scenarios/pjm-method.toml
 
+# The slowest files have few tests, so the default order would leave them to the end, with the other cores idle.
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -n auto --dist loadfile
+	$(BIN)/python -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
 # Runs the tutorial notebook and builds the manual into site/. A broken link or anchor fails the build.
 docs: .venv/installed-docs
