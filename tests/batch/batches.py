@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -64,6 +65,11 @@ def workers_of(process):
     return found
 
 
+def hear_interrupts():
+    """A shell leaves them ignored in its background jobs, and in whatever those start."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 class Started:
     """A Python process in a group of its own, with its output in a file."""
 
@@ -77,6 +83,7 @@ class Started:
                 cwd=cwd,
                 env=os.environ | {"PYTHONPATH": str(ROOT), **variables},
                 start_new_session=True,
+                preexec_fn=hear_interrupts if os.name == "posix" else None,
             )
 
     @property

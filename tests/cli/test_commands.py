@@ -12,6 +12,7 @@ import pytest
 import xarray as xr
 
 import simulator
+from tests.batch.batches import hear_interrupts
 
 
 def test_run_prints_the_summary_that_it_stores(rasim, study):
@@ -179,10 +180,6 @@ def test_ctrl_c_stops_a_run_and_keeps_the_earlier_result(rasim, tmp_path):
     rasim("run", study, "--draws", 10, "--out", out)
     before = (out / "summary.json").read_bytes()
     command = [sys.executable, "-m", "simulator", "run", study, "--draws", "20000000", "--out", out]
-
-    def hear_interrupts():  # A shell leaves them ignored in its background jobs.
-        signal.signal(signal.SIGINT, signal.SIG_DFL)
-
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True, preexec_fn=hear_interrupts) as process:
         assert any("Simulating years" in line for line in process.stderr)
         process.send_signal(signal.SIGINT)
