@@ -1,5 +1,6 @@
 """How the engine's functions are compiled, and where the compiled code is kept."""
 
+import gc
 import hashlib
 import logging
 import os
@@ -13,6 +14,7 @@ import platformdirs
 from numba.core import event
 
 from simulator.engine.compile_cache import ForgivingCache
+from simulator.engine.link_only import LinkOnlyCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -39,6 +41,11 @@ _CACHE_FOLDER = _cache_folder()
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False}
 """A kernel allocates nothing, so it is spared reference counting. Fast-math stays off: a seed must give the
 same bits on every processor. `_nrt` is private to numba, so pyproject.toml bounds numba's version."""
+_CALLED_OPTIONS = _OPTIONS | {
+    "no_cpython_wrapper": True,
+    "no_cfunc_wrapper": True,
+    "pipeline_class": LinkOnlyCompiler,
+}
 
 
 def kernel(function: Function) -> Function:
@@ -58,26 +65,37 @@ def kernel(function: Function) -> Function:
 
 def inline(function: Function) -> Function:
     """Compile `function` into the kernels that call it. Python cannot call it: that would double the wait."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, forceinline=True, **_OPTIONS)(function)
+    return numba.njit(forceinline=True, **_CALLED_OPTIONS)(function)
 
 
 def step(function: Function) -> Function:
     """Likewise, for a large part of a kernel that is better left a function of its own."""
-    return numba.njit(no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
+    return numba.njit(**_CALLED_OPTIONS)(function)
 
 
-class _Announcer(event.Listener):
-    """Says once why the first run is slow."""
+class _WhileCompiling(event.Listener):
+    """Says once why the first run is slow, and pauses the garbage collector, which would add a tenth to the wait.
 
-    said = False
+    numba compiles under one lock, so the calls nest and never cross.
+    """
+
+    has_said, depth, was_collecting = False, 0, False
 
     def on_start(self, started: Any) -> None:
-        if not self.said and started.data["dispatcher"].py_func.__module__.startswith("simulator."):
-            self.said = True
+        if not self.depth and not started.data["dispatcher"].py_func.__module__.startswith("simulator."):
+            return
+        if not self.has_said:
+            self.has_said = True
             log.info("Compiling the engine for this machine. Later runs start without this wait.")
+        if not self.depth:
+            self.was_collecting = gc.isenabled()
+            gc.disable()
+        self.depth += 1
 
     def on_end(self, ended: Any) -> None:
-        """Nothing to say."""
+        if self.depth == 1 and self.was_collecting:
+            gc.enable()
+        self.depth = max(self.depth - 1, 0)
 
 
-event.register("numba:compile", _Announcer())
+event.register("numba:compile", _WhileCompiling())

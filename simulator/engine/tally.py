@@ -102,7 +102,8 @@ class Tally:
         if self._event_count > MAX_EVENTS:
             raise InputError(
                 f"The run passed the limit of {MAX_EVENTS:,} loss-of-load {'hours' if self._logs else 'events'}. Lower "
-                "study.draws: a system this short needs few. If it should not be short, see `rasim check`."
+                "study.draws, because a system that loses load this often needs few draws. If you did not expect it "
+                "to lose load so often, review its inputs with `rasim check`."
             )
         _add_years(years, self._day, self._bins, np.zeros_like(self.sums.bin_totals[0]), self.sums, events)
         self._events.append(events)

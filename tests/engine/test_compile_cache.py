@@ -1,10 +1,11 @@
 """Whatever is in the compile cache, and however full its disk, a kernel runs."""
 
 import errno
+import gc
 from pathlib import Path
 
 import pytest
-from numba.core import caching
+from numba.core import caching, errors
 
 from simulator.engine import kernel
 
@@ -57,3 +58,17 @@ def test_an_index_that_a_full_disk_left_pointing_at_other_code_is_not_believed(s
     Path(next(tmp_path.rglob("*.nbi"))).write_bytes(b"")
     monkeypatch.setattr(caching.IndexDataCacheFile, "_save_data", full)
     assert [start(0.25), start(0.25)] == [False, False]
+
+
+@pytest.mark.parametrize("is_collecting", [True, False])
+def test_compiling_leaves_the_garbage_collector_as_it_was_even_if_it_fails(start, monkeypatch, is_collecting):
+    monkeypatch.setattr(double, "__module__", kernel.__name__)
+    (gc.enable if is_collecting else gc.disable)()
+    try:
+        start()
+        assert gc.isenabled() == is_collecting
+        with pytest.raises(errors.TypingError):
+            start(None)
+        assert gc.isenabled() == is_collecting
+    finally:
+        gc.enable()
