@@ -195,8 +195,8 @@ def interface_cells(row: Mapping[str, Any]) -> list[str]:
     return [row["from"], row["to"], number(row["limit_mw"]), *estimates]
 
 
-def joined(words: list[str]) -> str:
-    return " and ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
+def joined(words: list[str], conjunction: str = "and") -> str:
+    return f" {conjunction} ".join([", ".join(words[:-1]), words[-1]] if len(words) > 1 else words)
 
 
 def count(amount: int, thing: str) -> str:

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from simulator.common.formatting import count
+from simulator.common.formatting import count, joined
 
 LeftOut = dict[int, list[tuple[str, str]]]
 """By a row's position in the file, the header and the cell of each condition that the row does not meet."""
@@ -39,4 +39,4 @@ def _any_of(cells: set[str]) -> str:
     words = [repr(cell) if cell else "blank" for cell in sorted(cells)]
     if len(words) > _MOST_VALUES + 1:
         words[_MOST_VALUES:] = [f"one of {len(words) - _MOST_VALUES:,} other values"]
-    return " or ".join(filter(None, (", ".join(words[:-1]), words[-1])))
+    return joined(words, "or")
